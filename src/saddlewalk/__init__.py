@@ -1,0 +1,1 @@
+"""Excited MCSCF states as saddle points, with the evidence for each."""

@@ -1,0 +1,1 @@
+"""What a stationary point is, and which one stands for a state."""

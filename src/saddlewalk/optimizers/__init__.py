@@ -1,0 +1,1 @@
+"""Methods that walk a surface to a stationary point, one per file."""

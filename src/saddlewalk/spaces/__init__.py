@@ -1,0 +1,1 @@
+"""Configurations, spin and symmetry adaptation, and non-redundant rotations."""

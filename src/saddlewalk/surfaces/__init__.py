@@ -1,0 +1,1 @@
+"""Energy surfaces, and overlaps between their points."""
