@@ -1,0 +1,65 @@
+"""The ``figures:`` section: how results are drawn. Nothing here changes a computed number."""
+
+from __future__ import annotations
+
+from importlib.util import find_spec
+from pathlib import Path
+from typing import Annotated, Literal
+
+from pydantic import AfterValidator, BaseModel, ConfigDict, Field, FiniteFloat
+
+from saddlewalk.errors import suggest
+
+
+def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
+    if limits[0] >= limits[1]:
+        raise ValueError(f"give [low, high] with low below high, not {list(limits)}.")
+    return limits
+
+
+def _known_style(name: str) -> str:
+    """Check the name against Matplotlib's style folder, which is faster than importing it."""
+    package = find_spec("matplotlib")
+    folders = package.submodule_search_locations if package else None
+    files = (f for folder in folders or () for f in Path(folder).glob("mpl-data/stylelib/[!_]*"))
+    names = sorted(file.stem for file in files)
+    if name not in names:
+        raise ValueError(f"Matplotlib has no style '{name}'. {suggest(name, names)}")
+    return name
+
+
+Range = Annotated[tuple[FiniteFloat, FiniteFloat], AfterValidator(_ascending)]
+Centimetres = Annotated[float, Field(ge=5, le=60)]
+
+
+class FigureSettings(BaseModel):
+    """Units, ranges, size and style of the figures."""
+
+    model_config = ConfigDict(frozen=True, extra="forbid")
+
+    energy_unit: Literal["hartree", "eV", "kcal/mol", "kJ/mol", "cm-1"] = Field(
+        "hartree", description="Unit of the energy axes. Tables stay in hartree."
+    )
+    energy_zero: Literal["absolute", "minimum", "asymptote"] | FiniteFloat = Field(
+        "absolute",
+        description="Zero of the energy axes: absolute (total energies), minimum (the lowest "
+        "chosen energy), asymptote (the lowest chosen energy at the largest scan value), or a "
+        "total energy in hartree.",
+    )
+    energy_range: Range | None = Field(
+        None,
+        description="[low, high] of the energy axes, in energy_unit from energy_zero. "
+        "By default they cover the chosen states.",
+    )
+    scan_range: dict[str, Range] = Field(
+        default_factory=dict,
+        description="[low, high] by scan variable, such as {R: [2.5, 6]}. By default all.",
+    )
+    size: Literal["single", "double"] | tuple[Centimetres, Centimetres] = Field(
+        "single",
+        description="A single (8.5 cm) or double (17.5 cm) journal column, or [width, height] in "
+        "cm. Figures with several panels take the room that they need.",
+    )
+    style: Annotated[str, AfterValidator(_known_style)] | None = Field(
+        None, description="Name of a Matplotlib style, such as ggplot or grayscale."
+    )
