@@ -1,0 +1,1 @@
+"""Small model problems from the literature, which need no molecule."""
