@@ -1,0 +1,77 @@
+"""The campaign: everything that one YAML file says."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import BeforeValidator, Field, field_validator, model_validator
+
+from saddlewalk.campaign.figures import FigureSettings
+from saddlewalk.campaign.section import Section, as_list, refuse_repeats
+from saddlewalk.campaign.settings import Convergence, Limits
+from saddlewalk.campaign.space import Space
+from saddlewalk.campaign.states import Name, Optimizers, States
+from saddlewalk.campaign.systems import Fcidump, Hydrogenic, Molecule, PariserParrPople
+from saddlewalk.campaign.variables import Scan
+
+_SYSTEMS = ("molecule", "fcidump", "ppp", "hydrogenic")
+
+
+def _file_alone(given: Any) -> Any:
+    return {"file": given} if isinstance(given, str) else given
+
+
+class Campaign(Section):
+    """A system, a scan, an orbital space and the states to find in it."""
+
+    title: str | None = Field(None, description="Heading of the report.")
+    molecule: Molecule | None = Field(None, description="A molecule in a Gaussian basis.")
+    fcidump: Annotated[Fcidump, BeforeValidator(_file_alone, Fcidump | str)] | None = Field(
+        None, description="In place of molecule: integrals from an FCIDUMP file."
+    )
+    ppp: PariserParrPople | None = Field(
+        None, description="In place of molecule: a Pariser-Parr-Pople π-electron model."
+    )
+    hydrogenic: Hydrogenic | None = Field(
+        None, description="In place of molecule: an atom in hydrogenic s functions."
+    )
+    scan: Scan = Field(
+        {}, description="For each variable {start, stop, step} or a list; several make a grid."
+    )
+    space: Space = Field(description="Core and active orbitals, and their configurations.")
+    states: Annotated[tuple[States, ...], Field(min_length=1), BeforeValidator(as_list)] = Field(
+        description="The states to find."
+    )
+    optimizers: Optimizers | None = Field(
+        None, description="Names, or mappings {name, label, options...}; by default a portfolio."
+    )
+    starts: Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(as_list)] | None = (
+        Field(None, description="Starting guesses; by default several.")
+    )
+    convergence: Convergence = Field(Convergence(), description="When an optimizer stops.")
+    figures: FigureSettings = Field(FigureSettings(), description="How the figures look.")
+    limits: Limits = Field(Limits(), description="Sizes past which the campaign is refused.")
+
+    @field_validator("states")
+    @classmethod
+    def _distinct_states(cls, states: tuple[States, ...]) -> tuple[States, ...]:
+        refuse_repeats(
+            f"root {root} of multiplicity {entry.multiplicity} {entry.irrep or ''}"
+            for entry in states
+            for root in entry.roots
+        )
+        return states
+
+    @field_validator("starts")
+    @classmethod
+    def _distinct_starts(cls, starts: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        refuse_repeats(starts or ())
+        return starts
+
+    @model_validator(mode="after")
+    def _one_system(self) -> Self:
+        given = [name for name in _SYSTEMS if getattr(self, name) is not None]
+        if len(given) != 1:
+            found = " and ".join(given) or "none"
+            raise ValueError(f"give exactly one of {', '.join(_SYSTEMS)}; found {found}.")
+        return self

@@ -1,0 +1,107 @@
+"""The `space` section: core and active orbitals, and which configurations they form."""
+
+from __future__ import annotations
+
+from typing import Annotated, Any, Self
+
+from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
+
+from saddlewalk.campaign.labels import canonical_configuration, orbital_species, parse_configuration
+from saddlewalk.campaign.section import (
+    Count,
+    Section,
+    as_list,
+    as_number,
+    refuse_repeats,
+    renamed,
+)
+from saddlewalk.campaign.text import quoted
+
+
+def _count(given: Any) -> int:
+    number = as_number(given)
+    if not isinstance(number, int | float) or number < 0 or number % 1 != 0:
+        raise ValueError(
+            f"{quoted(given)} is not a count of orbitals. Write whole numbers, with a space "
+            "after each colon: {sigma: 2, pi: 1} or {A1: 3, B1: 1}."
+        )
+    return int(number)
+
+
+def _counts(given: Any) -> int | dict[str, int]:
+    if isinstance(given, dict):
+        return {name: _count(count) for name, count in renamed(given, orbital_species).items()}
+    return _count(given)
+
+
+OrbitalCounts = Annotated[int | dict[str, int], BeforeValidator(_counts)]
+Configuration = Annotated[str, AfterValidator(canonical_configuration)]
+
+
+class Excitations(Section):
+    """Configurations within some number of excitations of a reference."""
+
+    reference: Configuration | None = Field(
+        None, description="The configuration to excite from; by default the lowest."
+    )
+    max_level: Count = Field(description="Highest excitation level: 2 for singles and doubles.")
+
+
+class Ras(Section):
+    """A restricted active space; RAS2 is whatever is active and in neither RAS1 nor RAS3."""
+
+    ras1: OrbitalCounts = Field({}, description="How many of the lowest active orbitals.")
+    ras3: OrbitalCounts = Field({}, description="How many of the highest active orbitals.")
+    max_holes: Count = Field(0, description="Most holes in RAS1.")
+    max_electrons: Count = Field(0, description="Most electrons in RAS3.")
+
+    @model_validator(mode="after")
+    def _limits_stated(self) -> Self:
+        for part, limit in (("ras1", "max_holes"), ("ras3", "max_electrons")):
+            if getattr(self, part) and limit not in self.model_fields_set:
+                raise ValueError(f"{part} needs its limit. Add '{limit}: 2', for example.")
+        return self
+
+
+class Space(Section):
+    """Either `core` and `active`, or `electrons` and `orbitals`; then any restrictions."""
+
+    core: OrbitalCounts = Field(
+        {}, description="Doubly occupied orbitals of each species; 'pi: 1' is one pair."
+    )
+    active: OrbitalCounts | None = Field(None, description="Active orbitals of each species.")
+    electrons: Count | None = Field(None, description="Short form: active electrons.")
+    orbitals: Count | None = Field(None, description="Short form: active orbitals.")
+    configurations: (
+        Annotated[tuple[Configuration, ...], Field(min_length=1), BeforeValidator(as_list)] | None
+    ) = Field(None, description="Keep only these, each written like '4sigma^2 1pi^4'.")
+    excitations: Excitations | None = Field(None, description="Restrict the excitation level.")
+    paired: bool = Field(False, description="Keep only configurations of electron pairs.")
+    ras: Ras | None = Field(None, description="Restrict holes in RAS1 and electrons in RAS3.")
+
+    @field_validator("configurations")
+    @classmethod
+    def _distinct(cls, texts: tuple[str, ...] | None) -> tuple[str, ...] | None:
+        first: dict[frozenset[tuple[int, str, int]], str] = {}
+        refuse_repeats(
+            first.setdefault(frozenset(term for term in parse_configuration(text) if term[2]), text)
+            for text in texts or ()
+        )
+        return texts
+
+    @model_validator(mode="after")
+    def _one_form(self) -> Self:
+        forms = "Give either core and active, or electrons and orbitals."
+        if self.electrons is None and self.orbitals is None:
+            if self.active is None:
+                raise ValueError(f"the active orbitals are missing. {forms}")
+        elif self.active is not None or self.core:
+            raise ValueError(f"two forms are mixed. {forms}")
+        elif self.electrons is None or self.orbitals is None:
+            raise ValueError("the short form needs both electrons and orbitals.")
+        elif self.electrons > 2 * self.orbitals:
+            raise ValueError(
+                f"{self.orbitals} orbitals cannot hold {self.electrons} electrons. "
+                "Lower electrons or raise orbitals."
+            )
+        return self
