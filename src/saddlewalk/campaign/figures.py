@@ -6,8 +6,9 @@ from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Literal
 
-from pydantic import AfterValidator, BaseModel, ConfigDict, Field, FiniteFloat
+from pydantic import AfterValidator, Field
 
+from saddlewalk.campaign.section import Number, Section
 from saddlewalk.errors import suggest
 
 
@@ -28,19 +29,17 @@ def _known_style(name: str) -> str:
     return name
 
 
-Range = Annotated[tuple[FiniteFloat, FiniteFloat], AfterValidator(_ascending)]
-Centimetres = Annotated[float, Field(ge=5, le=60)]
+Range = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
+Centimetres = Annotated[Number, Field(ge=5, le=60)]
 
 
-class FigureSettings(BaseModel):
+class FigureSettings(Section):
     """Units, ranges, size and style of the figures."""
-
-    model_config = ConfigDict(frozen=True, extra="forbid")
 
     energy_unit: Literal["hartree", "eV", "kcal/mol", "kJ/mol", "cm-1"] = Field(
         "hartree", description="Unit of the energy axes. Tables stay in hartree."
     )
-    energy_zero: Literal["absolute", "minimum", "asymptote"] | FiniteFloat = Field(
+    energy_zero: Literal["absolute", "minimum", "asymptote"] | Number = Field(
         "absolute",
         description="Zero of the energy axes: absolute (total energies), minimum (the lowest "
         "chosen energy), asymptote (the lowest chosen energy at the largest scan value), or a "

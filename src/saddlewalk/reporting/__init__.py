@@ -1,1 +1,1 @@
-"""Tables, figures and the report, made from plain data frames."""
+"""Tables, figures and the report, made from a results folder alone. Imports no PySCF."""

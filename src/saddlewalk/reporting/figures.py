@@ -1,0 +1,80 @@
+"""Draw every figure that a results folder has the tables for."""
+
+from __future__ import annotations
+
+import io
+from pathlib import Path
+from typing import Any
+
+from pydantic import ValidationError
+
+from saddlewalk.campaign.figures import FigureSettings
+from saddlewalk.errors import InputError, suggest
+from saddlewalk.reporting.files import write_atomically, write_table
+from saddlewalk.reporting.gallery import read_captions, write_captions
+from saddlewalk.reporting.plots import contours, convergence, curves, hessian, overlaps
+from saddlewalk.reporting.plots.canvas import Plot
+from saddlewalk.reporting.plots.style import house_style
+from saddlewalk.reporting.results import Results
+
+# Each has NAME, the TABLES that it needs, and draw(results, settings) -> Plot | None.
+KINDS = (curves, contours, convergence, overlaps, hessian)
+
+# Dates are left out so that the same data give the same bytes.
+_METADATA: dict[str, dict[str, Any]] = {
+    "pdf": {"CreationDate": None},
+    "svg": {"Date": None},
+    "png": {},
+}
+
+
+def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> list[Path]:
+    """Write figures/NAME.{pdf,svg,png,csv} and return their paths.
+
+    Figures from an earlier call that no longer apply are removed; other files are left alone.
+
+    Args:
+        folder: A results folder, of which only campaign.json and tables/ are read.
+        settings: Replaces the campaign's own ``figures`` section.
+    """
+    results = Results(folder)
+    settings = settings or _campaign_settings(results)
+    for name in settings.scan_range.keys() - set(results.scan):
+        hint = suggest(name, results.scan) if results.scan else "The campaign has no scan."
+        raise InputError(f"figures.scan_range.{name}", f"not a scan variable. {hint}")
+    target = results.folder / "figures"
+    written, captions = [], {}
+    with house_style(settings.style):
+        for kind in KINDS:
+            ready = not any(results.table(name).empty for name in kind.TABLES)
+            if ready and (plot := kind.draw(results, settings)):
+                written += _save(plot, target / kind.NAME)
+                captions[kind.NAME] = plot.caption
+    stale = read_captions(results.folder).keys() - captions.keys()
+    for path in list(target.iterdir()):
+        if path.stem in stale and path.suffix[1:] in (*_METADATA, "csv"):
+            path.unlink()
+    write_captions(results.folder, captions)
+    return written
+
+
+def _campaign_settings(results: Results) -> FigureSettings:
+    try:
+        return FigureSettings.model_validate(results.about.get("campaign", {}).get("figures") or {})
+    except ValidationError as error:
+        first = error.errors()[0]
+        place = ".".join(map(str, ("figures", *first["loc"][:1])))
+        raise InputError(place, f"{first['msg']} (in campaign.json)") from None
+
+
+def _save(plot: Plot, stem: Path) -> list[Path]:
+    # One layout serves all formats: it is the slow step, and they should look alike.
+    if engine := plot.figure.get_layout_engine():
+        engine.execute(plot.figure)
+    plot.figure.set_layout_engine(None)
+    written = []
+    for suffix, metadata in _METADATA.items():
+        buffer = io.BytesIO()
+        plot.figure.savefig(buffer, format=suffix, metadata=metadata)
+        written.append(write_atomically(stem.with_suffix(f".{suffix}"), buffer.getvalue()))
+    return [*written, write_table(plot.data, stem.with_suffix(".csv"))]

@@ -1,0 +1,87 @@
+"""Result files: atomic writing, and CSV that round-trips and is safe in a spreadsheet."""
+
+from __future__ import annotations
+
+import os
+import re
+from collections.abc import Callable
+from pathlib import Path
+
+import pandas as pd
+
+from saddlewalk.errors import InputError
+
+# Read as text even where every cell looks like a number; an empty cell is "".
+TEXT_COLUMNS = frozenset({
+    "irrep", "verdict", "reason", "optimizer", "checkpoint", "solution", "solution_a", "solution_b",
+    "found_by", "start", "outcome", "message", "kind", "event", "description", "method", "quantity",
+    "status", "source",
+})  # fmt: skip
+# Written as integers even where a missing value has made pandas hold them as floats.
+COUNT_COLUMNS = frozenset({
+    "multiplicity", "root", "root_a", "root_b", "index_real", "index_imag", "zero_modes",
+    "instabilities", "negative_excitations", "ci_root", "iteration", "iterations", "number",
+    "solution", "branch",
+})  # fmt: skip
+# A spreadsheet runs such text as a formula. Matching earlier quotes keeps quoting reversible.
+_FORMULA = re.compile(r"'*\s*[=+\-@]")
+
+
+def write_atomically(path: Path, content: str | bytes) -> Path:
+    """Replace ``path`` in one step, so that no reader sees half a file. Text becomes UTF-8."""
+    path.parent.mkdir(parents=True, exist_ok=True)
+    partial = path.with_name(f".{path.name}.{os.getpid()}.tmp")
+    try:
+        partial.write_bytes(content.encode() if isinstance(content, str) else content)
+        partial.replace(path)
+    finally:
+        partial.unlink(missing_ok=True)
+    return path
+
+
+def write_table(frame: pd.DataFrame, path: str | Path) -> Path:
+    """Write CSV with every digit. Text that looks like a formula gains a leading ``'``."""
+    table = _map_text(frame, _quote_formula)
+    for name in COUNT_COLUMNS.intersection(table.columns):
+        if pd.api.types.is_float_dtype(table[name]) and (table[name].dropna() % 1 == 0).all():
+            table[name] = table[name].astype("Int64")
+    text = table.to_csv(index=False, lineterminator="\n")
+    return write_atomically(Path(path), text)
+
+
+def read_table(path: str | Path) -> pd.DataFrame:
+    """Read what `write_table` wrote. Missing numbers are NaN and missing text is empty."""
+    try:
+        table = pd.read_csv(
+            path,
+            dtype=dict.fromkeys(TEXT_COLUMNS, str),
+            keep_default_na=False,
+            na_values=[""],
+            float_precision="round_trip",
+        )
+    except pd.errors.EmptyDataError:
+        return pd.DataFrame()
+    except (pd.errors.ParserError, UnicodeDecodeError) as error:
+        raise InputError(str(path), f"not a CSV table ({error}). Run the campaign again.") from None
+    table = table.fillna(dict.fromkeys(TEXT_COLUMNS.intersection(table.columns), ""))
+    return _map_text(table, _unquote_formula)
+
+
+def _map_text(frame: pd.DataFrame, change: Callable[[object], object]) -> pd.DataFrame:
+    table = frame.copy()
+    for name in table.select_dtypes(exclude=["number", "bool"]) if len(table) else ():
+        table[name] = table[name].map(change)
+    return table.rename(columns=change)
+
+
+def _quote_formula(cell: object) -> object:
+    if not isinstance(cell, str):
+        return cell
+    # Python's CSV writer leaves a lone carriage return unquoted, which would split the row.
+    text = re.sub(r"\r\n?", "\n", cell)
+    return f"'{text}" if _FORMULA.match(text) else text
+
+
+def _unquote_formula(cell: object) -> object:
+    quoted = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell)
+    return str(cell)[1:] if quoted else cell

@@ -1,0 +1,1 @@
+"""One module per kind of figure, and what they share. Only these use Matplotlib."""

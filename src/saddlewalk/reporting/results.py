@@ -1,0 +1,114 @@
+"""A results folder in memory: campaign.json and the tables."""
+
+from __future__ import annotations
+
+import json
+from collections.abc import Mapping
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+import pandas as pd
+
+from saddlewalk.errors import InputError
+from saddlewalk.reporting.files import read_table
+from saddlewalk.reporting.terms import Term
+
+TARGET = list(Term._fields)
+SYMMETRY = TARGET[:2]
+VERDICTS = ("proper", "partial", "improper", "unconverged", "failed")
+# Stationary points with the indices of their target: those that may stand for the state.
+CANDIDATE_VERDICTS = ("proper", "partial")
+
+
+class Results:
+    """Read-only view of a results folder. Each table is read once, when first asked for.
+
+    Attributes:
+        about: The contents of campaign.json.
+        scan: The scan variables, in the order of the tables' columns.
+        states: states.csv, sorted by scan point.
+    """
+
+    def __init__(self, folder: str | Path) -> None:
+        self.folder = Path(folder)
+        self.about = _read_about(self.folder / "campaign.json")
+        self._tables: dict[str, pd.DataFrame] = {}
+        states = self.table("states")
+        needed = [*self.about["scan"], *TARGET, "energy_hartree", "verdict"]
+        if states.empty or not set(needed) <= set(states):
+            raise InputError(
+                str(self.folder / "tables" / "states.csv"),
+                f"expected rows with the columns {', '.join(needed)}. Run the campaign first.",
+            )
+        self.scan: list[str] = [name for name in states if name in self.about["scan"]]
+        self.states = states.sort_values(self.scan, kind="stable", ignore_index=True)
+
+    def table(self, name: str) -> pd.DataFrame:
+        """Return tables/NAME.csv, or an empty frame where there is none."""
+        if name not in self._tables:
+            path = self.folder / "tables" / f"{name}.csv"
+            self._tables[name] = read_table(path) if path.exists() else pd.DataFrame()
+        return self._tables[name]
+
+    @cached_property
+    def terms(self) -> list[Term]:
+        """The targets: symmetries in the order of the table, roots ascending within each."""
+        terms = [term_of(row) for row in self.states[TARGET].drop_duplicates().to_dict("records")]
+        symmetries = [term[:2] for term in terms]
+        return sorted(terms, key=lambda term: (symmetries.index(term[:2]), term.root))
+
+    @cached_property
+    def varying(self) -> list[str]:
+        """The scan variables that take several values, the most finely sampled first."""
+        counts = {name: self.states[name].nunique() for name in self.scan}
+        return sorted((name for name in counts if counts[name] > 1), key=lambda n: -counts[n])
+
+    @cached_property
+    def decimals(self) -> dict[str, int]:
+        """How many decimals, up to 8, show every value of each scan variable."""
+        return {
+            name: max(len(f"{x:.8f}".rstrip("0").partition(".")[2]) for x in self.states[name])
+            for name in self.scan
+        }
+
+    def rows(self, name: str, term: Term) -> pd.DataFrame:
+        """Return one target's rows of a table, sorted by scan point."""
+        found = select(self.table(name), term._asdict())
+        return found if found.empty else found.sort_values(self.scan, kind="stable")
+
+    def heading(self, variable: str) -> str:
+        """Return a scan variable over its unit, as on an axis: ``R / bohr``."""
+        unit = self.about["scan"][variable]
+        return f"{variable} / {unit}" if unit else variable
+
+    def place(self, row: Mapping[str, Any]) -> str:
+        """Name the geometry by those scan variables that ``row`` has: ``R = 2.5 bohr, a = 90°``."""
+        values = (
+            f"{name} = {row[name]:.10g} {self.about['scan'][name]}".strip().replace(" °", "°")
+            for name in self.scan
+            if name in row
+        )
+        return ", ".join(values)
+
+
+def term_of(row: Mapping[str, Any]) -> Term:
+    """Return the target that a table's row belongs to."""
+    return Term(int(row["multiplicity"]), str(row["irrep"]), int(row["root"]))
+
+
+def select(table: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:
+    """Return the rows that hold the given value in each given column."""
+    for name, value in values.items() if len(table) else ():
+        table = table[table[name] == value]
+    return table
+
+
+def _read_about(path: Path) -> dict[str, Any]:
+    try:
+        about = json.loads(path.read_text(encoding="utf-8"))
+    except (OSError, ValueError):
+        about = None
+    if not isinstance(about, dict) or not isinstance(about.get("scan"), dict):
+        raise InputError(str(path), "missing or damaged. Give the folder of a finished campaign.")
+    return about
