@@ -48,9 +48,15 @@ class Campaign(Section):
     starts: Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(as_list)] | None = (
         Field(None, description="Starting guesses; by default several.")
     )
-    convergence: Convergence = Field(Convergence(), description="When an optimizer stops.")
-    figures: FigureSettings = Field(FigureSettings(), description="How the figures look.")
-    limits: Limits = Field(Limits(), description="Sizes past which the campaign is refused.")
+    convergence: Convergence = Field(
+        Convergence.model_validate({}), description="When an optimizer stops."
+    )
+    figures: FigureSettings = Field(
+        FigureSettings.model_validate({}), description="How the figures look."
+    )
+    limits: Limits = Field(
+        Limits.model_validate({}), description="Sizes past which the campaign is refused."
+    )
 
     @field_validator("states")
     @classmethod

@@ -7,11 +7,11 @@ import unicodedata
 from pathlib import Path
 from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo, field_validator
+from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
 from saddlewalk.campaign.elements import element
 from saddlewalk.campaign.formula import parse_formula
-from saddlewalk.campaign.labels import point_group
+from saddlewalk.campaign.labels import point_group, state_irrep
 from saddlewalk.campaign.section import (
     Integer,
     Number,
@@ -24,7 +24,7 @@ from saddlewalk.campaign.section import (
 )
 from saddlewalk.campaign.text import quoted
 
-MAX_HYDROGENIC_FUNCTIONS = 15
+MAX_HYDROGENIC_FUNCTIONS = 12
 
 _UNITS = dict.fromkeys(("angstrom", "angstroem", "ang", "a", "aa"), "angstrom")
 _UNITS |= dict.fromkeys(("bohr", "au", "a0", "atomic"), "bohr")
@@ -87,7 +87,22 @@ def _nuclear_charge(given: Any) -> float | str:
     return formula({})
 
 
+def _numbering(given: Any) -> str | tuple[str, ...]:
+    if isinstance(given, list | tuple):
+        return tuple(state_irrep(str(name)) for name in given)
+    if str(given).lower() not in ("pyscf", "molpro"):
+        raise ValueError("write pyscf, molpro, or the irreps in order, such as [A1, B1, A2, B2].")
+    return given.lower()
+
+
+def _abelian(group: str) -> str:
+    if group in ("Coov", "Dooh"):
+        raise ValueError("only D2h and its subgroups apply here. Write C2v or D2h.")
+    return group
+
+
 Symmetry = Annotated[str, BeforeValidator(lambda given: point_group(str(given)), str | bool)]
+AbelianSymmetry = Annotated[Symmetry, AfterValidator(_abelian)]
 
 
 class Structure(Section):
@@ -130,21 +145,22 @@ class Fcidump(Section):
     file: Annotated[str, AfterValidator(absolute_path)] = Field(
         description="Path of the FCIDUMP file; it may hold placeholders, {R} or {R:.2f}."
     )
-    symmetry: Symmetry = Field(
+    symmetry: AbelianSymmetry = Field(
         "auto", description="The point group that ORBSYM refers to, or none to ignore ORBSYM."
     )
-
-    @field_validator("symmetry")
-    @classmethod
-    def _abelian(cls, group: str) -> str:
-        if group in ("Coov", "Dooh"):
-            raise ValueError("ORBSYM holds irreps of D2h or a subgroup. Write C2v or D2h.")
-        return group
+    numbering: Annotated[str | tuple[str, ...], BeforeValidator(_numbering)] | None = Field(
+        None,
+        description="What ORBSYM's numbers mean, where the file leaves it open: pyscf, molpro, "
+        "or the irreps that 1, 2, ... stand for.",
+    )
 
 
 class PariserParrPople(Structure):
     """The π electrons of a carbon skeleton; hydrogen atoms in the geometry are ignored."""
 
+    symmetry: AbelianSymmetry = Field(
+        "C1", description="none (default), auto, or D2h or one of its subgroups."
+    )
     resonance_ev: Annotated[Number, Field(lt=0)] = Field(
         -2.4, description="Resonance integral of a bond of 1.397 angstrom, in eV."
     )

@@ -7,6 +7,7 @@ PyYAML parses; the values are built here, because YAML 1.1 makes ``NO`` false, `
 from __future__ import annotations
 
 import re
+from collections.abc import Iterator
 from typing import Any
 
 import yaml
@@ -66,7 +67,7 @@ class _Builder:
 
     def __init__(self, source: str) -> None:
         self.source = source
-        self.events = yaml.parse(source, Loader=yaml.SafeLoader)
+        self.events: Iterator[Any] = yaml.parse(source, Loader=yaml.SafeLoader)
         self.lines: dict[str, int] = {}
         self.anchors: dict[str, tuple[Any, int]] = {}
         self.count = 0
@@ -122,7 +123,7 @@ class _Builder:
             items.append(self.value(event, (*keys, len(items))))
         if start.flow_style and keys[:1] == ("scan",):
             # [2,5, 3,0] is valid YAML for four distances, but two were meant.
-            words = self.source[start.end_mark.index : event.start_mark.index].split()
+            words = self.typed(start, event)[1:-1].split()
             for word in words if len(words) > 1 else ():
                 if text.DECIMAL_COMMA.fullmatch(word.rstrip(",;")):
                     raise _refusal(keys, start, text.decimal_comma(word.rstrip(",;")))
@@ -133,7 +134,7 @@ class _Builder:
         while not isinstance(event := next(self.events), yaml.MappingEndEvent):
             key = self.key(event, keys, entries)
             entries[key] = self.value(next(self.events), (*keys, key))
-        typed = self.source[start.start_mark.index : event.end_mark.index]
+        typed = self.typed(start, event)
         if start.flow_style and len(entries) == 1 and ":" not in typed:
             return typed  # a placeholder
         merged = entries.pop("<<", [])
@@ -143,8 +144,11 @@ class _Builder:
             entries = base | entries
         return entries
 
+    def typed(self, first: Any, last: Any) -> str:
+        return self.source[first.start_mark.index : last.end_mark.index]
+
     def key(self, event: Any, keys: Keys, entries: dict[str, Any]) -> str:
-        if not isinstance(event, yaml.ScalarEvent):
+        if not hasattr(event, "value"):
             raise _refusal(keys, event, "a key must be a word. Put quotes around a {placeholder}.")
         key = _decoded(event, keys)
         index = event.start_mark.index
@@ -172,7 +176,7 @@ def _scalar(event: Any, keys: Keys) -> Any:
 
 
 def _decoded(event: Any, keys: Keys) -> str:
-    # A block is a geometry, whose comments may hold anything and whose numbers are checked later.
+    # A geometry's comments may hold anything, and its numbers are checked later.
     if text.UNDECODABLE in event.value and keys[-1:] != ("geometry",):
         problem = f"{text.quoted(event.value)} is in an unknown encoding. Save the file as UTF-8."
         raise _refusal(keys, event, problem)
