@@ -5,7 +5,7 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
-from saddlewalk.surfaces.functional import bacalis_functional
+from saddlewalk.surfaces.functional import bacalis_functional, recognize_root
 
 LEVELS = np.array([-3.0, -2.2, -1.5, -0.7, 0.1, 0.9])
 quick = settings(derandomize=True, max_examples=25, deadline=None)
@@ -73,3 +73,11 @@ def test_poles_are_infinite(energy, overlap):
 def test_unequal_lengths_are_refused():
     with pytest.raises(ValueError, match="per lower state"):
         bacalis_functional(0.0, [-1.0, -0.5], [0.1], [0.1])
+
+
+def test_root_below_the_lower_approximant_is_not_recognized():
+    # The exact ground state has the lower F_1, but it lies beyond the pole.
+    lower = np.array([[0.99, 0.1, np.sqrt(1 - 0.99**2 - 0.01), 0, 0, 0]])
+    lower_energy, overlaps, couplings = lower**2 @ LEVELS, lower.T, (lower * LEVELS).T
+    assert recognize_root(LEVELS, lower_energy, overlaps, couplings) == 1
+    assert recognize_root(LEVELS[:1], lower_energy, overlaps[:1], couplings[:1]) is None

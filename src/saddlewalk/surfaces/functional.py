@@ -69,3 +69,26 @@ def bacalis_functional(
         d_overlaps=(4.0 * energy * ratios + 2.0 * correction * overlap) / remainder,
         d_couplings=-4.0 * ratios / remainder,
     )
+
+
+def recognize_root(
+    energies: Array, lower_energies: Array, overlaps: Array, couplings: Array
+) -> int | None:
+    """Return the position of the root with the lowest F_n, which continues the excited state.
+
+    Roots outside the region where F_n ≥ E are passed over. Without that, a root that describes a
+    lower state better than its approximant does would win, with an F_n far below every eigenvalue.
+    If no root is left, the result is None.
+
+    Args:
+        energies: E of each root, shape (roots,).
+        lower_energies: E_i, shape (n,).
+        overlaps: S_i of each root, shape (roots, n).
+        couplings: H_i of each root, shape (roots, n).
+    """
+    values = {
+        root: bacalis_functional(energy, lower_energies, overlap, couplings[root]).value
+        for root, (energy, overlap) in enumerate(zip(energies, overlaps, strict=True))
+        if np.all(energy > lower_energies) and overlap @ overlap < 1.0
+    }
+    return min(values, key=values.__getitem__, default=None)
