@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection, Mapping
 from importlib.util import find_spec
 from pathlib import Path
 from typing import Annotated, Literal
@@ -9,7 +10,7 @@ from typing import Annotated, Literal
 from pydantic import AfterValidator, Field
 
 from saddlewalk.campaign.section import Number, Section
-from saddlewalk.errors import suggest
+from saddlewalk.errors import InputError, suggest
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
@@ -62,3 +63,14 @@ class FigureSettings(Section):
     style: Annotated[str, AfterValidator(_known_style)] | None = Field(
         None, description="Name of a Matplotlib style, such as ggplot or grayscale."
     )
+
+    def check_scan(self, scan: Mapping[str, Collection[float]]) -> None:
+        """Raise InputError unless each `scan_range` holds a value of one of these variables."""
+        for name, (low, high) in self.scan_range.items():
+            place = f"figures.scan_range.{name}"
+            if name not in scan:
+                hint = suggest(name, scan) if scan else "The campaign has no scan."
+                raise InputError(place, f"not a scan variable. {hint}")
+            if not any(low <= value <= high for value in scan[name]):
+                extent = f"{min(scan[name]):g} to {max(scan[name]):g}"
+                raise InputError(place, f"holds no point of the scan, which runs from {extent}.")

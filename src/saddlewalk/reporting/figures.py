@@ -9,7 +9,7 @@ from typing import Any
 from pydantic import ValidationError
 
 from saddlewalk.campaign.figures import FigureSettings
-from saddlewalk.errors import InputError, suggest
+from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import write_atomically, write_table
 from saddlewalk.reporting.gallery import read_captions, write_captions
 from saddlewalk.reporting.plots import contours, convergence, curves, hessian, overlaps
@@ -39,9 +39,7 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
     """
     results = Results(folder)
     settings = settings or _campaign_settings(results)
-    for name in settings.scan_range.keys() - set(results.scan):
-        hint = suggest(name, results.scan) if results.scan else "The campaign has no scan."
-        raise InputError(f"figures.scan_range.{name}", f"not a scan variable. {hint}")
+    settings.check_scan({name: results.states[name] for name in results.scan})
     target = results.folder / "figures"
     written, captions = [], {}
     with house_style(settings.style):

@@ -26,6 +26,7 @@ class Results:
 
     Attributes:
         about: The contents of campaign.json.
+        title: The campaign's title, or else the folder's name.
         scan: The scan variables, in the order of the tables' columns.
         states: states.csv, sorted by scan point.
     """
@@ -33,6 +34,7 @@ class Results:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
         self.about = _read_about(self.folder / "campaign.json")
+        self.title: str = self.about.get("title") or self.folder.resolve().name
         self._tables: dict[str, pd.DataFrame] = {}
         states = self.table("states")
         needed = [*self.about["scan"], *TARGET, "energy_hartree", "verdict"]

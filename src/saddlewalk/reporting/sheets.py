@@ -96,7 +96,7 @@ def states_sheets(results: Results) -> list[Sheet]:
         )
     header = ["State", "E / hartree", "ΔE / eV", "Verdict", "Indices", "Unstable", "CI root"]
     caption: list[Cell] = [
-        f"States of {results.about['title']}. ΔE is measured from ",
+        f"States of {results.title}. ΔE is measured from ",
         lowest,
         " at the same geometry, where that is proper or partial. Indices count the negative"
         " eigenvalues of A−B and A+B; Unstable counts response instabilities.",
@@ -111,7 +111,7 @@ def energies_sheets(results: Results) -> list[Sheet]:
     notes = {"partial": "a", "improper": "b", "unconverged": "c", "failed": "d"}
     found = [verdict for verdict in notes if verdict in set(results.states["verdict"])]
     key = "; ".join(f"{notes[verdict]}, {verdict}" for verdict in found)
-    caption = f"Energies of {results.about['title']}, in hartree. " + (
+    caption = f"Energies of {results.title}, in hartree. " + (
         f"Marks: {key}. The rest are proper." if found else "All are proper."
     )
     points: dict[tuple[Cell, ...], dict[Term, Cell]] = {}
@@ -136,15 +136,15 @@ def optimizers_sheets(results: Results) -> list[Sheet]:
         runs = results.rows("runs", term)
         chosen = pd.MultiIndex.from_frame(results.rows("states", term)[keys])
         hit = pd.MultiIndex.from_frame(runs[keys]).isin(chosen) & (runs["solution"] != "")
-        for name, own in runs.assign(hit=hit).groupby("optimizer"):
+        for name, own in runs.assign(_hit=hit).groupby("optimizer"):
             converged = own[own["outcome"] == "converged"]
-            counts = (len(own), len(converged), converged["hit"].sum())
+            counts = (len(own), len(converged), converged["_hit"].sum())
             steps = number(converged["iterations"].median(), ".4g")
             seconds = number(own["seconds"].sum(), ".1f")
             rows.append([term, name, *map(number, counts), steps, seconds])
     header: list[Cell] = ["State", "Optimizer", "Runs", "Converged", "Chosen", "Steps", "Time / s"]
     caption = (
-        f"Optimizers on {results.about['title']}. Chosen counts the runs that converged to the"
+        f"Optimizers on {results.title}. Chosen counts the runs that converged to the"
         " chosen solution. Steps is the median over converged runs; time is the total."
     )
     return [Sheet([caption], header, rows)]
@@ -164,5 +164,5 @@ def comparison_sheets(results: Results) -> list[Sheet]:
         for row in results.table("comparison").to_dict("records")
     ]
     header: list[Cell] = ["Quantity", "Expected", "Computed", "Tolerance", "Status", "Source"]
-    caption = f"Expected and computed values for {results.about['title']}."
+    caption = f"Expected and computed values for {results.title}."
     return [Sheet([caption], header, rows)] if rows else []

@@ -101,7 +101,7 @@ def scan_axis(axes: list[Axes], results: Results, settings: FigureSettings, y: s
         panel.set_xlim(settings.scan_range[along])
 
 
-def power_of_ten(value: float, _position: int) -> str:
+def power_of_ten(value: float, _position: float) -> str:
     """Label a logarithmic tick in Unicode, which is set much faster than mathtext."""
     if value == 0:
         return "0"

@@ -102,7 +102,7 @@ def _draw_events(panel: Axes, points: pd.DataFrame, looks: dict[str, dict[str, A
 
 
 def _caption(results: Results, data: pd.DataFrame, shown: int) -> str:
-    caption = "Energy of the chosen solution for each state; the marker gives its verdict."
+    caption = energies.CAPTION
     if select(data, {"series": "chosen"})["verdict"].isin(["improper", "unconverged"]).any():
         caption += " Dotted lines lead to points that do not represent the state."
     if "branch" in data:

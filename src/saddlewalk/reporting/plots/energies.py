@@ -16,6 +16,7 @@ from saddlewalk.reporting.plots.style import FAINT, INK, MARKER_SIZE, key, verdi
 from saddlewalk.reporting.results import TARGET, VERDICTS, Results, select
 from saddlewalk.reporting.units import PER_HARTREE, EnergyScale
 
+CAPTION = "Energy of the chosen solution for each state; the marker gives its verdict."
 OTHER_LOOK: dict[str, Any] = {"linestyle": "none", "marker": ".", "color": FAINT, "zorder": 1}
 _DASHES = [
     (0, (5, 2)),

@@ -36,9 +36,10 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     if not spectra:
         return None
 
+    solid, dashed = ("-", "--") if results.varying else ("", "")
     looks: dict[str, dict[str, Any]] = {
-        "hessian_real": {"color": colour(0), "marker": "o"},
-        "hessian_imag": {"color": colour(1), "marker": "x", "linestyle": "--", "mew": 0.6},
+        "hessian_real": {"color": colour(0), "marker": "o", "linestyle": solid},
+        "hessian_imag": {"color": colour(1), "marker": "x", "linestyle": dashed, "mew": 0.6},
     }
     figure, axes = canvas.panels(settings, len(spectra), sharey=True)
     for panel, (term, rows) in zip(axes, spectra.items(), strict=True):
@@ -50,7 +51,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
             if results.varying:
                 _follow(panel, own, select(results.rows("states", term), cut), results, look)
             else:
-                panel.plot(own["number"], own["value_hartree"], **look | {"linestyle": "", "ms": 4})
+                panel.plot(own["number"], own["value_hartree"], **look, markersize=4)
                 panel.xaxis.set_major_locator(MaxNLocator(integer=True, min_n_ticks=1))
         panel.set_title(term.mathtext)
     if results.varying:
@@ -72,8 +73,8 @@ def _follow(
 ) -> None:
     along = results.varying[0]
     modes = rows.pivot(index=along, columns="number", values="value_hartree").reindex(states[along])
-    dots = look | {"linestyle": "", "markersize": 2.5 if len(states) <= 40 else 0.8}
+    steps = canvas.same_branch(states)
+    dots: dict[str, Any] = look | {"linestyle": "", "ms": 2.5 if len(states) <= 40 else 0.8}
     for _, values in modes.items():
-        steps = canvas.same_branch(states)
         canvas.join(panel, modes.index, values, steps, **look | {"marker": "", "linewidth": 0.8})
         panel.plot(modes.index, values, **dots)

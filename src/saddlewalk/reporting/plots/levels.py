@@ -35,5 +35,4 @@ def draw(
     panel.set_xticks(range(len(labels)), labels, rotation=90 if crowded else 0)
     panel.set(xlim=(-0.6, len(labels) - 0.4), ylim=limits, ylabel=scale.label)
     canvas.add_legend(figure, settings, energies.shared_keys(data, scale, limits))
-    caption = "Energy of the chosen solution for each state; the marker gives its verdict."
-    return canvas.Plot(figure, data, caption + scale.note)
+    return canvas.Plot(figure, data, energies.CAPTION + scale.note)

@@ -21,7 +21,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         return None
     worst = pairs.loc[pairs["overlap"].idxmax(), results.scan].to_dict()
     data = select(pairs, worst)
-    values = {}
+    values: dict[tuple[Term, Term], float] = {}
     for row in data.itertuples():
         a, b = (Term(row.multiplicity, row.irrep, root) for root in (row.root_a, row.root_b))
         values |= {(a, a): 1.0, (b, b): 1.0, (a, b): row.overlap, (b, a): row.overlap}

@@ -9,6 +9,7 @@ from typing import Any
 import matplotlib as mpl
 import matplotlib.style
 from matplotlib.lines import Line2D
+from matplotlib.rcsetup import cycler
 
 INK = "0.15"
 FAINT = "0.7"
@@ -18,7 +19,7 @@ MARKERS = {"proper": "o", "partial": "^", "improper": "x", "unconverged": "s", "
 MARKER_SIZE = 4.0
 
 _DEFAULTS: dict[str, Any] = {
-    "axes.prop_cycle": mpl.rcsetup.cycler(color=PALETTE),
+    "axes.prop_cycle": cycler(color=PALETTE),
     "axes.linewidth": 0.6,
     "axes.spines.top": False,
     "axes.spines.right": False,
@@ -32,6 +33,7 @@ _FIXED: dict[str, Any] = {
     **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7),
     "font.family": "DejaVu Sans",  # ships with Matplotlib, so it is the same everywhere
     "axes.formatter.useoffset": False,
+    "figure.constrained_layout.hspace": 0.05,
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
     "legend.handletextpad": 0.5,

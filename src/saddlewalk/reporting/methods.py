@@ -1,0 +1,84 @@
+"""The methods paragraph: what this campaign used, with its references."""
+
+from __future__ import annotations
+
+from saddlewalk.reporting.results import Results
+
+GOLAB = (
+    "J. T. Golab, D. L. Yeager and P. Jørgensen, “Proper characterization of MC SCF stationary"
+    " points”, Chem. Phys. 78, 175 (1983)."
+)
+HOFFMANN = (
+    "M. R. Hoffmann, C. D. Sherrill, M. L. Leininger and H. F. Schaefer III, “Optimization of MCSCF"
+    " excited states using directions of negative curvature”, Chem. Phys. Lett. 355, 183 (2002)."
+)
+MUKHERJEE = "D. Mukherjee, “Orthonormality-constrained orbital optimisations in MC-SCF theory”."
+CANCES = (
+    "É. Cancès, H. Galicher and M. Lewin, “Computing electronic structures: a new"
+    " multiconfiguration approach for excited states”, INRIA Research Report RR-5289 (2004)."
+)
+BACALIS = (
+    "N. C. Bacalis, “The need, benefits, and demonstration of a minimization principle for excited"
+    " states”."
+)
+PYSCF = (
+    "Q. Sun et al., “Recent developments in the PySCF program package”, J. Chem. Phys. 153, 024109"
+    " (2020)."
+)
+OPTIMIZERS = {
+    "trust-region": ("a trust-region walk to a saddle point of given index", GOLAB),
+    "mode-control": ("mode-controlled Newton–Raphson steps", GOLAB),
+    "newton": ("Newton’s method", None),
+    "line-search": ("a line search along directions of negative curvature", HOFFMANN),
+    "state-average": ("state averaging", None),
+    "fixed-point-a1": ("the fixed-point orbital iteration A1", MUKHERJEE),
+    "fixed-point-a2": ("the fixed-point orbital iteration A2", MUKHERJEE),
+    "descent-unitary": ("steepest descent by unitary transformations", MUKHERJEE),
+    "descent-lowdin": ("steepest descent with Löwdin orthonormalization", MUKHERJEE),
+    "mountain-pass": ("the mountain-pass method", CANCES),
+    "bacalis": ("minimization of the excited-state functional Fₙ", BACALIS),
+}
+
+
+def describe_methods(results: Results) -> tuple[str, list[str]]:
+    """Return the paragraph, and the references that its [1], [2], ... point to."""
+    about = results.about
+    references: list[str] = []
+    campaign = about.get("campaign", {})
+
+    def cite(source: str | None) -> str:
+        if source and source not in references:
+            references.append(source)
+        return f" [{references.index(source) + 1}]" if source else ""
+
+    def program(name: str) -> str:
+        return f"{name} {about['versions'].get(name.lower(), '')}".strip()
+
+    # A campaign may run one optimizer under several labels.
+    entries = [entry for entry in campaign.get("optimizers") or () if isinstance(entry, dict)]
+    names = {entry.get("label"): entry["name"] for entry in entries}
+    used = dict.fromkeys(names.get(label, label) for label in about["optimizers"])
+    setting = "; ".join(f"{label}: {text}" for label, text in about["description"].items())
+    paragraph = (
+        f"State-specific MCSCF wavefunctions ({setting}) were computed with"
+        f" {program('saddlewalk')}, which builds on {program('PySCF')}{cite(PYSCF)}."
+    )
+    methods = [text + cite(paper) for text, paper in (OPTIMIZERS.get(n, (n, None)) for n in used)]
+    paragraph += (
+        f" Stationary points were sought by {_listed(methods)}, from the starting"
+        f" guess{'es' if len(about['starts']) > 1 else ''} {_listed(about['starts'])}."
+    )
+    if threshold := (campaign.get("convergence") or {}).get("gradient_norm"):
+        paragraph += (
+            f" A point counted as stationary below a gradient norm of {threshold:g} hartree."
+        )
+    paragraph += (
+        " Each was characterized by the number of negative eigenvalues of its Hessians for real and"
+        f" imaginary variations and by its multiconfigurational linear response{cite(GOLAB)}."
+        " Where several were found for one state, the one that best met these criteria was chosen."
+    )
+    return paragraph, references
+
+
+def _listed(items: list[str]) -> str:
+    return " and ".join(filter(None, [", ".join(items[:-1]), *items[-1:]]))

@@ -1,0 +1,104 @@
+"""report.html: one file, without scripts, that needs nothing from the network or the disk."""
+
+from __future__ import annotations
+
+import base64
+import json
+from dataclasses import dataclass
+from pathlib import Path
+
+from jinja2 import Environment, PackageLoader, StrictUndefined
+
+from saddlewalk.reporting import evidence, sheets
+from saddlewalk.reporting.files import write_atomically
+from saddlewalk.reporting.gallery import read_captions
+from saddlewalk.reporting.methods import describe_methods
+from saddlewalk.reporting.results import Results
+from saddlewalk.reporting.terms import Term
+from saddlewalk.reporting.trust import MEANINGS, assess
+
+LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser draws faster
+WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column
+_MEDIA_TYPES = {".svg": "image/svg+xml", ".png": "image/png"}
+
+
+@dataclass(frozen=True)
+class Picture:
+    """An image as a data URI. A wide one takes the page's full width."""
+
+    source: str
+    caption: str
+    wide: bool
+
+
+def write_report(folder: str | Path) -> Path:
+    """Write DIR/report.html from campaign.json, the tables, and whatever figures exist."""
+    results = Results(folder)
+    figures = _figures(results.folder)
+    paragraph, references = describe_methods(results)
+    states = [
+        {
+            "trust": assess(results, term),
+            "evidence": evidence.evidence_sheet(results, term),
+            "competitors": evidence.competitors_sheet(results, term),
+            "orbitals": _orbitals(results.folder, term),
+        }
+        for term in results.terms
+    ]
+    environment = Environment(
+        loader=PackageLoader("saddlewalk.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    page = environment.get_template("report.html.jinja").render(
+        about=results.about,
+        title=results.title,
+        varying=results.varying,
+        states=states,
+        meanings={v: text for v, text in MEANINGS.items() if v in set(results.states["verdict"])},
+        curves=figures.pop("curves", None),
+        convergence=figures.pop("convergence", None),
+        figures=list(figures.values()),
+        events=evidence.events_sheet(results),
+        errors=evidence.errors_sheet(results),
+        optimizers=sheets.optimizers_sheets(results),
+        comparison=sheets.comparison_sheets(results),
+        paragraph=paragraph,
+        references=references,
+        campaign=json.dumps(results.about.get("campaign", {}), indent=2, ensure_ascii=False),
+    )
+    return write_atomically(results.folder / "report.html", page)
+
+
+def _figures(folder: Path) -> dict[str, Picture]:
+    """Return the figures by name: ours in the order drawn, then any others."""
+    captions = read_captions(folder)
+    files = [path for path in sorted(folder.glob("figures/[!.]*")) if path.suffix in _MEDIA_TYPES]
+    pictures = {}
+    for name in dict.fromkeys([*captions, *(path.stem for path in files)]):
+        own = {path.suffix: path for path in files if path.stem == name}
+        svg, png = own.get(".svg"), own.get(".png")
+        if best := (svg if svg and svg.stat().st_size <= LARGEST_SVG else png or svg):
+            pictures[name] = Picture(_data_uri(best), captions.get(name, name), _is_wide(png))
+    return pictures
+
+
+def _orbitals(folder: Path, term: Term) -> Picture | None:
+    path = folder / "figures" / "orbitals" / f"{term.multiplicity}_{term.irrep}_{term.root}.png"
+    if not path.is_file():
+        return None
+    return Picture(_data_uri(path), f"Active natural orbitals of {term}.", _is_wide(path))
+
+
+def _is_wide(png: Path | None) -> bool:
+    if png is None:
+        return True
+    with png.open("rb") as file:
+        header = file.read(20)
+    return int.from_bytes(header[16:], "big") > WIDE_BEYOND  # the width, in PNG's first chunk
+
+
+def _data_uri(path: Path) -> str:
+    return f"data:{_MEDIA_TYPES[path.suffix]};base64,{base64.b64encode(path.read_bytes()).decode()}"
