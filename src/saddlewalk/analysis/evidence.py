@@ -1,0 +1,97 @@
+"""The measurements that tell what a point of the surface is, whatever root was sought."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+
+from saddlewalk.analysis.response import ComplexArray
+from saddlewalk.analysis.spectrum import spectra
+from saddlewalk.analysis.zero_modes import name_zero_modes
+from saddlewalk.arrays import Array
+from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.subspace import Eigenpairs, flat_curvature
+
+DEGENERATE = 1e-8  # CI roots nearer than this, in hartree, share a level
+_CI_RESIDUAL = 1e-3
+_MOST_CI_ROOTS = 30
+
+
+@dataclass(frozen=True, eq=False)
+class Evidence:
+    """All energies are in hartree. Large problems give only the low end of each spectrum.
+
+    Attributes:
+        real_eigenvalues: Of A−B, ascending.
+        imaginary_eigenvalues: Of A+B, ascending.
+        zero_mode_names: One phrase for each zero mode of A−B.
+        excitation_energies: The stable response frequencies, signed and ascending.
+        unstable_frequencies: The imaginary and complex ones.
+        ci_root: The state's place, from 1, among the CI roots in its own orbitals.
+        degeneracy: How many of those roots have the state's energy.
+        settled: Whether every eigensolver converged.
+    """
+
+    energy: float
+    gradient_norm: float
+    index_real: int
+    index_imag: int
+    real_eigenvalues: Array
+    imaginary_eigenvalues: Array
+    zero_mode_names: tuple[str, ...]
+    excitation_energies: Array
+    unstable_frequencies: ComplexArray
+    ci_root: int
+    degeneracy: int
+    settled: bool
+
+    @property
+    def zero_modes(self) -> int:
+        return len(self.zero_mode_names)
+
+    @property
+    def instabilities(self) -> int:
+        return len(self.unstable_frequencies)
+
+    @property
+    def negative_excitations(self) -> int:
+        return int((self.excitation_energies < 0).sum())
+
+
+def examine(point: McscfPoint) -> Evidence:
+    """Measure both indices, the linear response and the CI root of a point."""
+    norm = float(np.linalg.norm(point.gradient))
+    flat = flat_curvature(norm)
+    real, imaginary, frequencies, converged = spectra(point, flat)
+    index_real = int((real.values < -flat).sum())
+    roots = ci_roots_through(point, index_real)
+    level = np.flatnonzero(abs(roots.values - point.energy) < DEGENERATE + norm**2)
+    return Evidence(
+        energy=point.energy,
+        gradient_norm=norm,
+        index_real=index_real,
+        index_imag=int((imaginary.values < -flat).sum()),
+        real_eigenvalues=real.values / 2,
+        imaginary_eigenvalues=imaginary.values / 2,
+        zero_mode_names=name_zero_modes(point, real.vectors[abs(real.values) <= flat]),
+        excitation_energies=frequencies[frequencies.imag == 0].real,
+        unstable_frequencies=frequencies[frequencies.imag != 0],
+        ci_root=1 + int(level[0] if len(level) else np.argmax(abs(roots.vectors @ point.ci))),
+        degeneracy=max(len(level), 1),
+        settled=converged and roots.converged,
+    )
+
+
+def ci_roots_through(point: McscfPoint, index: int) -> Eigenpairs:
+    """Return the CI roots up to the first one above the state.
+
+    Each lower root is a direction of negative curvature, so there are at most ``index``.
+    """
+    size, count = point.surface.basis.size, min(index, _MOST_CI_ROOTS) + 2
+    if size <= point.surface.dense_limit:
+        return point.frame.ci_roots(size)
+    roots = point.frame.ci_roots(count, _CI_RESIDUAL, point.ci[None])
+    if (abs(roots.values - point.energy) < _CI_RESIDUAL).sum() > 1:
+        roots = point.frame.ci_roots(count + 2, 1e-6, roots.vectors)
+    return roots

@@ -1,0 +1,131 @@
+"""The low ends of the spectra of A−B, of A+B and of the linear response at a point."""
+
+from __future__ import annotations
+
+from functools import partial
+from typing import NamedTuple
+
+import numpy as np
+
+from saddlewalk.arrays import Array
+from saddlewalk.analysis.response import ComplexArray, Response, solve_response
+from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.subspace import (
+    Eigenpairs,
+    Subspace,
+    lowest_eigenpairs,
+    precondition,
+    soft_directions,
+)
+
+_MOST_NEGATIVE = 24  # beyond this a point is no state, and counting on is a waste
+_RESPONSE_ITERATIONS = 60
+_RESPONSE_RESIDUAL = 3e-4  # the error of a frequency is of the order of its square
+_RESIDUAL_SHARE = 0.05
+
+
+class Spectra(NamedTuple):
+    """Eigenpairs of the two second derivatives 2(A∓B), and the response frequencies."""
+
+    real: Eigenpairs
+    imaginary: Eigenpairs
+    frequencies: ComplexArray
+    converged: bool
+
+
+def spectra(point: McscfPoint, flat: float) -> Spectra:
+    """Return everything for a small problem; for a large one, all that is not positive and stable.
+
+    Args:
+        flat: Eigenvalues of 2(A±B) below this in size are zero modes.
+    """
+    size = len(point.gradient)
+    spaces = {eta: Subspace(partial(point.hessian, parity=eta), size) for eta in (+1, -1)}
+    if size <= point.surface.dense_limit:
+        for space in spaces.values():
+            space.fill()
+        real, imaginary = (Eigenpairs(*space.eigenpairs, True) for space in spaces.values())
+        metric = point.metric(np.eye(size)).T
+        response = solve_response(spaces[+1].matrix, spaces[-1].matrix, 2 * metric, flat)
+        return Spectra(real, imaginary, response.frequencies, True)
+
+    real = _through_first_positive(point, spaces[+1], +1, flat)
+    spaces[-1].extend(real.vectors[real.values < -flat])
+    imaginary = _through_first_positive(point, spaces[-1], -1, flat)
+    if not (real.converged and imaginary.converged):
+        return Spectra(real, imaginary, np.zeros(0, complex), False)
+    for space, other in ((spaces[+1], imaginary), (spaces[-1], real)):
+        space.extend(other.vectors[other.values < flat])
+    return Spectra(real, imaginary, *_low_response(point, spaces, flat))
+
+
+def _through_first_positive(
+    point: McscfPoint, space: Subspace, parity: int, flat: float
+) -> Eigenpairs:
+    """Converge the lowest modes until one is surely positive."""
+    model = point.preconditioner(parity)
+    count = min(int((model.eigenvalues < flat).sum()), _MOST_NEGATIVE) + 1
+    while True:
+        space.extend(soft_directions(model, count + 1))
+        modes = lowest_eigenpairs(
+            space, model, count, lambda v: np.maximum(_RESIDUAL_SHARE * abs(v), flat / 2)
+        )
+        if not modes.converged or modes.values[-1] > flat or space.complete:
+            return modes
+        if count > _MOST_NEGATIVE:
+            return modes._replace(converged=False)
+        count = max(count, int((space.eigenpairs[0] < flat).sum())) + 1
+
+
+def _low_response(
+    point: McscfPoint, spaces: dict[int, Subspace], flat: float
+) -> tuple[ComplexArray, bool]:
+    """Converge the negative and unstable response roots in a pair of subspaces.
+
+    The subspaces hold every negative mode of A−B and A+B. The projected problem has the form
+    and the indices of the full one, and the indices fix how many such roots there are: two per
+    negative excitation energy, one per imaginary frequency, two per complex pair.
+    """
+    xs, ys = spaces[+1], spaces[-1]
+    for _ in range(_RESPONSE_ITERATIONS):
+        metric = 2 * ys.basis @ point.metric(xs.basis).T
+        response = solve_response(xs.matrix, ys.matrix, metric, flat)
+        wanted = ~response.stable | (response.frequencies.real < 0)
+        frequencies = response.frequencies[wanted]
+        residuals = _residuals(point, xs, ys, Response(*(part[wanted] for part in response)))
+        norms = np.hypot(*(np.linalg.norm(r, axis=1) for r in residuals.values()))
+        if not (open_ := norms > _RESPONSE_RESIDUAL).any():
+            return frequencies, _accounted_for(frequencies, xs, ys, flat)
+        corrections = []
+        for parity, residual in residuals.items():
+            parts = np.vstack([residual[open_].real, residual[open_].imag])
+            shifts = np.tile(2 * np.minimum(frequencies[open_].real, 0) * 0, 2)
+            corrections.append(precondition(point.preconditioner(parity), parts, shifts, 1e-3))
+        if not (xs.extend(corrections[0]) | ys.extend(corrections[1])):
+            break
+    return frequencies, False
+
+
+def _accounted_for(frequencies: ComplexArray, xs: Subspace, ys: Subspace, flat: float) -> bool:
+    """Tell whether the roots use up both indices, so that none can be missing."""
+    negative_modes = sum(int((space.eigenpairs[0] < -flat).sum()) for space in (xs, ys))
+    zero_modes = sum(int((abs(space.eigenpairs[0]) <= flat).sum()) for space in (xs, ys))
+    used = len(frequencies) + int((frequencies.imag == 0).sum())
+    return 0 <= negative_modes - used <= zero_modes
+
+
+def _residuals(
+    point: McscfPoint, xs: Subspace, ys: Subspace, roots: Response
+) -> dict[int, ComplexArray]:
+    """Return the residuals of both response equations, for solutions of unit length."""
+    frequencies, x, y = roots
+    length = np.linalg.norm(np.hstack([x, y]), axis=1, keepdims=True)
+
+    def metric(coefficients: ComplexArray, basis: Array, parity: int) -> ComplexArray:
+        both = point.metric(np.vstack([coefficients.real, coefficients.imag]) @ basis, parity)
+        return 2 * frequencies[:, None] * (both[: len(x)] + 1j * both[len(x) :])
+
+    return {
+        +1: (x @ xs.images - metric(y, ys.basis, -1)) / length,
+        -1: (y @ ys.images - metric(x, xs.basis, +1)) / length,
+    }

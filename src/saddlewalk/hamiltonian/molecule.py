@@ -1,0 +1,72 @@
+"""A molecule as plain numbers, and its PySCF counterpart."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import Any
+
+import numpy as np
+from pyscf import gto, symm
+
+from saddlewalk.arrays import Array
+from saddlewalk.hamiltonian.symmetry import point_group
+
+Vector = tuple[float, float, float]
+INPUT_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))
+
+
+@dataclass(frozen=True)
+class Molecule:
+    """All that fixes a molecular Hamiltonian. It holds no text for PySCF to evaluate.
+
+    Attributes:
+        symbols: The element of each atom.
+        coordinates: In bohr, as the user placed them.
+        basis: Shells by element, in PySCF's internal format.
+        ecp: Core potentials by element, likewise.
+        group: The point group in use.
+        axes: The group's x, y and z axes, as rows; they pass through the centre of charge.
+        fitting_basis: Auxiliary shells by element, or None for exact integrals.
+    """
+
+    symbols: tuple[str, ...]
+    coordinates: tuple[Vector, ...]
+    basis: dict[str, Any]
+    ecp: dict[str, Any] = field(default_factory=dict)
+    charge: int = 0
+    cartesian: bool = False
+    group: str = "C1"
+    axes: tuple[Vector, ...] = INPUT_AXES
+    fitting_basis: dict[str, Any] | None = None
+
+    def to_pyscf(self, spin: int | None = None) -> gto.Mole:
+        """Build the PySCF molecule, in the abelian subgroup and with our axes."""
+        mol = gto.M(
+            atom=list(zip(self.symbols, self.coordinates, strict=True)),
+            unit="bohr",
+            basis=self.basis,
+            ecp=self.ecp,
+            charge=self.charge,
+            spin=spin,
+            cart=self.cartesian,
+            verbose=0,
+        )
+        abelian = point_group(self.group).abelian
+        # PySCF would choose axes anew at each geometry, and could swap B1 and B2 along a scan.
+        mol._symm_orig = centre_of_charge(self.symbols, np.array(self.coordinates))
+        mol._symm_axes = np.array(self.axes)
+        functions, irreps = symm.symm_adapted_basis(mol, abelian, mol._symm_orig, mol._symm_axes)
+        declare_symmetry(mol, abelian, functions, irreps)
+        return mol
+
+
+def declare_symmetry(mol: gto.Mole, group: str, functions: list[Array], irreps: list[int]) -> None:
+    """Give a built PySCF molecule its symmetry-adapted functions, one block per irrep."""
+    mol.symmetry = mol.groupname = mol.topgroup = group
+    mol.symm_orb, mol.irrep_id = functions, irreps
+    mol.irrep_name = [symm.irrep_id2name(group, irrep) for irrep in irreps]
+
+
+def centre_of_charge(symbols: tuple[str, ...], coordinates: Array) -> Array:
+    """Return the centre of nuclear charge, which every symmetry operation leaves in place."""
+    return np.average(coordinates, axis=0, weights=[gto.charge(s) for s in symbols])

@@ -1,0 +1,83 @@
+"""The electronic Hamiltonian in a finite basis."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from pyscf import gto, scf
+
+from saddlewalk.arrays import Array
+from saddlewalk.hamiltonian.model import ModelIntegrals
+from saddlewalk.hamiltonian.molecule import Molecule, declare_symmetry
+from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, symmetry_basis
+from saddlewalk.hamiltonian.repulsion import Repulsion
+from saddlewalk.hamiltonian.symmetry import PointGroup, point_group
+
+System = Molecule | ModelIntegrals
+
+
+@dataclass(frozen=True, eq=False)
+class Hamiltonian:
+    """H = constant + Σ h_pq E_pq + ½ Σ (pq|rs) (E_pq E_rs − δ_qr E_ps), in hartree.
+
+    Attributes:
+        system: What the integrals describe.
+        mol: The same for PySCF; a model gets a molecule without atoms.
+        overlap: Between the basis functions, which need not be orthogonal.
+        one_electron: Between the basis functions.
+        basis: Orthonormal symmetry-adapted functions.
+    """
+
+    system: System
+    mol: gto.Mole
+    overlap: Array
+    one_electron: Array
+    repulsion: Repulsion
+    constant: float
+    basis: SpeciesOrbitals
+
+    @property
+    def group(self) -> PointGroup:
+        return point_group(self.system.group)
+
+    @property
+    def shell_counts(self) -> dict[str, int]:
+        """The number of shells of each species."""
+        return {name: shells.shape[2] for name, shells in self.basis.items()}
+
+    @property
+    def dropped_functions(self) -> int:
+        """How many basis functions were too nearly dependent to keep."""
+        return len(self.overlap) - sum(s.shape[0] * s.shape[2] for s in self.basis.values())
+
+
+def build_hamiltonian(system: System, two_electron: Array | None = None) -> Hamiltonian:
+    """Compute a system's integrals, or only the cheap ones if ``two_electron`` is at hand."""
+    mol, overlap, basis = one_particle_basis(system)
+    if isinstance(system, ModelIntegrals):
+        repulsion = Repulsion(system.two_electron)
+        one_electron, constant = system.one_electron, system.constant
+    else:
+        repulsion = Repulsion(
+            mol.intor("int2e", aosym="s8") if two_electron is None else two_electron
+        )
+        one_electron, constant = scf.hf.get_hcore(mol), float(mol.energy_nuc())
+    return Hamiltonian(system, mol, overlap, one_electron, repulsion, constant, basis)
+
+
+def one_particle_basis(system: System) -> tuple[gto.Mole, Array, SpeciesOrbitals]:
+    """Return PySCF's molecule, the overlap matrix and the orthonormal symmetry basis."""
+    group = point_group(system.group)
+    if isinstance(system, ModelIntegrals):
+        overlap = np.eye(len(system.irreps))
+        mol = gto.M(verbose=0)
+        mol.nelectron, mol.spin, mol.nao = system.electrons, system.electrons % 2, len(overlap)
+        mol.incore_anyway = True
+        present = [name for name in group.species if name in system.irreps]
+        functions = [overlap[:, np.array(system.irreps) == name] for name in present]
+        declare_symmetry(mol, group.name, functions, [group.species[n].irreps[0] for n in present])
+    else:
+        mol = system.to_pyscf()
+        overlap = mol.intor_symmetric("int1e_ovlp")
+    return mol, overlap, symmetry_basis(mol, overlap, group)

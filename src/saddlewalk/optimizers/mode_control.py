@@ -1,0 +1,50 @@
+"""Newton steps with each Hessian mode controlled on its own.
+
+The method as Golab, Yeager and Jørgensen outline it (Chem. Phys. 78 (1983) 175, section 5):
+eigenvalues of the wrong sign are reversed, and no mode may move further than a limit. They give
+no rule for that limit; here it follows the accuracy of the quadratic model.
+"""
+
+from __future__ import annotations
+
+import numpy as np
+
+from saddlewalk.arrays import Array
+from saddlewalk.optimizers.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.walk import Controls, Iteration, P, StalledError, Walk, walk
+
+_LARGEST_AMPLITUDE = 0.3
+_SMALLEST_AMPLITUDE = 1e-7
+_NO_SLOPE = 1e-5
+
+
+def mode_control(start: P, index: int, controls: Controls) -> Walk[P]:
+    """Walk to a stationary point whose Hessian has ``index`` negative eigenvalues."""
+    return walk(start, ModeControl(index, controls), controls)
+
+
+class ModeControl(SecondOrderMethod[P]):
+    """Climbs the lowest modes and descends the rest, each by at most ``amplitude``."""
+
+    amplitude = _LARGEST_AMPLITUDE
+
+    def rule(self, modes: Modes) -> tuple[Array, float]:
+        signs = np.where(np.arange(len(modes.slopes)) < (self.index or 0), -1.0, 1.0)
+        step = -signs * modes.slopes / abs(modes.curvatures)
+        wrong = np.flatnonzero(signs * modes.curvatures < 0)
+        if len(wrong) and np.linalg.norm(modes.slopes) < _NO_SLOPE:
+            # At a stationary point of the wrong index, only the curvature shows the way out.
+            step[wrong[0]] = np.copysign(self.amplitude, step[wrong[0]])
+        return step.clip(-self.amplitude, self.amplitude), 0.0
+
+    def advance(self, point: P) -> tuple[P, Iteration]:
+        if self.amplitude < _SMALLEST_AMPLITUDE:
+            raise StalledError("The limit on the amplitudes shrank to nothing.")
+        trial, row = self.try_step(point, self.rule)
+        error = abs(row.ratio - 1)
+        row = row._replace(radius=self.amplitude, accepted=error < 1)
+        if error > 0.5:
+            self.amplitude = min(self.amplitude, row.step_norm) / 2
+        elif error < 0.25:
+            self.amplitude = min(1.5 * self.amplitude, _LARGEST_AMPLITUDE)
+        return (trial if row.accepted else point), row

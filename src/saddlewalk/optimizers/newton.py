@@ -1,0 +1,31 @@
+"""Newton's method, damped, for the nearest stationary point of any index."""
+
+from __future__ import annotations
+
+import numpy as np
+
+from saddlewalk.arrays import Array
+from saddlewalk.optimizers.quadratic import Modes
+from saddlewalk.optimizers.trust_region import TrustRegion, restricted_step
+from saddlewalk.optimizers.walk import Controls, P, Walk, walk
+
+
+def newton(start: P, controls: Controls) -> Walk[P]:
+    """Walk to a nearby stationary point."""
+    return walk(start, Newton(None, controls), controls)
+
+
+class Newton(TrustRegion[P]):
+    """Steps s_i = −g_i / (ε_i + μ sign ε_i), with μ ≥ 0 chosen to fit the trust radius.
+
+    Every mode keeps the sign of its curvature, so each moves towards its own stationary point.
+    """
+
+    radius = 0.3
+
+    def rule(self, modes: Modes) -> tuple[Array, float]:
+        order = np.argsort(abs(modes.curvatures))
+        signs = np.sign(modes.curvatures)
+        mirrored = Modes(abs(modes.curvatures)[order], (signs * modes.slopes)[order])
+        step, shift = restricted_step(mirrored, 0, self.radius)
+        return step[np.argsort(order)], shift

@@ -1,0 +1,123 @@
+"""Fletcher's restricted-step walk to a saddle point of index N−1.
+
+After Golab, Yeager and Jørgensen, "Proper characterization of MC SCF stationary points",
+Chem. Phys. 78 (1983) 175, section 4.
+"""
+
+from __future__ import annotations
+
+from functools import partial
+
+import numpy as np
+from scipy.optimize import brentq
+
+from saddlewalk.arrays import Array
+from saddlewalk.optimizers.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.walk import Controls, Iteration, P, StalledError, Walk, walk
+
+FIRST_RADIUS = 0.5
+_LARGEST_RADIUS = 1.0  # the energy is periodic in the rotations, so longer steps mean nothing
+_SMALLEST_RADIUS = 1e-7
+_POLE = 1e-10  # how closely the level shift may approach an eigenvalue
+
+
+def trust_region(start: P, index: int, controls: Controls) -> Walk[P]:
+    """Walk to a stationary point whose Hessian has ``index`` negative eigenvalues."""
+    return walk(start, TrustRegion(index, controls), controls)
+
+
+class TrustRegion(SecondOrderMethod[P]):
+    """Steps of limited length, with the paper's rules for the radius and for rejection."""
+
+    radius = FIRST_RADIUS
+
+    def rule(self, modes: Modes) -> tuple[Array, float]:
+        return restricted_step(modes, self.index or 0, self.radius)
+
+    def advance(self, point: P) -> tuple[P, Iteration]:
+        if self.radius < _SMALLEST_RADIUS:
+            raise StalledError("The trust radius shrank to nothing.")
+        trial, row = self.try_step(point, self.rule)
+        # On the way to a minimum, falling further than predicted is no fault.
+        error = abs(row.ratio - 1) if self.index != 0 else 1 - row.ratio
+        row = row._replace(radius=self.radius, accepted=error < 0.5)
+        if error > 0.3:
+            self.radius = 0.66 * min(row.step_norm, self.radius)
+        elif error < 0.15 and row.step_norm > 0.999 * self.radius:
+            self.radius = min(1.2 * self.radius, _LARGEST_RADIUS)
+        return (trial if row.accepted else point), row
+
+
+def shifted_step(modes: Modes, shift: float) -> Array:
+    """Return s(ν) = −(H + ν)⁻¹ g along the modes."""
+    return -modes.slopes / (modes.curvatures + shift)
+
+
+def restricted_step(modes: Modes, index: int, radius: float) -> tuple[Array, float]:
+    """Return the step and the level shift ν that make H + ν have the given index.
+
+    It is Newton's step if H has that index and the step fits. Otherwise |s(ν)| = radius, with
+    −ε_N < ν < −ε_(N−1) and N = index + 1; of two such ν, the one nearer −ε_N.
+    """
+    curvatures = modes.curvatures
+    if (curvatures < 0).sum() == index and np.linalg.norm(shifted_step(modes, 0.0)) <= radius:
+        return shifted_step(modes, 0.0), 0.0
+    if index >= len(curvatures):  # a maximum is a minimum of −E
+        step, shift = restricted_step(Modes(-curvatures[::-1], -modes.slopes[::-1]), 0, radius)
+        return step[::-1], -shift
+
+    reach = float(np.linalg.norm(modes.slopes)) / radius + 2 * _POLE
+    low = -curvatures[index] + _POLE
+    high = -curvatures[index - 1] - _POLE if index else low + reach
+    if high <= low:  # degenerate modes leave no room for a shift between them
+        return _split_step(modes, index, radius), float(low)
+
+    excess = partial(_excess_length, modes, radius)
+    shortest = _shortest_step(modes, low, high)
+    if excess(shortest) > 0:
+        shift = (3 * low + high) / 4
+        step = shifted_step(modes, shift)
+        return step * radius / np.linalg.norm(step), float(shift)
+    if excess(low) > 0:
+        shift = brentq(excess, low, shortest, xtol=1e-16, rtol=1e-12)
+        return shifted_step(modes, shift), float(shift)
+
+    # The gradient vanishes along mode N, so there is no solution near −ε_N.
+    if curvatures[index] < 0:
+        return _fill_radius(shifted_step(modes, low), index, radius), float(low)
+    if excess(high) > 0:
+        shift = brentq(excess, shortest, high, xtol=1e-16, rtol=1e-12)
+        return shifted_step(modes, shift), float(shift)
+    return _fill_radius(shifted_step(modes, high), index - 1, radius), float(high)
+
+
+def _excess_length(modes: Modes, radius: float, shift: float) -> float:
+    """Return a function with the sign of |s(ν)| − radius that is nearly linear near a pole."""
+    return 1 - radius / max(float(np.linalg.norm(shifted_step(modes, shift))), 1e-100)
+
+
+def _shortest_step(modes: Modes, low: float, high: float) -> float:
+    """Return the ν that minimises |s(ν)|, which is convex between two poles."""
+
+    def decline(shift: float) -> float:
+        return float((modes.slopes**2 / (modes.curvatures + shift) ** 3).sum())
+
+    if decline(low) <= 0:
+        return low
+    return high if decline(high) >= 0 else brentq(decline, low, high, rtol=1e-6, maxiter=500)
+
+
+def _fill_radius(step: Array, mode: int, radius: float) -> Array:
+    """Lengthen a step to the radius along a mode whose curvature has the wrong sign."""
+    others = step @ step - step[mode] ** 2
+    step[mode] = np.copysign(np.sqrt(max(radius**2 - others, 0.0)), step[mode])
+    return step
+
+
+def _split_step(modes: Modes, index: int, radius: float) -> Array:
+    """Climb the lowest modes and descend the others as two problems, each with its own shift."""
+    curvatures, slopes = modes
+    share = radius / np.sqrt(2)
+    up, _ = restricted_step(Modes(curvatures[:index], slopes[:index]), index, share)
+    down, _ = restricted_step(Modes(curvatures[index:], slopes[index:]), 0, share)
+    return np.concatenate([up, down])

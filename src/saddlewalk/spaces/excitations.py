@@ -1,0 +1,179 @@
+"""Single excitations as sparse matrices: the one kernel behind every CI contraction.
+
+For a pair P = (p ≥ q) of active orbitals and a parity η = ±1, let O_P = E_pq + η E_qp. The
+*intermediates* of a vector c are ⟨K|O_P|c⟩ for every determinant K that one excitation
+reaches, inside the space or not. They are stored flat, one block (pairs, determinants) per
+irrep of the pair. Hamiltonian products and density matrices are then dense matrix products.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy import sparse
+
+from saddlewalk.arrays import Array, IntArray
+from saddlewalk.spaces.spin import Determinants
+
+
+class _Block(NamedTuple):
+    p: IntArray
+    q: IntArray
+    rows: slice
+
+    def of(self, intermediates: Array) -> Array:
+        return intermediates[:, self.rows].reshape(len(intermediates), len(self.p), -1)
+
+
+class _Links(NamedTuple):
+    """Every E_pq that does not vanish on each string; shapes (strings, excitations)."""
+
+    pair: IntArray
+    sign: IntArray
+    direction: IntArray  # the sign of p − q
+    target: IntArray  # position in `reached`
+    source: IntArray  # position of the string itself in `reached`, shape (strings,)
+    reached: IntArray
+
+
+def _link(strings: IntArray, size: int) -> _Links:
+    bits = np.int64(1) << np.arange(size)
+    filled = (strings[:, None] & bits) != 0
+    possible = (~filled[:, :, None] | np.eye(size, dtype=bool)) & filled[:, None, :]
+    _, p, q = (index.reshape(len(strings), -1) for index in np.nonzero(possible))
+    high, low = np.maximum(p, q), np.minimum(p, q)
+    between = (bits[high] - 1) & ~(2 * bits[low] - 1)
+    sign = 1 - 2 * (np.bitwise_count(strings[:, None] & between) % 2).astype(np.int8)
+    targets = strings[:, None] ^ bits[p] ^ bits[q]
+    reached = np.union1d(strings, targets)
+    return _Links(
+        (high * (high + 1) // 2 + low).astype(np.int16),
+        sign,
+        np.sign(p - q).astype(np.int8),
+        np.searchsorted(reached, targets),
+        np.searchsorted(reached, strings),
+        reached,
+    )
+
+
+def _string_irreps(strings: IntArray, irreps: IntArray) -> IntArray:
+    filled = (strings[:, None] >> np.arange(len(irreps))) & 1
+    return np.bitwise_xor.reduce(filled * irreps, axis=1)
+
+
+def _number(keys: IntArray, bound: int) -> tuple[IntArray, IntArray]:
+    """Do as ``np.unique`` with ``return_inverse``, but without sorting where keys are dense."""
+    if bound > 4 * keys.size:
+        return np.unique(keys, return_inverse=True)
+    present = np.zeros(bound, dtype=bool)
+    present[keys] = True
+    return np.flatnonzero(present), (np.cumsum(present, dtype=np.int32) - 1)[keys]
+
+
+class Excitations:
+    """The operators O_P on a list of determinants of one irrep. Vectors are rows."""
+
+    def __init__(self, determinants: Determinants, orbital_irreps: list[int], irrep: int) -> None:
+        irreps = np.array(orbital_irreps, dtype=np.int64)
+        self.orbitals = len(irreps)
+        alpha_strings, a = np.unique(determinants.alpha, return_inverse=True)
+        beta_strings, b = np.unique(determinants.beta, return_inverse=True)
+        alpha, beta = _link(alpha_strings, self.orbitals), _link(beta_strings, self.orbitals)
+
+        width = len(beta.reached)
+        own_alpha, own_beta = alpha.source[a, None] * width, beta.source[b, None]
+        keys = np.hstack([(alpha.target * width)[a] + own_beta, own_alpha + beta.target[b]])
+        reached, position = _number(keys, len(alpha.reached) * width)
+        reached_irreps = (
+            _string_irreps(alpha.reached, irreps)[reached // width]
+            ^ _string_irreps(beta.reached, irreps)[reached % width]
+            ^ irrep
+        )
+
+        p, q = np.tril_indices(self.orbitals)
+        pair_irreps = irreps[p] ^ irreps[q]
+        rank, first_row = np.zeros(len(reached), dtype=np.int64), np.zeros(len(p), dtype=np.int64)
+        self.blocks, self.size = [], 0
+        for pair_irrep in np.unique(reached_irreps):
+            members, pairs = reached_irreps == pair_irrep, pair_irreps == pair_irrep
+            rank[members] = np.arange(members.sum())
+            first_row[pairs] = self.size + np.arange(pairs.sum()) * members.sum()
+            end = self.size + int(pairs.sum() * members.sum())
+            self.blocks.append(_Block(p[pairs], q[pairs], slice(self.size, end)))
+            self.size = end
+
+        index = np.int32 if max(self.size, keys.size) < 2**31 else np.int64
+        self._rows = rank.astype(index)[position.reshape(keys.shape)]
+        first_rows = first_row.astype(index)
+        self._rows += np.hstack([first_rows[alpha.pair][a], first_rows[beta.pair][b]])
+        self._signs = np.hstack([alpha.sign[a], beta.sign[b]])
+        self._directions = np.hstack([alpha.direction[a], beta.direction[b]])
+        # Where the determinants themselves stand in the totally symmetric block.
+        own = np.searchsorted(reached, (own_alpha + own_beta).ravel())
+        self._own = rank[own] if self.blocks else own
+
+    def _matrices(self, values: IntArray) -> tuple[sparse.csc_array, sparse.csr_array]:
+        columns, per_column = self._rows.shape
+        starts = np.arange(columns + 1, dtype=self._rows.dtype) * per_column
+        entries = (values.ravel().astype(float), self._rows.ravel(), starts)
+        matrix = sparse.csc_array(entries, shape=(self.size, columns))
+        return matrix, matrix.T
+
+    @cached_property
+    def _symmetric(self) -> tuple[sparse.csc_array, sparse.csr_array]:
+        return self._matrices(self._signs * (2 - abs(self._directions)))
+
+    @cached_property
+    def _antisymmetric(self) -> tuple[sparse.csc_array, sparse.csr_array]:
+        return self._matrices(self._signs * self._directions)
+
+    def excite(self, vectors: Array, parity: int) -> Array:
+        """Return the intermediates, shape (k, size), of k determinant vectors."""
+        matrix, _ = self._symmetric if parity > 0 else self._antisymmetric
+        return np.ascontiguousarray((matrix @ vectors.T).T)
+
+    def collect(self, intermediates: Array, parity: int) -> Array:
+        """Return Σ_P O_P |t_P⟩ within the list of determinants."""
+        _, transpose = self._symmetric if parity > 0 else self._antisymmetric
+        return parity * (transpose @ intermediates.T).T
+
+    def contract(self, tensors: Array, intermediates: Array) -> Array:
+        """Return t_P such that Σ_P O_P |t_P⟩ = Σ T_pqrs E_pq E_rs |c⟩.
+
+        Args:
+            tensors: T, shape (k or 1, n, n, n, n), with the parity of O in p, q and that of
+                the intermediates in r, s.
+            intermediates: Of c, shape (k or 1, size).
+        """
+        result = np.empty((max(len(tensors), len(intermediates)), self.size))
+        for block in self.blocks:
+            p, q = block.p, block.q
+            weights = np.where(p == q, 0.5, 1.0)
+            matrix = tensors[:, p[:, None], q[:, None], p, q] * np.outer(weights, weights)
+            np.matmul(matrix, block.of(intermediates), out=block.of(result))
+        return result
+
+    def products(self, left: Array, right: Array, parities: tuple[int, int]) -> Array:
+        """Return (O_pq z)·(O_rs c) for all p, q, r, s: shape (k, n, n, n, n)."""
+        result = np.zeros((len(left), *(self.orbitals,) * 4))
+        for block in self.blocks:
+            p, q, r, s = block.p[:, None], block.q[:, None], block.p, block.q
+            values = block.of(left) @ block.of(right).transpose(0, 2, 1)
+            result[:, q, p, s, r] = parities[0] * parities[1] * values
+            result[:, q, p, r, s] = parities[0] * values
+            result[:, p, q, s, r] = parities[1] * values
+            result[:, p, q, r, s] = values
+        return result
+
+    def symmetric_pairs(self) -> tuple[IntArray, IntArray]:
+        """Return p and q of the totally symmetric pairs, p ≥ q."""
+        none = np.zeros(0, dtype=np.int64)
+        return (self.blocks[0].p, self.blocks[0].q) if self.blocks else (none, none)
+
+    def within_space(self, intermediates: Array) -> Array:
+        """Pick O_P|c⟩ on the listed determinants: shape (symmetric pairs, determinants)."""
+        if not self.blocks:
+            return np.zeros((0, len(self._own)))
+        return self.blocks[0].of(intermediates)[0][:, self._own]

@@ -1,0 +1,59 @@
+"""Combinations of CSFs with a definite angular momentum about the molecular axis."""
+
+from __future__ import annotations
+
+import numpy as np
+from scipy import sparse
+
+from saddlewalk.arrays import IntArray
+from saddlewalk.spaces.definition import Space
+from saddlewalk.spaces.spin import Determinants
+
+
+def momentum_functions(
+    space: Space, determinants: Determinants, expansion: sparse.csr_array, classes: IntArray
+) -> tuple[sparse.csr_array, IntArray]:
+    """Find the eigenfunctions of L_z² with eigenvalue Λ².
+
+    The abelian irrep has already told Σ+ from Σ−, and picked one component of Π or Δ.
+
+    Args:
+        classes: For each CSF, a number for its shell occupations, which L_z conserves.
+
+    Returns:
+        Their orthonormal coefficients, shape (CSFs, functions), and the class of each.
+    """
+    turned = _azimuthal_derivative(space, determinants) @ expansion
+    order = np.argsort(classes, kind="stable")
+    squared = sparse.csr_array(turned.T @ turned)[order][:, order]
+    blocks, owners = [], []
+    starts = np.flatnonzero(np.diff(classes[order], prepend=-1))
+    for start, end in zip(starts, [*starts[1:], len(order)], strict=True):
+        values, vectors = np.linalg.eigh(squared[start:end, start:end].toarray())
+        vectors = vectors[:, np.rint(np.sqrt(abs(values))) == space.symmetry.momentum]
+        blocks.append(sparse.coo_array(np.where(abs(vectors) > 1e-14, vectors, 0.0)))
+        owners += [classes[order[start]]] * vectors.shape[1]
+    functions = sparse.csr_array(sparse.block_diag(blocks, "csr"))[np.argsort(order)]
+    return functions, np.array(owners, dtype=np.int64)
+
+
+def _azimuthal_derivative(space: Space, determinants: Determinants) -> sparse.csr_array:
+    """Return Σ m (E_xy − E_yx) = i L_z, from the determinants to those that it reaches."""
+    strings = np.column_stack(determinants)
+    targets, sources, values = [strings[:0]], [np.zeros(0, dtype=np.int64)], [np.zeros(0)]
+    x = 0
+    for shell in space.active_shells:
+        for spin in range(2) if shell.species.momentum else ():
+            # x and y are neighbours, so the electron passes no other and gains no sign.
+            pair = (strings[:, spin] >> x) & 3
+            movable = np.flatnonzero((pair == 1) | (pair == 2))
+            moved = strings[movable]
+            moved[:, spin] ^= 3 << x
+            targets.append(moved)
+            sources.append(movable)
+            values.append((2.0 * pair[movable] - 3) * shell.species.momentum)
+        x += shell.size
+    alpha, beta = (np.unique(s, return_inverse=True)[1] for s in np.vstack(targets).T)
+    reached, rows = np.unique(alpha * (len(beta) + 1) + beta, return_inverse=True)
+    entries = (np.concatenate(values), (rows, np.concatenate(sources)))
+    return sparse.csr_array(entries, shape=(len(reached), len(strings)))

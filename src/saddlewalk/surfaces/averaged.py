@@ -1,0 +1,95 @@
+"""The weighted mean of the lowest CI roots, as a function of the orbitals."""
+
+from __future__ import annotations
+
+import itertools
+from functools import cached_property
+
+import numpy as np
+
+from saddlewalk.arrays import Array
+from saddlewalk.surfaces.ci_state import CiState
+from saddlewalk.surfaces.frame import Densities, Frame
+from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
+from saddlewalk.surfaces.subspace import BlockDiagonal
+
+_SMALLEST_GAP = 1e-9  # where roots of unequal weight cross, the mean has a cusp
+
+
+class AveragedPoint:
+    """E = Σ w_k E_k, with the CI problem solved anew after every step. Implements ``Point``.
+
+    A tangent vector holds the orbital rotations, then √w_k z_k for each root of non-zero weight.
+    The CI vectors z_k carry the relaxation of the roots, which makes Newton steps exact.
+    Their parts along the roots themselves do nothing, and are given unit curvature.
+    """
+
+    def __init__(
+        self, frame: Frame, weights: Array, tolerance: float = 1e-8, guesses: Array | None = None
+    ) -> None:
+        self.frame, self.surface = frame, frame.surface
+        self.weights, self._tolerance = weights / weights.sum(), tolerance
+        self.energies, self.roots, _ = frame.ci_roots(len(weights), tolerance, guesses)
+        self.energy = float(self.weights @ self.energies)
+        self._weighted = np.flatnonzero(weights)
+
+    @cached_property
+    def _states(self) -> list[CiState]:
+        return [CiState(self.frame, ci) for ci in self.roots]
+
+    @cached_property
+    def densities(self) -> Densities:
+        parts = zip(*(state.densities for state in self._states), strict=True)
+        return Densities(*(np.tensordot(self.weights, part, 1) for part in parts))
+
+    @cached_property
+    def gradient(self) -> Array:
+        ci = [2 * self.weights[k] ** 0.5 * self._states[k].residual for k in self._weighted]
+        return np.concatenate([orbital_gradient(self.frame, self.densities), *ci])
+
+    @cached_property
+    def orbital_block(self) -> Array:
+        """The Hessian at fixed CI vectors."""
+        return orbital_hessian(self.frame, self.densities, self.densities.two, +1)
+
+    @cached_property
+    def _mixing_block(self) -> Array:
+        """The orbital block, plus the mixing among the roots: 2 Σ (Δw/ΔE) v vᵀ."""
+        block = self.orbital_block.copy()
+        for j, k in itertools.combinations(range(len(self.weights)), 2):
+            if excess := self.weights[k] - self.weights[j]:
+                (force,), _ = self._states[k].couple(np.zeros((1, len(block))), self.roots[[j]], +1)
+                gap = max(self.energies[k] - self.energies[j], _SMALLEST_GAP)
+                block += 2 * excess / gap * np.outer(force, force)
+        return block
+
+    def _split(self, vectors: Array) -> tuple[Array, list[Array]]:
+        count = self.surface.rotations.size
+        return vectors[:, :count], np.hsplit(vectors[:, count:], len(self._weighted))
+
+    def _outside_roots(self, vectors: Array) -> Array:
+        return vectors - vectors @ self.roots.T @ self.roots
+
+    def hessian(self, vectors: Array) -> Array:
+        result = np.empty_like(vectors)
+        for batch in self.surface.batches(len(vectors)):
+            parameters, changes = self._split(vectors[batch])
+            columns = [parameters @ self._mixing_block]
+            for k, change in zip(self._weighted, changes, strict=True):
+                scale, outside = self.weights[k] ** 0.5, self._outside_roots(change)
+                force, product = self._states[k].couple(scale * parameters, outside, +1)
+                columns[0] += 2 * scale * force
+                columns.append(2 * self._outside_roots(product) + change - outside)
+            result[batch] = np.hstack(columns)
+        return result
+
+    def preconditioner(self) -> BlockDiagonal:
+        diagonal = self.frame.ci_diagonal + self.frame.core_energy
+        gaps = [2 * abs(diagonal - self.energies[k]) + 0.05 for k in self._weighted]
+        return BlockDiagonal.of(self._mixing_block, np.concatenate(gaps))
+
+    def step(self, vector: Array) -> AveragedPoint:
+        (parameters,), changes = self._split(vector[None])
+        guesses = self.roots.copy()
+        guesses[self._weighted] += np.vstack(changes) / np.sqrt(self.weights[self._weighted, None])
+        return AveragedPoint(self.frame.rotated(parameters), self.weights, self._tolerance, guesses)

@@ -1,0 +1,177 @@
+"""The Hamiltonian in one set of orbitals.
+
+Indices: i, j core; t, u, v, w active; p, q occupied; a, b any orbital. Parity η is +1 for real
+and −1 for imaginary variations.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+from typing import NamedTuple
+
+import numpy as np
+from scipy.linalg import expm
+
+from saddlewalk.arrays import Array, IntArray
+from saddlewalk.hamiltonian.operator import Hamiltonian
+from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
+from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.definition import Space
+from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_pairs
+from saddlewalk.surfaces.subspace import (
+    DENSE_LIMIT,
+    BlockDiagonal,
+    Eigenpairs,
+    Subspace,
+    lowest_eigenpairs,
+)
+
+_BATCH = 2**20  # numbers per intermediate array; larger batches fall out of the cache
+
+
+class McscfSurface:
+    """The energy of a space's wavefunctions, as a function of orbitals and CI coefficients.
+
+    Attributes:
+        dense_limit: Matrices up to this size are built in full; larger ones act by products.
+    """
+
+    def __init__(
+        self, hamiltonian: Hamiltonian, space: Space, dense_limit: int = DENSE_LIMIT
+    ) -> None:
+        self.hamiltonian, self.space, self.dense_limit = hamiltonian, space, dense_limit
+        self.basis = csf_basis(space)
+        self.layout = OrbitalLayout(space, hamiltonian.shell_counts)
+        self.rotations = Rotations(self.layout, nonredundant_pairs(self.basis, self.layout))
+
+    def frame(self, orbitals: SpeciesOrbitals) -> Frame:
+        """Return the frame whose core and active orbitals are the first of each species."""
+        return Frame(self, self.layout.arrange(orbitals))
+
+    def batches(self, count: int) -> list[slice]:
+        """Split ``count`` vectors into groups that are handled at once."""
+        per_vector = self.basis.excitations.size + self.layout.size**2 + self.layout.n_active**4
+        length = max(1, _BATCH // per_vector)
+        return [slice(start, start + length) for start in range(0, count, length)]
+
+
+class Densities(NamedTuple):
+    """Active density matrices D_tu = ⟨E_tu⟩ and d_tuvw = ⟨E_tu E_vw⟩ − δ_uv D_tw.
+
+    ``two`` holds d_tuvw + d_tuwv, the part that real integrals see.
+    """
+
+    one: Array
+    two: Array
+
+
+class Frame:
+    """Integrals over fixed orbitals, and the CI problem in them.
+
+    Attributes:
+        orbitals: Columns in the order of the surface's layout.
+        core_energy: Of the nuclei and the core electrons.
+        inactive_fock: h_ab + Σ_i 2(ab|ii) − (ai|ib).
+        coulomb: (vw|ab), indexed [v, w, a, b].
+        exchange: (va|wb), indexed [v, w, a, b].
+        three_active: (au|vw), shape (orbitals, active³).
+    """
+
+    def __init__(self, surface: McscfSurface, orbitals: Array) -> None:
+        self.surface, self.orbitals = surface, orbitals
+        layout, hamiltonian = surface.layout, surface.hamiltonian
+        coulomb, exchange = hamiltonian.repulsion.transform(orbitals, layout.n_occupied)
+        core, active = np.arange(layout.n_core), layout.active
+        one_electron = orbitals.T @ hamiltonian.one_electron @ orbitals
+        self.inactive_fock = one_electron + (2 * coulomb[core, core] - exchange[core, core]).sum(0)
+        self.core_energy = hamiltonian.constant + float(
+            (one_electron + self.inactive_fock)[core, core].sum()
+        )
+        self.coulomb = coulomb[active, active].copy()
+        self.exchange = exchange[active, active].copy()
+        three_active = self.coulomb[..., active].transpose(2, 3, 0, 1)
+        self.three_active = three_active.reshape(layout.size, layout.n_active**3)
+        a, p = (index[:, None] for index in layout.pairs)
+        b, j = (index[: layout.core_pairs] for index in layout.pairs)
+        self._core_integrals = exchange[p, j, a, b], coulomb[p, j, a, b], exchange[p, j, b, a]
+
+    def rotated(self, parameters: Array) -> Frame:
+        """Return the frame of the orbitals C exp(κ)."""
+        generator = self.surface.rotations.generators(parameters[None], +1)[0]
+        return Frame(self.surface, self.orbitals @ expm(generator))
+
+    def core_response(self, parity: int, rows: IntArray | slice = slice(None)) -> Array:
+        """Return L_ap,bj = 2(1+η)(ap|bj) − (ab|pj) − η(aj|bp), shape (pairs, core pairs).
+
+        It is the change of the inactive Fock matrix when core orbital j mixes with b.
+        """
+        direct, coulomb, crossed = (integrals[rows] for integrals in self._core_integrals)
+        return 4 * direct - coulomb - crossed if parity > 0 else crossed - coulomb
+
+    def active_fock(self, density: Array) -> Array:
+        """Return Σ_vw D_vw [(ab|vw) − ½(av|wb)]."""
+        return np.tensordot(density, self.coulomb, 2) - np.tensordot(density, self.exchange, 2) / 2
+
+    def generalized_fock(self, densities: Densities) -> Array:
+        """Return F_ap = Σ h_aq D_pq + Σ (aq|rs) d_pqrs, with zero columns for virtual orbitals."""
+        layout = self.surface.layout
+        fock = np.zeros_like(self.inactive_fock)
+        core = slice(layout.n_core)
+        fock[:, core] = 2 * (self.inactive_fock + self.active_fock(densities.one))[:, core]
+        pair_density = densities.two.reshape(layout.n_active, layout.n_active**3) / 2
+        fock[:, layout.active] = (
+            self.inactive_fock[:, layout.active] @ densities.one
+            + self.three_active @ pair_density.T
+        )
+        return fock
+
+    @property
+    def active_integrals(self) -> tuple[Array, Array]:
+        """The inactive Fock matrix and (tu|vw), over the active orbitals."""
+        active = self.surface.layout.active
+        return self.inactive_fock[active, active], self.coulomb[:, :, active, active]
+
+    @cached_property
+    def ci_tensor(self) -> Array:
+        """T with H − core energy = Σ T_tuvw E_tu E_vw, for our number of active electrons."""
+        one, two = self.active_integrals
+        one = (one - np.einsum("tvvu->tu", two) / 2) / max(self.surface.space.electrons, 1)
+        absorbed = np.multiply.outer(one, np.eye(len(one)))
+        return ((two + absorbed + absorbed.transpose(2, 3, 0, 1)) / 2)[None]
+
+    def ci_product(self, vectors: Array) -> Array:
+        """Multiply CI vectors by H − core energy."""
+        basis = self.surface.basis
+        kernel, result = basis.excitations, np.empty_like(vectors)
+        for batch in self.surface.batches(len(vectors)):
+            intermediates = kernel.excite(basis.expand(vectors[batch]), +1)
+            contracted = kernel.contract(self.ci_tensor, intermediates)
+            result[batch] = basis.project(kernel.collect(contracted, +1))
+        return result
+
+    @cached_property
+    def ci_diagonal(self) -> Array:
+        """Nearly the diagonal of H − core energy: the mean over each CSF's determinants."""
+        basis = self.surface.basis
+        one, two = self.active_integrals
+        coulomb, exchange = np.einsum("ttuu->tu", two), np.einsum("tuut->tu", two)
+        (alpha, a), (beta, b) = basis.string_occupations
+        same_spin = [
+            n @ np.diag(one) + (n @ (coulomb - exchange) * n).sum(axis=1) / 2 for n in (alpha, beta)
+        ]
+        return basis.average(same_spin[0][a] + same_spin[1][b] + (alpha @ coulomb @ beta.T)[a, b])
+
+    def ci_roots(
+        self, count: int, tolerance: float = 1e-8, guesses: Array | None = None
+    ) -> Eigenpairs:
+        """Return the lowest CI roots: total energies, and vectors with a fixed sign."""
+        size = self.surface.basis.size
+        space = Subspace(self.ci_product, size)
+        if size <= self.surface.dense_limit:
+            space.fill()
+        elif guesses is not None:
+            space.extend(guesses)
+        model = BlockDiagonal.of(np.zeros((0, 0)), self.ci_diagonal)
+        values, vectors, converged = lowest_eigenpairs(space, model, count, lambda _: tolerance)
+        signs = np.where(vectors @ np.sqrt(np.arange(1.0, size + 1)) < 0, -1.0, 1.0)
+        return Eigenpairs(values + self.core_energy, signs[:, None] * vectors, converged)

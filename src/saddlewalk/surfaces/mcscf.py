@@ -1,0 +1,126 @@
+"""One MCSCF wavefunction as a point of the energy surface.
+
+A tangent vector holds the non-redundant orbital rotations, then the coordinates of a CI vector
+z orthogonal to c. It leads to the orbitals C exp(κ) and the CI vector c cos|z| + ẑ sin|z|.
+A and B are those of Golab, Yeager and Jørgensen: a real variation s changes the energy by
+s·(A−B)s to second order, and an imaginary one by s·(A+B)s.
+"""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+import numpy as np
+
+from saddlewalk.arrays import Array
+from saddlewalk.surfaces.ci_state import CiState
+from saddlewalk.surfaces.frame import Frame
+from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
+from saddlewalk.surfaces.subspace import BlockDiagonal
+from saddlewalk.surfaces.wavefunction import Wavefunction
+
+START_TOLERANCE = 1e-4  # CI residual of a starting vector; the walk refines it anyway
+
+
+class McscfPoint:
+    """Implements ``Point`` and ``ComplexPoint``, and adds the response metric."""
+
+    def __init__(self, frame: Frame, ci: Array) -> None:
+        self.frame, self.surface = frame, frame.surface
+        self.ci = ci / np.linalg.norm(ci)
+        self.state = CiState(frame, self.ci)
+        self.energy = self.state.energy
+        self._orbital_blocks: dict[int, Array] = {}
+        self._preconditioners: dict[int, BlockDiagonal] = {}
+        # A reflection that takes c to its leading CSF takes the other CSFs to a basis of the
+        # complement, and leaves them nearly in place, so diagonal preconditioning still works.
+        self._leading = int(np.argmax(np.round(abs(self.ci), 10)))
+        mirror = self.ci.copy()
+        mirror[self._leading] += np.sign(self.ci[self._leading])
+        self._mirror = mirror * np.sqrt(2) / np.linalg.norm(mirror)
+
+    @classmethod
+    def at_root(cls, frame: Frame, root: int) -> McscfPoint:
+        """Return the given CI root, counted from 1, in a frame's orbitals."""
+        return cls(frame, frame.ci_roots(root, START_TOLERANCE).vectors[root - 1])
+
+    @property
+    def wavefunction(self) -> Wavefunction:
+        return Wavefunction(self.surface.space, self.frame.orbitals, self.ci)
+
+    def split(self, vectors: Array) -> tuple[Array, Array]:
+        """Return the rotation parameters and the CI vectors of tangent vectors."""
+        count = self.surface.rotations.size
+        ci = np.insert(vectors[:, count:], self._leading, 0.0, axis=1)
+        return vectors[:, :count], ci - np.outer(ci @ self._mirror, self._mirror)
+
+    def join(self, parameters: Array, ci: Array) -> Array:
+        """Undo ``split``; the part of each CI vector along c is dropped."""
+        ci = ci - np.outer(ci @ self._mirror, self._mirror)
+        return np.hstack([parameters, ci[:, : self._leading], ci[:, self._leading + 1 :]])
+
+    @cached_property
+    def gradient(self) -> Array:
+        orbital = orbital_gradient(self.frame, self.state.densities)
+        return self.join(orbital[None], 2 * self.state.residual[None])[0]
+
+    def step(self, vector: Array) -> McscfPoint:
+        (parameters,), (change,) = self.split(vector[None])
+        angle = np.linalg.norm(change)
+        ci = np.cos(angle) * self.ci + np.sinc(angle / np.pi) * change
+        return McscfPoint(self.frame.rotated(parameters) if parameters.any() else self.frame, ci)
+
+    def hessian(self, vectors: Array, parity: int = +1) -> Array:
+        """Multiply by 2(A − parity·B)."""
+        result = np.empty_like(vectors)
+        for batch in self.surface.batches(len(vectors)):
+            parameters, ci = self.split(vectors[batch])
+            force, product = self.state.couple(parameters, ci, parity)
+            force = 2 * force + parameters @ self.orbital_block(parity)
+            result[batch] = self.join(force, 2 * product)
+        return result
+
+    def imaginary_hessian(self, vectors: Array) -> Array:
+        return self.hessian(vectors, -1)
+
+    def orbital_block(self, parity: int = +1) -> Array:
+        """Return the orbital–orbital block of 2(A − parity·B)."""
+        if parity not in self._orbital_blocks:
+            densities, crossed = self.state.densities, self.state.crossed_density(parity)
+            self._orbital_blocks[parity] = orbital_hessian(self.frame, densities, crossed, parity)
+        return self._orbital_blocks[parity]
+
+    def preconditioner(self, parity: int = +1) -> BlockDiagonal:
+        if parity not in self._preconditioners:
+            gaps = self.frame.ci_diagonal + self.frame.core_energy - self.energy
+            self._preconditioners[parity] = BlockDiagonal.of(
+                self.orbital_block(parity), 2 * np.delete(gaps, self._leading)
+            )
+        return self._preconditioners[parity]
+
+    def metric(self, vectors: Array, parity: int = +1) -> Array:
+        """Multiply by the response metric W, or by its transpose if ``parity`` is −1.
+
+        If the real variation x adds |x⟩ to the wavefunction and the imaginary variation y adds
+        i|y⟩, then y·Wx = ⟨y|x⟩. Linear response reads (A−B)x = ω Wᵀy and (A+B)y = ω Wx.
+        """
+        layout, rotations = self.surface.layout, self.surface.rotations
+        active, density = layout.active, self.density
+        a, p = layout.pairs
+        result = np.empty_like(vectors)
+        for batch in self.surface.batches(len(vectors)):
+            parameters, ci = self.split(vectors[batch])
+            x = rotations.generators(parameters, parity)
+            product = x @ density  # ⟨y|x⟩ = Σ y_ap (x D)_ap for orbital rotations
+            product[:, active, active] += self.state.transition_density(ci, parity) / 2
+            ci = ci + self.state.one_electron_product(x[:, active, active], -parity)
+            result[batch] = self.join(rotations.from_pairs(product[:, a, p], -parity), ci)
+        return result
+
+    @cached_property
+    def density(self) -> Array:
+        """The one-particle density matrix over all orbitals."""
+        layout = self.surface.layout
+        density = np.diag(2.0 * (np.arange(layout.size) < layout.n_core))
+        density[layout.active, layout.active] = self.state.densities.one
+        return density

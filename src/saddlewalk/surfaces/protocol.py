@@ -1,0 +1,50 @@
+"""What an optimizer may ask of an energy surface."""
+
+from __future__ import annotations
+
+from typing import Protocol, Self, runtime_checkable
+
+from saddlewalk.arrays import Array
+
+
+class Point(Protocol):
+    """An immutable point with its own orthonormal, non-redundant tangent coordinates.
+
+    E(step(s)) = energy + gradient·s + ½ s·hessian(s) + O(s³). Sets of vectors are rows.
+    """
+
+    @property
+    def energy(self) -> float: ...
+
+    @property
+    def gradient(self) -> Array: ...
+
+    def hessian(self, vectors: Array) -> Array:
+        """Multiply by the second derivative, 2(A−B)."""
+
+    def preconditioner(self) -> Preconditioner:
+        """Return a cheap likeness of the Hessian."""
+
+    def step(self, vector: Array) -> Self:
+        """Return the point that a tangent vector leads to."""
+
+
+class Preconditioner(Protocol):
+    """An approximation to a symmetric matrix, whose eigenvectors are known."""
+
+    @property
+    def eigenvalues(self) -> Array: ...
+
+    def to_modes(self, vectors: Array) -> Array:
+        """Return components along the eigenvectors."""
+
+    def from_modes(self, components: Array) -> Array:
+        """Undo ``to_modes``."""
+
+
+@runtime_checkable
+class ComplexPoint(Protocol):
+    """A point that also knows its curvature along imaginary variations."""
+
+    def imaginary_hessian(self, vectors: Array) -> Array:
+        """Multiply by 2(A+B)."""

@@ -1,0 +1,106 @@
+"""An MCSCF wavefunction apart from any Hamiltonian, and exact overlaps between two."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+
+import numpy as np
+from scipy import sparse
+
+from saddlewalk.arrays import Array, IntArray
+from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.definition import Space
+
+_SINGULAR_CORE = 1e-3  # singular values below this are too small to divide by
+
+
+@dataclass(frozen=True, eq=False)
+class Wavefunction:
+    """Orbitals (columns: core, active, virtual) and normalized CSF coefficients."""
+
+    space: Space
+    orbitals: Array
+    ci: Array
+
+    @property
+    def occupied_orbitals(self) -> Array:
+        return self.orbitals[:, : self.space.n_core + self.space.n_active]
+
+    def string_matrix(self) -> sparse.csr_array:
+        """Return the determinant coefficients as a matrix over α and β strings."""
+        basis = csf_basis(self.space)
+        (_, alpha), (_, beta) = basis.string_occupations
+        return sparse.csr_array((basis.expand(self.ci), (alpha, beta)))
+
+    def configuration_weights(self) -> list[tuple[str, float]]:
+        """List each configuration with its weight, the heaviest first."""
+        basis = csf_basis(self.space)
+        weights = np.bincount(basis.configuration_of, self.ci**2)
+        order = [k for k in np.argsort(-weights.round(12), kind="stable") if weights[k] > 0]
+        return [(self.space.describe(basis.configurations[k]), float(weights[k])) for k in order]
+
+    def natural_occupations(self) -> list[tuple[str, float]]:
+        """List the active natural shells of each species with their electrons, fullest first."""
+        basis = csf_basis(self.space)
+        kernel, expanded = basis.excitations, basis.expand(self.ci[None])
+        t, u = kernel.symmetric_pairs()
+        density = np.zeros((self.space.n_active,) * 2)
+        density[t, u] = density[u, t] = (
+            kernel.within_space(kernel.excite(expanded, +1)) @ expanded[0] / 2
+        )
+        shells = self.space.active_shells
+        first = np.cumsum([0] + [shell.size for shell in shells])
+        result = []
+        for name, _ in self.space.active:
+            members = [k for k, shell in enumerate(shells) if shell.species.name == name]
+            components = first[members] + np.arange(shells[members[0]].size)[:, None]
+            values = np.linalg.eigvalsh(sum(density[np.ix_(c, c)] for c in components))[::-1]
+            result += [(shells[k].label, float(n)) for k, n in zip(members, values, strict=True)]
+        return result
+
+
+def overlap(bra: Wavefunction, ket: Wavefunction, basis_overlap: Array) -> float:
+    """Return ⟨bra|ket⟩ exactly, whatever their orbitals and active spaces, core included.
+
+    Two determinants overlap by det(S_α) det(S_β), with S the overlap of their occupied orbitals.
+
+    Args:
+        basis_overlap: Between the basis functions of ``bra`` (rows) and those of ``ket``.
+    """
+    spaces = bra.space, ket.space
+    if len({(s.multiplicity, 2 * s.n_core + s.electrons) for s in spaces}) > 1:
+        return 0.0
+    orbital_overlap = bra.occupied_orbitals.T @ basis_overlap @ ket.occupied_orbitals
+    factor, reduced, eliminated = _eliminate_core(orbital_overlap, min(s.n_core for s in spaces))
+    alpha, beta = (
+        _minors(reduced, *(_filled_orbitals(s, spin, eliminated) for s in spaces))
+        for spin in (0, 1)
+    )
+    left, right = bra.string_matrix().T @ alpha, ket.string_matrix() @ beta.T
+    return float(factor**2 * np.vdot(left, right.T))
+
+
+def _eliminate_core(matrix: Array, n_core: int) -> tuple[float, Array, int]:
+    """Take the core out of every determinant at once, by a Schur complement.
+
+    Core orbitals that have almost no partner on the other side stay in.
+    """
+    u, values, vt = np.linalg.svd(matrix[:n_core, :n_core])
+    matrix = matrix.copy()
+    matrix[:n_core] = u.T @ matrix[:n_core]
+    matrix[:, :n_core] = matrix[:, :n_core] @ vt.T
+    n = int((values > _SINGULAR_CORE).sum())
+    complement = matrix[n:, n:] - matrix[n:, :n] / values[:n] @ matrix[:n, n:]
+    return float(values[:n].prod()), complement, n
+
+
+def _filled_orbitals(space: Space, spin: int, eliminated: int) -> IntArray:
+    """Return, for each string, its orbitals among those that were not eliminated."""
+    strings = csf_basis(space).string_occupations[spin][0]
+    filled = np.hstack([np.ones((len(strings), space.n_core - eliminated)), strings])
+    return np.nonzero(filled)[1].reshape(len(strings), -1)
+
+
+def _minors(matrix: Array, rows: IntArray, columns: IntArray) -> Array:
+    """Return the determinant of ``matrix`` for each choice of rows and each choice of columns."""
+    return np.array([np.linalg.det(matrix[r][:, columns].transpose(1, 0, 2)) for r in rows])
