@@ -15,8 +15,9 @@ from saddlewalk.errors import InputError
 from saddlewalk.reporting.figures import KINDS, draw_figures
 from saddlewalk.reporting.plots import contours, curves, hessian, overlaps
 from saddlewalk.reporting.plots.style import house_style
+from saddlewalk.reporting.report import write_report
 from saddlewalk.reporting.results import Results
-from saddlewalk.reporting.tables import read_table, write_table
+from saddlewalk.reporting.tables import export_tables, read_table, write_table
 
 GRID = {"angle": [90.0, 100.0, 110.0], "R": [2.5, 3.0, 3.5, 4.0]}
 
@@ -38,6 +39,7 @@ def segments(panel, style):
     return sorted((a[0], b[0]) for a, b in steps if np.isfinite([a, b]).all())
 
 
+@pytest.mark.slow
 def test_another_process_draws_the_same_bytes_without_pyscf(small, tmp_path):
     copy = shutil.copytree(small, tmp_path / "copy")
     written = draw_figures(small)
@@ -59,7 +61,7 @@ def test_another_process_draws_the_same_bytes_without_pyscf(small, tmp_path):
         assert path.read_bytes() == (copy / "figures" / path.name).read_bytes(), path.name
 
 
-def test_stale_figures_go_and_other_files_stay(make_results):
+def test_redrawing_repeats_the_bytes_and_removes_only_stale_figures(make_results):
     folder = make_results(scan={}, terms=[(1, "A", 1)])
     for name in ("traces", "spectra"):
         (folder / "tables" / f"{name}.csv").unlink()
@@ -67,7 +69,8 @@ def test_stale_figures_go_and_other_files_stay(make_results):
     (folder / "figures" / "captions.json").write_text(json.dumps({"hessian": ""}))
     for name in ("hessian.png", "hessian.csv", "mine.png"):
         (folder / "figures" / name).touch()
-    draw_figures(folder)
+    first = {path: path.read_bytes() for path in draw_figures(folder)}
+    assert {path: path.read_bytes() for path in draw_figures(folder)} == first
     assert {path.stem for path in (folder / "figures").iterdir()} == {"curves", "captions", "mine"}
 
 
@@ -134,7 +137,7 @@ def test_overlaps_are_shown_where_they_are_worst(small):
     assert (row.R, row.overlap) == (7.0, pytest.approx(0.109))
 
 
-def test_a_campaign_in_which_everything_failed_still_has_curves(make_results):
+def test_a_campaign_in_which_everything_failed_is_still_presented(make_results):
     folder = make_results(scan={"R": [3.0, 4.0]})
     states = read_table(folder / "tables" / "states.csv")
     for path in (folder / "tables").iterdir():
@@ -142,6 +145,8 @@ def test_a_campaign_in_which_everything_failed_still_has_curves(make_results):
     write_table(states.assign(verdict="failed", energy_hartree=None), folder / "tables/states.csv")
     written = draw_figures(folder, FigureSettings(energy_zero="minimum"))
     assert {path.stem for path in written} == {"curves"}
+    assert {path.stem for path in export_tables(folder)} == {"states", "energies"}
+    assert "2 failed" in write_report(folder).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

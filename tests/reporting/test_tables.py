@@ -75,7 +75,7 @@ def test_latex_compiles_and_fits_the_page(make_results, awkward_title, eight_sta
     inputs = "".join(
         rf"\input{{tables/{p.name}}}" for p in export_tables(folder) if p.suffix == ".tex"
     )
-    preamble = r"\documentclass{article}\usepackage{booktabs,longtable}"
+    preamble = r"\documentclass{article}\usepackage{array,booktabs,longtable}"
     (folder / "paper.tex").write_text(rf"{preamble}\begin{{document}}{inputs}\end{{document}}")
     for command in 2 * [["pdflatex", "-halt-on-error", "paper.tex"]] + [["pdftotext", "paper.pdf"]]:
         done = subprocess.run(command, cwd=folder, capture_output=True, input=b"", timeout=120)
@@ -83,6 +83,6 @@ def test_latex_compiles_and_fits_the_page(make_results, awkward_title, eight_sta
     log = (folder / "paper.log").read_text(errors="replace")
     assert "Overfull" not in log
     assert "too large" not in log
-    assert "=1+1 <script>alert(1)</script> & 50% a" in " ".join(
+    assert "=1+1<script>alert(1)</script>&50%a" in "".join(
         (folder / "paper.txt").read_text().split()
     )

@@ -25,6 +25,9 @@ COUNT_COLUMNS = frozenset({
 })  # fmt: skip
 # A spreadsheet runs such text as a formula. Matching earlier quotes keeps quoting reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
+# From 3.1 on, pandas reads floats exactly unasked, and warns about the option.
+_PANDAS = tuple(map(int, pd.__version__.split(".")[:2]))
+_EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 
 def write_atomically(path: Path, content: str | bytes) -> Path:
@@ -57,7 +60,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
             dtype=dict.fromkeys(TEXT_COLUMNS, str),
             keep_default_na=False,
             na_values=[""],
-            float_precision="round_trip",
+            **_EXACT_FLOATS,
         )
     except pd.errors.EmptyDataError:
         return pd.DataFrame()

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import textwrap
 from pathlib import Path
 
 from saddlewalk.reporting import sheets
@@ -62,11 +63,12 @@ def _latex(sheet: Sheet) -> str:
     body = [line(row) for row in sheet.rows]
     compact = r"\footnotesize\setlength{\tabcolsep}{4pt}"
     if len(body) <= ROWS_PER_PAGE and "p" not in columns:
-        lines = [r"% Needs \usepackage{booktabs}", r"\begin{table}", r"\centering", caption]
+        lines = [r"% Needs \usepackage{booktabs}", r"\begin{table}[htbp]", r"\centering"]
+        lines += [caption + r"\smallskip"]
         lines += [compact, rf"\begin{{tabular}}{{{columns}}}", *head, *body, r"\bottomrule"]
         lines += [r"\end{tabular}", r"\end{table}"]
     else:
-        lines = [r"% Needs \usepackage{booktabs,longtable}", "{" + compact]
+        lines = [r"% Needs \usepackage{array,booktabs,longtable}", "{" + compact]
         lines += [rf"\begin{{longtable}}{{{columns}}}", caption + r" \\", *head, r"\endfirsthead"]
         lines += [*head, r"\endhead", r"\bottomrule", r"\endfoot", *body, r"\end{longtable}}"]
     return "\n".join([*lines, ""])
@@ -76,14 +78,20 @@ def _latex_column(sheet: Sheet, column: int) -> str:
     if sheet.numeric[column]:
         return "r"
     long = any(len(str(row[column])) > WRAP_BEYOND for row in sheet.rows)
-    return r"p{0.17\linewidth}" if long else "l"
+    return r">{\raggedright\arraybackslash}p{0.17\linewidth}" if long else "l"
+
+
+def _latex_word(word: str) -> str:
+    """Let a word that no column could hold, such as a path, break across lines."""
+    pieces = textwrap.wrap(word, WRAP_BEYOND // 2) if len(word) > WRAP_BEYOND else [word]
+    return r"\allowbreak{}".join(map(latex_text, pieces))
 
 
 def _latex_cell(cell: Cell) -> str:
     if isinstance(cell, Term):
         return cell.latex
     if isinstance(cell, str):
-        return latex_text(cell)
+        return " ".join(map(_latex_word, cell.split()))
     mantissa, _, exponent = cell.digits.partition("e")
     power = rf"\times 10^{{{int(exponent)}}}" if exponent else ""
     digits = "--" if cell.digits == MISSING else f"${mantissa}{power}$"

@@ -45,6 +45,8 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         "Energy of each state. Unmarked grid points are proper; the map is blank around points"
         " that are neither proper nor partial."
     )
+    if "branch" in states and (states.groupby(TARGET)["branch"].nunique() > 1).any():
+        caption += " Contours run across jumps between solutions, which the cuts show as gaps."
     return canvas.Plot(figure, data, caption + scale.note)
 
 

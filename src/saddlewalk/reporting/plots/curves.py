@@ -109,5 +109,5 @@ def _caption(results: Results, data: pd.DataFrame, shown: int) -> str:
         caption += " Lines join only points of one continuous solution."
     if held := results.varying[1:]:
         total = len(results.states[held].drop_duplicates())
-        caption += f" The panels show {shown} of {total} cuts."
+        caption += f" The panels show {shown} of {total} cuts." if shown < total else ""
     return caption
