@@ -15,6 +15,7 @@ from saddlewalk.campaign.zmatrix import Position, place_atom
 
 ANGSTROM_PER_BOHR = 0.52917721092  # PySCF's value, so that energies agree to the last digit
 CLOSEST_APPROACH = 0.01  # bohr
+LARGEST_COORDINATE = 1e8  # beyond it, rounding errors move atoms noticeably
 
 _DUMMY = "X"
 _FIELD = re.compile(r"(?:\{[^{}]*\}|[^\s,])+")
@@ -56,6 +57,8 @@ class Geometry:
         for row in self.rows:
             try:
                 numbers = [formula(values) for formula in row.numbers]
+                if any(abs(number) > LARGEST_COORDINATE for number in numbers):
+                    raise ValueError(f"a value exceeds {LARGEST_COORDINATE:g}. Check its exponent.")
                 if row.partners is None:
                     positions.append((numbers[0], numbers[1], numbers[2]))
                 else:
@@ -97,6 +100,10 @@ def parse_frames(text: str) -> list[Geometry]:
     if len(lines) > 1 and _COUNT.fullmatch(lines[0]):
         return _xyz_frames(lines)
     entries = [entry for line in lines for entry in _uncommented(line).split(";") if entry.strip()]
+    if entries and re.fullmatch(r"\s*[-+]?[0-9][ ,]+[0-9]\s*", entries[0]):
+        raise ValueError(
+            f"remove the line {quoted(entries[0])}. Charge and multiplicity have keys of their own."
+        )
     internal = bool(entries) and len(_FIELD.findall(entries[0])) == 1
     return [_geometry(entries, "internal" if internal else "cartesian")]
 
@@ -154,10 +161,14 @@ def _geometry(entries: list[str], form: str) -> Geometry:
 
 
 def _cartesian_row(entry: str, symbol: str, fields: list[str], extra_columns: bool) -> _Row:
-    if len(fields) < 3 or (len(fields) > 3 and not extra_columns):
+    if (
+        len(fields) < 3
+        or fields[0].capitalize() in SYMBOLS
+        or (len(fields) > 3 and not extra_columns)
+    ):
         raise ValueError(
-            f"x, y and z must follow the element, not {len(fields)} values. Put each atom on a "
-            "line of its own, below 'geometry: |'."
+            "x, y and z, and nothing else, must follow the element. Put each atom on a line of "
+            "its own, below 'geometry: |'."
         )
     if len(fields) == 4 and symbol in SYMBOLS:
         charge = SYMBOLS.index(symbol) + 1

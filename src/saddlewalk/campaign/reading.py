@@ -12,12 +12,13 @@ from pydantic import BaseModel, ValidationError
 from saddlewalk.campaign.scan import iterate_scan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.text import DECIMAL_COMMA, decimal_comma, quoted, read_text
-from saddlewalk.campaign.variables import UNION_TAGS
 from saddlewalk.campaign.yaml_loader import Keys, dotted, load_yaml
 from saddlewalk.errors import InputError, suggest
 
 MAX_CAMPAIGN_MB = 1
 
+# Pydantic puts the member of a union into an error's location; it is no key of the file.
+_UNION_MEMBER = re.compile(r"<\w+>|[a-z-]+\[.*\]")
 _NEEDS_KEYS = "entries of the form 'key: value' are needed, with a space after the colon"
 _NEEDED = {
     "model_type": _NEEDS_KEYS,
@@ -60,7 +61,7 @@ def parse_campaign(mapping: Any, folder: Path | str) -> Campaign:
     except ValidationError as failure:
         # A misspelt key is also a missing one, and the misspelling is the thing to fix.
         error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        keys = tuple(key for key in error["loc"] if key not in UNION_TAGS)
+        keys = tuple(key for key in error["loc"] if not _UNION_MEMBER.fullmatch(str(key)))
         raise InputError(dotted(keys), _problem(error, keys)) from None
     next(iterate_scan(campaign))
     return campaign

@@ -49,7 +49,7 @@ class Campaign(Section):
         Field(None, description="Starting guesses; by default several.")
     )
     convergence: Convergence = Field(
-        Convergence.model_validate({}), description="When an optimizer stops."
+        Convergence.model_validate({}), description="Thresholds that end an optimizer's run."
     )
     figures: FigureSettings = Field(
         FigureSettings.model_validate({}), description="How the figures look."

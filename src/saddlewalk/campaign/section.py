@@ -7,7 +7,7 @@ from collections.abc import Callable, Hashable, Iterable
 from pathlib import Path
 from typing import Annotated, Any
 
-from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, model_validator
+from pydantic import BaseModel, BeforeValidator, ConfigDict, Field, ValidationInfo, field_validator
 
 from saddlewalk.campaign.text import parse_number, quoted
 
@@ -17,13 +17,16 @@ class Section(BaseModel):
 
     model_config = ConfigDict(frozen=True, extra="forbid", allow_inf_nan=False)
 
-    @model_validator(mode="before")
+    @field_validator("*", mode="before")
     @classmethod
-    def _drop_empty_keys(cls, given: Any) -> Any:
-        """A key with nothing after it, as commenting out its entries leaves, is not given."""
-        if not isinstance(given, dict):
+    def _has_value(cls, given: Any, info: ValidationInfo) -> Any:
+        """Commenting out a section's entries leaves its defaults; an empty `unit:` is a slip."""
+        if given is not None:
             return given
-        return {k: v for k, v in given.items() if v is not None or k not in cls.model_fields}
+        default = cls.model_fields[str(info.field_name)].get_default(call_default_factory=True)
+        if default is None or isinstance(default, dict | BaseModel):
+            return default
+        raise ValueError("nothing follows this key. Give it a value.")
 
 
 def as_number(given: Any) -> Any:

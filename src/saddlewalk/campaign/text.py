@@ -104,8 +104,8 @@ def parse_number(text: str) -> float:
 def decimal_comma(word: str) -> str:
     """Return the refusal of a number that seems to be written with a comma."""
     return (
-        f"{quoted(word)} looks like a number with a decimal comma. Write "
-        f"{word.replace(',', '.')}, or put a space after a comma that separates two values."
+        f"{quoted(word)} seems to have a decimal comma. Use a decimal point, no comma between "
+        "thousands, and a space after a comma that separates two values."
     )
 
 

@@ -19,9 +19,9 @@ RESULT_COLUMNS = frozenset(
     | {"index_real", "index_imag", "zero_modes", "instabilities", "negative_excitations"}
     | {"ci_root", "optimizer", "checkpoint", "overlap", "outcome", "iterations", "seconds"}
     | {"quantity", "expected", "computed", "tolerance", "status", "source", "start", "point"}
+    | {"solution", "solution_a", "solution_b", "root_a", "root_b", "found_by", "branch", "number"}
+    | {"message", "kind", "event", "description", "method", "iteration", "value_hartree"}
 )
-# Pydantic puts the member of a union into an error's location; these are no keys of the file.
-UNION_TAGS = ("<range>", "<list>")
 
 
 class ScanRange(Section):

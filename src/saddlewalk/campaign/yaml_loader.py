@@ -33,6 +33,8 @@ def dotted(keys: Keys) -> str:
 
 def load_yaml(source: str) -> tuple[Any, dict[str, int]]:
     """Return the one document in ``source``, and the line of each dotted key."""
+    source = re.sub(r"(?m)^```\w* *$", "", source)  # the fence around text copied from Markdown
+    _refuse_mixed_indentation(source)
     try:
         builder = _Builder(source.expandtabs(4))
         return builder.document(), builder.lines
@@ -41,6 +43,14 @@ def load_yaml(source: str) -> tuple[Any, dict[str, int]]:
     except yaml.reader.ReaderError as error:
         line = source.expandtabs(4).count("\n", 0, error.position) + 1
         raise InputError(f"line {line}", "there is a control character. Remove it.") from None
+
+
+def _refuse_mixed_indentation(source: str) -> None:
+    """Tabs alone are as good as spaces, but beside spaces their width is anyone's guess."""
+    tabbed = re.search(r"(?m)^ *\t[ \t]*(- |\w+:)", source)
+    if tabbed and re.search(r"(?m)^ +(- |\w+:)", source):
+        line = source.count("\n", 0, tabbed.start()) + 1
+        raise InputError(f"line {line}", "a tab indents this line and spaces others. Use spaces.")
 
 
 def _syntax_error(error: yaml.MarkedYAMLError, lines: list[str]) -> InputError:
@@ -121,8 +131,9 @@ class _Builder:
         items: list[Any] = []
         while not isinstance(event := next(self.events), yaml.SequenceEndEvent):
             items.append(self.value(event, (*keys, len(items))))
-        if start.flow_style and keys[:1] == ("scan",):
-            # [2,5, 3,0] is valid YAML for four distances, but two were meant.
+        flat = not any(isinstance(item, list | dict) for item in items)
+        if start.flow_style and flat and keys[-1:] != ("roots",):
+            # [2,5, 3,0] is valid YAML for four numbers, but two were meant.
             words = self.typed(start, event)[1:-1].split()
             for word in words if len(words) > 1 else ():
                 if text.DECIMAL_COMMA.fullmatch(word.rstrip(",;")):

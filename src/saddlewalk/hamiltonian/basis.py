@@ -26,8 +26,8 @@ _POTENTIAL_NAMES = {
     r"qavgvszps": "ecpqvszp",
     r"(?:ma)?def2(?:mtzvpp?|svpp?|[tq]zvpp?)": "def2-svp",
 }
-# The share of the bare nucleus's 1s energy, −Z²/2, that an all-electron basis must reach.
-_CORE_ENERGY_SHARE = 0.9
+# The share of the bare 1s energy, −Z²/2, that an all-electron basis must reach (STO-2G: 0.95).
+_CORE_ENERGY_SHARE = 0.85
 
 
 def load_basis(
@@ -167,6 +167,6 @@ def _require_core_functions(source: str, symbol: str, place: str) -> None:
     if _core_energy_share(_shells(source, symbol, place), symbol) < _CORE_ENERGY_SHARE:
         raise InputError(
             place,
-            f"{quoted(source)} has neither core functions nor a core potential for {symbol}. "
-            "Choose another basis, or a file that holds the functions and the potential.",
+            f"{quoted(source)} has neither nonrelativistic core functions nor a core potential "
+            f"for {symbol}. Choose another basis, or a file with the functions and the potential.",
         )

@@ -35,6 +35,8 @@ def read_basis_file(path: str, symbol: str, place: str) -> tuple[list[Any], list
     shells = entry["electron_shells"]
     if any(float(exponent) <= 0 for shell in shells for exponent in shell["exponents"]):
         raise InputError(place, f"{path} has an exponent for {symbol} that is not positive.")
+    if not all(any(map(float, column)) for shell in shells for column in shell["coefficients"]):
+        raise InputError(place, f"{path} has a function for {symbol} with only zero coefficients.")
 
     def rewritten(*keys: str) -> str:
         part = basis | {"elements": {number: {key: entry[key] for key in keys}}}
@@ -70,7 +72,7 @@ def _plain_lines(text: str) -> list[str]:
         first = words[0].lower()
         if first in ("ecp", "basis", "****") or (len(words) == 1 and first.isdigit()):
             in_potential = first not in ("basis", "****")
-        elif first[0] in "0123456789+-." and not first[1:2].isalpha():
+        elif re.match(r"[-+]?\.?[0-9]", first):
             powers = 1 if in_potential else 0  # a potential's row starts with a power of r
             try:
                 words[powers:] = [f"{parse_number(word):.16e}" for word in words[powers:]]
