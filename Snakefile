@@ -1,0 +1,36 @@
+"""From a campaign file to characterized states, tables and figures.
+
+    snakemake --cores 2 --configfile config/beo.yaml [--config out=DIR]
+
+`saddlewalk run` writes the plan itself, and starts this workflow inside the results folder.
+"""
+
+from pathlib import Path
+
+from saddlewalk.campaign.plan import Plan, default_folder, job_log, job_output
+
+if config.get("planned"):
+    RESULTS = Path.cwd()
+else:
+    CAMPAIGN = (workflow.overwrite_configfiles or [Path(workflow.basedir, "config/config.yaml")])[-1]
+    RESULTS = Path(str(config.get("out") or default_folder(CAMPAIGN))).absolute()
+    if workflow.is_main_process:
+        from saddlewalk.stages.results_folder import prepare_from_file
+
+        prepare_from_file(CAMPAIGN, RESULTS)
+
+PLAN = Plan.load(RESULTS)
+
+
+workdir: RESULTS
+
+
+rule all:
+    input:
+        "report.html",
+
+
+include: "workflow/rules/common.smk"
+include: "workflow/rules/search.smk"
+include: "workflow/rules/compare.smk"
+include: "workflow/rules/present.smk"

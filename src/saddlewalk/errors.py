@@ -22,6 +22,14 @@ class CheckpointError(OSError):
     """A checkpoint is missing, damaged, or of another kind or a newer format."""
 
 
+class NewerFormatError(CheckpointError):
+    """A checkpoint comes from a later release. It must not be taken for damaged and replaced."""
+
+
+class BusyError(RuntimeError):
+    """Another run is using the results folder."""
+
+
 def suggest(word: str, choices: Iterable[str]) -> str:
     """Return a sentence that offers the nearest of ``choices``, or all of them."""
     by_lower_case = {choice.lower(): choice for choice in choices}

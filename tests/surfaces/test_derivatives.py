@@ -55,8 +55,10 @@ def test_gradient_and_hessian(name, seed):
 def test_products_are_symmetric_and_the_metric_has_its_transpose(name):
     point = random_point(surface(name), 1)
     identity = np.eye(len(point.gradient))
-    for matrix in (point.hessian(identity), point.imaginary_hessian(identity)):
+    for parity in (+1, -1):
+        matrix = point.hessian(identity, parity)
         np.testing.assert_allclose(matrix, matrix.T, atol=1e-10)
+        np.testing.assert_allclose(matrix, point.hessian_matrix(parity), atol=1e-10)
     np.testing.assert_allclose(point.metric(identity), point.metric(identity, -1).T, atol=1e-12)
 
 

@@ -5,6 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 
 import numpy as np
+from scipy.linalg import null_space
 
 from saddlewalk.analysis.response import ComplexArray
 from saddlewalk.analysis.spectrum import spectra
@@ -95,3 +96,11 @@ def ci_roots_through(point: McscfPoint, index: int) -> Eigenpairs:
     if (abs(roots.values - point.energy) < _CI_RESIDUAL).sum() > 1:
         roots = point.frame.ci_roots(count + 2, 1e-6, roots.vectors)
     return roots
+
+
+def degenerate_partners(point: McscfPoint, index: int) -> list[McscfPoint]:
+    """Return the other CI roots of the point's energy, orthogonal to it and to each other."""
+    roots = ci_roots_through(point, index)
+    level = roots.vectors[abs(roots.values - point.energy) < DEGENERATE]
+    others = null_space((level @ point.ci)[None]).T @ level
+    return [McscfPoint(point.frame, ci) for ci in others]

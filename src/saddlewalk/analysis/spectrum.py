@@ -7,8 +7,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saddlewalk.arrays import Array
 from saddlewalk.analysis.response import ComplexArray, Response, solve_response
+from saddlewalk.arrays import Array
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.subspace import (
     Eigenpairs,
@@ -42,8 +42,8 @@ def spectra(point: McscfPoint, flat: float) -> Spectra:
     size = len(point.gradient)
     spaces = {eta: Subspace(partial(point.hessian, parity=eta), size) for eta in (+1, -1)}
     if size <= point.surface.dense_limit:
-        for space in spaces.values():
-            space.fill()
+        for parity, space in spaces.items():
+            space.fill(point.hessian_matrix(parity))
         real, imaginary = (Eigenpairs(*space.eigenpairs, True) for space in spaces.values())
         metric = point.metric(np.eye(size)).T
         response = solve_response(spaces[+1].matrix, spaces[-1].matrix, 2 * metric, flat)
@@ -99,7 +99,7 @@ def _low_response(
         corrections = []
         for parity, residual in residuals.items():
             parts = np.vstack([residual[open_].real, residual[open_].imag])
-            shifts = np.tile(2 * np.minimum(frequencies[open_].real, 0) * 0, 2)
+            shifts = np.zeros(len(parts))
             corrections.append(precondition(point.preconditioner(parity), parts, shifts, 1e-3))
         if not (xs.extend(corrections[0]) | ys.extend(corrections[1])):
             break

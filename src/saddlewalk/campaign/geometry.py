@@ -8,12 +8,12 @@ import re
 from collections.abc import Mapping
 from dataclasses import dataclass
 
+from saddlewalk.arrays import BOHR_IN_ANGSTROM
 from saddlewalk.campaign.elements import SYMBOLS, element
 from saddlewalk.campaign.formula import Formula, parse_formula
 from saddlewalk.campaign.text import DECIMAL_COMMA, decimal_comma, quoted
 from saddlewalk.campaign.zmatrix import Position, place_atom
 
-ANGSTROM_PER_BOHR = 0.52917721092  # PySCF's value, so that energies agree to the last digit
 CLOSEST_APPROACH = 0.01  # bohr
 LARGEST_COORDINATE = 1e8  # beyond it, rounding errors move atoms noticeably
 
@@ -51,6 +51,17 @@ class Geometry:
         """The scan variables that the geometry uses."""
         return frozenset(name for row in self.rows for item in row.numbers for name in item.names)
 
+    @property
+    def angles(self) -> frozenset[str]:
+        """The variables that stand for angles: in a Z-matrix, or inside sin, cos or tan."""
+        found: set[str] = set()
+        for row in self.rows:
+            for position, item in enumerate(row.numbers):
+                inside = re.findall(r"\b(?:sin|cos|tan)\s*\(([^)]*)", item.text)
+                is_angle = row.partners is not None and position > 0
+                found |= item.names if is_angle else set(re.findall(r"\w+", " ".join(inside)))
+        return self.variables & found
+
     def atoms(self, values: Mapping[str, float], unit: str) -> Atoms:
         """Return the atoms at one scan point; lengths were typed in ``unit``."""
         positions: list[Position] = []
@@ -65,7 +76,7 @@ class Geometry:
                     positions.append(place_atom([positions[i] for i in row.partners], numbers))
             except ValueError as error:
                 raise ValueError(f"in {quoted(row.text)}, {error}") from None
-        bohr = ANGSTROM_PER_BOHR if unit == "angstrom" else 1.0
+        bohr = BOHR_IN_ANGSTROM if unit == "angstrom" else 1.0
         atoms = Atoms(
             tuple(row.symbol for row in self.rows if row.symbol != _DUMMY),
             tuple(

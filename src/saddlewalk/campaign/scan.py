@@ -59,6 +59,18 @@ def iterate_scan(campaign: Campaign) -> Iterator[ScanPoint]:
         yield ScanPoint(values, atoms)
 
 
+def scan_units(campaign: Campaign) -> dict[str, str]:
+    """Return each variable's unit, for axis labels; empty where it has none."""
+    place, frames, used = _placeholders(campaign)
+    structure = campaign.molecule or campaign.ppp
+    length = {"bohr": "bohr", "angstrom": "Å"}[structure.unit] if structure else ""
+    angles = frozenset().union(*(frame.angles for frame in frames))
+    return {
+        name: "°" if name in angles else length if name in used else ""
+        for name in _axes(campaign, place, used, len(frames))
+    }
+
+
 def fcidump_path(section: Fcidump, values: Mapping[str, float]) -> Path:
     """Return the file of one scan point. For R = 2, ``{R}`` matches 2, 2.0, 2.00 and so on."""
 

@@ -7,7 +7,7 @@ from typing import Annotated, Any, Self
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
 from saddlewalk.campaign.figures import FigureSettings
-from saddlewalk.campaign.section import Section, as_list, refuse_repeats
+from saddlewalk.campaign.section import PositiveInteger, Section, as_list, refuse_repeats
 from saddlewalk.campaign.settings import Convergence, Limits
 from saddlewalk.campaign.space import Space
 from saddlewalk.campaign.states import Name, Optimizers, States
@@ -50,6 +50,9 @@ class Campaign(Section):
     )
     convergence: Convergence = Field(
         Convergence.model_validate({}), description="Thresholds that end an optimizer's run."
+    )
+    points_per_job: PositiveInteger | None = Field(
+        None, description="Scan points that one job handles; by default from their cost."
     )
     figures: FigureSettings = Field(
         FigureSettings.model_validate({}), description="How the figures look."

@@ -19,6 +19,8 @@ RESULT_COLUMNS = frozenset(
     | {"index_real", "index_imag", "zero_modes", "instabilities", "negative_excitations"}
     | {"ci_root", "optimizer", "checkpoint", "overlap", "outcome", "iterations", "seconds"}
     | {"quantity", "expected", "computed", "tolerance", "status", "source", "start", "point"}
+    | {"solution", "found_by", "chosen", "branch", "message", "iteration", "phase", "ratio"}
+    | {"radius", "accepted", "kind", "number", "event", "description", "method", "converged"}
     | {"solution", "solution_a", "solution_b", "root_a", "root_b", "found_by", "branch", "number"}
     | {"message", "kind", "event", "description", "method", "iteration", "value_hartree"}
 )

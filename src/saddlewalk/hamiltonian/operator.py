@@ -46,11 +46,6 @@ class Hamiltonian:
         """The number of shells of each species."""
         return {name: shells.shape[2] for name, shells in self.basis.items()}
 
-    @property
-    def dropped_functions(self) -> int:
-        """How many basis functions were too nearly dependent to keep."""
-        return len(self.overlap) - sum(s.shape[0] * s.shape[2] for s in self.basis.values())
-
 
 def build_hamiltonian(system: System, two_electron: Array | None = None) -> Hamiltonian:
     """Compute a system's integrals, or only the cheap ones if ``two_electron`` is at hand."""

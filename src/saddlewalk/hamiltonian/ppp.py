@@ -14,8 +14,8 @@ from pyscf import gto
 from pyscf.data.nist import HARTREE2EV
 from pyscf.lib.exceptions import PointGroupSymmetryError
 
-from saddlewalk.arrays import Array
-from saddlewalk.campaign.geometry import ANGSTROM_PER_BOHR, Atoms
+from saddlewalk.arrays import BOHR_IN_ANGSTROM, Array
+from saddlewalk.campaign.geometry import Atoms
 from saddlewalk.campaign.systems import PariserParrPople
 from saddlewalk.errors import InputError
 from saddlewalk.hamiltonian.model import ModelIntegrals
@@ -38,7 +38,7 @@ def ppp_integrals(section: PariserParrPople, atoms: Atoms) -> ModelIntegrals:
         problem = f"{len(carbons)} carbon atoms cannot hold {electrons} π electrons. Change it."
         raise InputError("ppp.charge", problem)
     distances = np.linalg.norm(carbons[:, None] - carbons, axis=-1)
-    lengths = distances * ANGSTROM_PER_BOHR
+    lengths = distances * BOHR_IN_ANGSTROM
     resonance = section.resonance_ev + section.resonance_slope * (lengths - REFERENCE_BOND)
     on_site = section.repulsion_ev / HARTREE2EV
     if section.repulsion_formula == "ohno":
@@ -89,7 +89,7 @@ def _normal(carbons: Array) -> Array:
     for normal in (*np.eye(3), np.linalg.svd(centred)[2][-1]):
         if np.abs(centred @ normal).max() < 1e-6:
             return normal
-    if np.abs(centred @ normal).max() * ANGSTROM_PER_BOHR > OUT_OF_PLANE:
+    if np.abs(centred @ normal).max() * BOHR_IN_ANGSTROM > OUT_OF_PLANE:
         problem = f"the model needs the carbon atoms within {OUT_OF_PLANE} angstrom of one plane."
         raise InputError(_PLACE, f"{problem} Flatten the skeleton, or use 'molecule'.")
     return normal

@@ -4,7 +4,6 @@ from __future__ import annotations
 
 from dataclasses import dataclass
 
-import numpy as np
 from pyscf import ao2mo, lib
 
 from saddlewalk.arrays import Array

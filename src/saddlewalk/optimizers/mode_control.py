@@ -11,6 +11,7 @@ import numpy as np
 
 from saddlewalk.arrays import Array
 from saddlewalk.optimizers.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.task import Optimizer, Result
 from saddlewalk.optimizers.walk import Controls, Iteration, P, StalledError, Walk, walk
 
 _LARGEST_AMPLITUDE = 0.3
@@ -21,6 +22,11 @@ _NO_SLOPE = 1e-5
 def mode_control(start: P, index: int, controls: Controls) -> Walk[P]:
     """Walk to a stationary point whose Hessian has ``index`` negative eigenvalues."""
     return walk(start, ModeControl(index, controls), controls)
+
+
+OPTIMIZER = Optimizer(
+    lambda task, _: Result(mode_control(task.start, task.root - 1, task.controls)), resumable=True
+)
 
 
 class ModeControl(SecondOrderMethod[P]):

@@ -6,6 +6,7 @@ import numpy as np
 
 from saddlewalk.arrays import Array
 from saddlewalk.optimizers.quadratic import Modes
+from saddlewalk.optimizers.task import Optimizer, Result
 from saddlewalk.optimizers.trust_region import TrustRegion, restricted_step
 from saddlewalk.optimizers.walk import Controls, P, Walk, walk
 
@@ -13,6 +14,9 @@ from saddlewalk.optimizers.walk import Controls, P, Walk, walk
 def newton(start: P, controls: Controls) -> Walk[P]:
     """Walk to a nearby stationary point."""
     return walk(start, Newton(None, controls), controls)
+
+
+OPTIMIZER = Optimizer(lambda task, _: Result(newton(task.start, task.controls)), resumable=True)
 
 
 class Newton(TrustRegion[P]):

@@ -81,7 +81,7 @@ class QuadraticModel(Generic[P]):
         self._guesses = guesses
         self._dense = len(point.gradient) <= controls.dense_limit
         if self._dense:
-            self._space.fill()
+            self._space.fill(point.hessian_matrix() if isinstance(point, ComplexPoint) else None)
 
     def solve(self, rule: StepRule) -> Step:
         """Return the step that a rule asks for."""
@@ -163,8 +163,7 @@ class QuadraticModel(Generic[P]):
             return Iteration()
         imaginary = nan
         if isinstance(self.point, ComplexPoint):
-            matrix = self.point.imaginary_hessian(self._space.basis)
-            imaginary = self._count_negative(np.linalg.eigvalsh(matrix))
+            imaginary = self._count_negative(np.linalg.eigvalsh(self.point.hessian_matrix(-1)))
         real = self._count_negative(self._space.eigenpairs[0])
         return Iteration(index_real=real, index_imag=imaginary)
 

@@ -13,6 +13,7 @@ from scipy.optimize import brentq
 
 from saddlewalk.arrays import Array
 from saddlewalk.optimizers.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.task import Optimizer, Result
 from saddlewalk.optimizers.walk import Controls, Iteration, P, StalledError, Walk, walk
 
 FIRST_RADIUS = 0.5
@@ -24,6 +25,11 @@ _POLE = 1e-10  # how closely the level shift may approach an eigenvalue
 def trust_region(start: P, index: int, controls: Controls) -> Walk[P]:
     """Walk to a stationary point whose Hessian has ``index`` negative eigenvalues."""
     return walk(start, TrustRegion(index, controls), controls)
+
+
+OPTIMIZER = Optimizer(
+    lambda task, _: Result(trust_region(task.start, task.root - 1, task.controls)), resumable=True
+)
 
 
 class TrustRegion(SecondOrderMethod[P]):

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import os
 import re
 from collections.abc import Callable
 from pathlib import Path
@@ -10,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from saddlewalk.errors import InputError
+from saddlewalk.files import replacing
 
 # Read as text even where every cell looks like a number; an empty cell is "".
 TEXT_COLUMNS = frozenset({
@@ -32,13 +32,8 @@ _EXACT_FLOATS = {"float_precision": "round_trip"} if _PANDAS < (3, 1) else {}
 
 def write_atomically(path: Path, content: str | bytes) -> Path:
     """Replace ``path`` in one step, so that no reader sees half a file. Text becomes UTF-8."""
-    path.parent.mkdir(parents=True, exist_ok=True)
-    partial = path.with_name(f".{path.name}.{os.getpid()}.tmp")
-    try:
-        partial.write_bytes(content.encode() if isinstance(content, str) else content)
-        partial.replace(path)
-    finally:
-        partial.unlink(missing_ok=True)
+    with replacing(path) as stream:
+        stream.write(content.encode() if isinstance(content, str) else content)
     return path
 
 

@@ -26,6 +26,7 @@ class CsfBasis:
 
     def __init__(self, space: Space) -> None:
         self.space = space
+        self._excited: dict[int, Array] = {}
         occupations = orbital_occupations(space)
         if not len(occupations):
             self.size = 0
@@ -59,6 +60,12 @@ class CsfBasis:
         distinct = [np.unique(strings, return_inverse=True) for strings in self.determinants]
         orbitals = np.arange(self.space.n_active)
         return [(((s[:, None] >> orbitals) & 1).astype(float), rows) for s, rows in distinct]
+
+    def excited_functions(self, parity: int) -> Array:
+        """Return the intermediates of every CSF, as rows. For small bases only."""
+        if parity not in self._excited:
+            self._excited[parity] = self.excitations.excite(self.expand(np.eye(self.size)), parity)
+        return self._excited[parity]
 
     def expand(self, vectors: Array) -> Array:
         """Turn CSF coefficients into determinant coefficients."""

@@ -28,13 +28,15 @@ class SpaceResolver:
         self._section, self._limits, self._system = campaign.space, campaign.limits, system
         self._group = point_group(system.group)
         try:
-            mol, _, basis = one_particle_basis(system)
+            mol, overlap, basis = one_particle_basis(system)
         except (RuntimeError, AssertionError):  # PySCF's answer to too few electrons
             mol = None
         if mol is None or mol.nelectron < 1:
             raise InputError("molecule.charge", "no electrons are left. Lower the charge.")
         self.electrons: int = mol.nelectron
         self.available = {name: shells.shape[2] for name, shells in basis.items()}
+        self.functions = len(overlap)
+        self.dropped = self.functions - sum(s.shape[0] * s.shape[2] for s in basis.values())
         self._base = self._restricted(self._complete())
 
     @cached_property

@@ -26,8 +26,7 @@ class CiState:
         self._basis = frame.surface.basis
         self._kernel = kernel = self._basis.excitations
         self._intermediates = kernel.excite(self._basis.expand(ci[None]), +1)
-        contracted = kernel.contract(frame.ci_tensor, self._intermediates)
-        product = self._basis.project(kernel.collect(contracted, +1))[0]
+        product = frame.finish_product(self._intermediates)[0]
         self._active_energy = float(ci @ product)
         self.energy = frame.core_energy + self._active_energy
         self.residual = product - self._active_energy * ci
@@ -101,6 +100,12 @@ class CiState:
         product = basis.project(product) - self._active_energy * vectors
         product += self.one_electron_product(one, +1) + self.one_electron_product(one, -1)
         return self._orbital_force(vectors, excited, parity), product
+
+    def coupling_matrix(self, parity: int) -> Array:
+        """Return ∂⟨z|H̃_x|c⟩/∂x for every CSF z: shape (CSFs, rotations)."""
+        identity, excited = np.eye(len(self.ci)), self._basis.excited_functions(parity)
+        batches = self.frame.surface.batches(len(identity))
+        return np.vstack([self._orbital_force(identity[b], excited[b], parity) for b in batches])
 
     def _rotated_integrals(self, parameters: Array, parity: int) -> tuple[Array, Array]:
         """Return k and T with H̃_x = Σ k_tu E_tu + Σ T_tuvw E_tu E_vw in the active space."""

@@ -26,7 +26,7 @@ from saddlewalk.surfaces.subspace import (
     lowest_eigenpairs,
 )
 
-_BATCH = 2**20  # numbers per intermediate array; larger batches fall out of the cache
+_BATCH = 2**17  # numbers per intermediate array; larger batches fall out of the cache
 
 
 class McscfSurface:
@@ -141,13 +141,23 @@ class Frame:
 
     def ci_product(self, vectors: Array) -> Array:
         """Multiply CI vectors by H − core energy."""
+        basis, batches = self.surface.basis, self.surface.batches(len(vectors))
+        excited = (basis.excitations.excite(basis.expand(vectors[b]), +1) for b in batches)
+        return np.vstack([self.finish_product(intermediates) for intermediates in excited])
+
+    def finish_product(self, intermediates: Array) -> Array:
+        """Return (H − core energy) c from the symmetric intermediates of CI vectors c."""
         basis = self.surface.basis
-        kernel, result = basis.excitations, np.empty_like(vectors)
-        for batch in self.surface.batches(len(vectors)):
-            intermediates = kernel.excite(basis.expand(vectors[batch]), +1)
-            contracted = kernel.contract(self.ci_tensor, intermediates)
-            result[batch] = basis.project(kernel.collect(contracted, +1))
-        return result
+        contracted = basis.excitations.contract(self.ci_tensor, intermediates)
+        return basis.project(basis.excitations.collect(contracted, +1))
+
+    @cached_property
+    def ci_matrix(self) -> Array:
+        """H − core energy in full. For small bases only."""
+        excited = self.surface.basis.excited_functions(+1)
+        return np.vstack(
+            [self.finish_product(excited[b]) for b in self.surface.batches(len(excited))]
+        )
 
     @cached_property
     def ci_diagonal(self) -> Array:
@@ -168,7 +178,7 @@ class Frame:
         size = self.surface.basis.size
         space = Subspace(self.ci_product, size)
         if size <= self.surface.dense_limit:
-            space.fill()
+            space.fill(self.ci_matrix)
         elif guesses is not None:
             space.extend(guesses)
         model = BlockDiagonal.of(np.zeros((0, 0)), self.ci_diagonal)

@@ -80,8 +80,20 @@ class McscfPoint:
             result[batch] = self.join(force, 2 * product)
         return result
 
-    def imaginary_hessian(self, vectors: Array) -> Array:
-        return self.hessian(vectors, -1)
+    def hessian_matrix(self, parity: int = +1) -> Array:
+        """Return 2(A − parity·B) in full; for a small problem this is faster than products."""
+        count = self.surface.rotations.size
+        complement = self.split(np.eye(len(self.gradient))[count:])[1]
+        shifted = self.frame.ci_matrix + (self.frame.core_energy - self.energy) * np.eye(
+            len(self.ci)
+        )
+        coupling = 2 * complement @ self.state.coupling_matrix(parity)
+        return np.block(
+            [
+                [self.orbital_block(parity), coupling.T],
+                [coupling, 2 * complement @ shifted @ complement.T],
+            ]
+        )
 
     def orbital_block(self, parity: int = +1) -> Array:
         """Return the orbital–orbital block of 2(A − parity·B)."""

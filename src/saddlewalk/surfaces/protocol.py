@@ -44,7 +44,7 @@ class Preconditioner(Protocol):
 
 @runtime_checkable
 class ComplexPoint(Protocol):
-    """A point that also knows its curvature along imaginary variations."""
+    """A point that builds full Hessians itself, for imaginary variations too."""
 
-    def imaginary_hessian(self, vectors: Array) -> Array:
-        """Multiply by 2(A+B)."""
+    def hessian_matrix(self, parity: int = +1) -> Array:
+        """Return 2(A − parity·B)."""

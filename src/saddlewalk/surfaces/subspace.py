@@ -109,10 +109,10 @@ class Subspace:
     def complete(self) -> bool:
         return len(self.matrix) == self._storage.shape[2]
 
-    def fill(self) -> None:
-        """Take the whole space, which makes every result exact."""
+    def fill(self, matrix: Array | None = None) -> None:
+        """Take the whole space, which makes every result exact. Pass the matrix if it is known."""
         identity = np.eye(self._storage.shape[2])
-        self._storage = np.array([identity, self._product(identity) if identity.size else identity])
+        self._storage = np.array([identity, self._product(identity) if matrix is None else matrix])
         self.matrix = (self._storage[1] + self._storage[1].T) / 2
 
     def extend(self, vectors: Array) -> bool:

@@ -1,0 +1,44 @@
+# Every target sets up what it needs, in .venv, from the pinned requirements.
+PYTHON ?= python3
+CORES ?= all
+BIN := .venv/bin
+READY := .venv/.ready
+PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
+
+.PHONY: run setup lint test test-slow format pin
+
+run: $(READY)
+	$(BIN)/saddlewalk run config/config.yaml $(if $(filter all,$(CORES)),,--cores $(CORES))
+
+setup: $(READY)
+
+$(READY): envs/requirements.txt pyproject.toml
+	$(PYTHON) -m venv .venv
+	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
+	$(BIN)/python -m compileall -q src
+	touch $@
+
+lint: $(READY)
+	$(BIN)/ruff check .
+	$(BIN)/ruff format --check .
+	$(BIN)/mypy
+	$(BIN)/snakefmt --check Snakefile workflow/rules
+	out=$$(mktemp -d) && $(BIN)/snakemake --lint --config out="$$out" && rm -r "$$out"
+
+test: lint
+	$(PYTEST)
+
+test-slow: $(READY)
+	tests/install-debian-packages.sh chromium texlive-latex-recommended
+	$(PYTEST) -m slow
+
+format: $(READY)
+	$(BIN)/ruff check --fix-only .
+	$(BIN)/ruff format .
+	$(BIN)/snakefmt Snakefile workflow/rules
+
+# Pins the newest versions that pyproject.toml allows.
+pin:
+	env=$$(mktemp -d) && $(PYTHON) -m venv "$$env" && "$$env/bin/pip" install --quiet '.[dev]' \
+	&& "$$env/bin/pip" freeze --exclude saddlewalk > envs/requirements.txt && rm -r "$$env"

@@ -1,0 +1,79 @@
+"""The distinct stationary points at one geometry."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from functools import cached_property
+
+import numpy as np
+
+from saddlewalk.analysis.evidence import Evidence
+from saddlewalk.arrays import Array
+from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
+
+_SAME_ENERGY = 2e-8
+_SAME_WAVEFUNCTION = 1 - 1e-5
+_SAME_OCCUPATIONS = 1e-4
+
+
+@dataclass(eq=False)
+class Solution:
+    """A characterized point, and who reached it.
+
+    Attributes:
+        name: Its checkpoint; unique at one geometry.
+        found_by: The optimizer and the start of each run that ended here.
+        sought: The roots that those runs were after.
+        branch: Shared by the solutions that continue one another along a scan.
+    """
+
+    name: str
+    wavefunction: Wavefunction
+    evidence: Evidence
+    found_by: list[tuple[str, str]] = field(default_factory=list)
+    sought: set[int] = field(default_factory=set)
+    branch: int | None = None
+
+    @property
+    def energy(self) -> float:
+        return self.evidence.energy
+
+    @cached_property
+    def occupations(self) -> Array:
+        return _occupations(self.wavefunction)
+
+
+class Pool:
+    """The solutions of one multiplicity and irrep at one geometry."""
+
+    def __init__(self, basis_overlap: Array) -> None:
+        self.basis_overlap = basis_overlap
+        self.solutions: list[Solution] = []
+        self._overlaps: dict[frozenset[str], float] = {}
+
+    def overlap(self, a: Solution, b: Solution) -> float:
+        """Return |⟨a|b⟩|."""
+        key = frozenset((a.name, b.name))
+        if key not in self._overlaps:
+            value = overlap(a.wavefunction, b.wavefunction, self.basis_overlap)
+            self._overlaps[key] = min(abs(value), 1.0)
+        return self._overlaps[key]
+
+    def match(self, energy: float, wavefunction: Wavefunction) -> Solution | None:
+        """Return the known solution that a stationary point duplicates, if any.
+
+        Images under a symmetry that was not declared count as duplicates: they overlap little,
+        but share their energy and natural occupations.
+        """
+        near = [known for known in self.solutions if abs(known.energy - energy) < _SAME_ENERGY]
+        overlaps = [abs(overlap(s.wavefunction, wavefunction, self.basis_overlap)) for s in near]
+        for k in np.argsort(overlaps)[::-1]:
+            if overlaps[k] > _SAME_WAVEFUNCTION or np.allclose(
+                near[k].occupations, _occupations(wavefunction), rtol=0, atol=_SAME_OCCUPATIONS
+            ):
+                return near[k]
+        return None
+
+
+def _occupations(wavefunction: Wavefunction) -> Array:
+    return np.sort([electrons for _, electrons in wavefunction.natural_occupations()])

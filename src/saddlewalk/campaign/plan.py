@@ -1,0 +1,145 @@
+"""A campaign after checking, as plain data: its points, its targets and its jobs.
+
+The plan is saved in the results folder, and is all that the Snakefile and the jobs read. Names
+end in a digest of whatever the result depends on, so a stale result is never found again.
+Paths are relative to the results folder.
+"""
+
+from __future__ import annotations
+
+import hashlib
+import json
+import re
+from functools import cached_property
+from pathlib import Path
+from typing import Any
+
+from pydantic import BaseModel, ConfigDict
+
+from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.states import OptimizerChoice
+from saddlewalk.errors import InputError
+
+PLAN_FILE = "plan.json"
+
+
+def digest(*parts: Any) -> str:
+    """Return a short fingerprint of plain data."""
+    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
+
+
+def slug(*parts: object) -> str:
+    """Join text into a name that is safe in paths, shells and Snakemake patterns."""
+    text = "-".join(map(str, parts)).replace('"', "pp").replace("'", "p")
+    return re.sub(r"[^A-Za-z0-9.+-]+", "_", text)[:80]
+
+
+def default_folder(campaign_file: str | Path) -> Path:
+    """Return results/<stem of the file>."""
+    return Path("results") / Path(campaign_file).stem
+
+
+class _Plain(BaseModel):
+    model_config = ConfigDict(frozen=True)
+
+
+class PlannedPoint(_Plain):
+    """A scan point. ``geometry`` completes the plan's ``molecule``; a model has none."""
+
+    values: dict[str, float]
+    key: str
+    geometry: dict[str, Any] | None
+
+    @property
+    def folder(self) -> str:
+        place = slug(*(f"{name}_{value:.10g}" for name, value in self.values.items()))
+        return f"checkpoints/{place or 'point'}-{self.key}"
+
+
+class Target(_Plain):
+    """A root to find. One that was not ``requested`` is there to expose copies of it."""
+
+    root: int
+    requested: bool
+    optimizers: tuple[OptimizerChoice, ...]
+    rescue: bool  # whether to search further if these optimizers find nothing that fits
+
+
+class Sector(_Plain):
+    """The targets of one multiplicity and irrep, from root 1 up, and their space."""
+
+    multiplicity: int
+    irrep: str
+    space: dict[str, Any]
+    targets: tuple[Target, ...]
+
+    @property
+    def name(self) -> str:
+        return slug(f"{self.multiplicity}{self.irrep}")
+
+
+class Resources(_Plain):
+    """What a job is expected to need."""
+
+    threads: int = 1
+    mem_mb: int
+    minutes: int
+
+
+class Job(_Plain):
+    """One stage's work on a pack of scan points. Its output indexes the checkpoints it made."""
+
+    stage: str
+    name: str
+    points: tuple[int, int]  # a range of positions in the plan
+    sector: int | None = None
+    root: int | None = None
+    optimizer: OptimizerChoice | None = None
+    needs: tuple[str, ...] = ()
+    resources: Resources
+
+    @property
+    def output(self) -> str:
+        return job_output(self.stage, self.name)
+
+    @property
+    def log(self) -> str:
+        return job_log(self.stage, self.name)
+
+
+def job_output(stage: str, name: str = "{job}") -> str:
+    """Return the output of a job, or Snakemake's pattern for all of a stage."""
+    return f"checkpoints/jobs/{stage}/{name}.h5"
+
+
+def job_log(stage: str, name: str = "{job}") -> str:
+    """Return the log of a job, or Snakemake's pattern for all of a stage."""
+    return f"logs/{stage}/{name}.log"
+
+
+class Plan(_Plain):
+    """Everything that a campaign will compute."""
+
+    campaign: Campaign
+    molecule: dict[str, Any] | None
+    points: tuple[PlannedPoint, ...]
+    sectors: tuple[Sector, ...]
+    starts: tuple[str, ...]
+    jobs: tuple[Job, ...] = ()
+
+    @classmethod
+    def load(cls, folder: str | Path = ".") -> Plan:
+        path = Path(folder) / PLAN_FILE
+        try:
+            return cls.model_validate_json(path.read_bytes())
+        except (OSError, ValueError):
+            raise InputError(
+                str(path), "missing or unreadable. Give a folder that 'saddlewalk run' wrote."
+            ) from None
+
+    @cached_property
+    def by_output(self) -> dict[str, Job]:
+        return {job.output: job for job in self.jobs}
+
+    def job(self, stage: str, name: str) -> Job:
+        return self.by_output[job_output(stage, name)]

@@ -1,0 +1,57 @@
+"""`saddlewalk show`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+
+from saddlewalk.arrays import HARTREE_IN_EV
+from saddlewalk.cli.terminal import out, print_table, verdict_text
+from saddlewalk.storage.records import read_evidence
+from saddlewalk.storage.state import State
+
+_VALUES = 6
+_CONFIGURATIONS = 8
+
+
+def print_state(state: State) -> None:
+    """Print what a checkpoint says of its state."""
+    space, notes = state.wavefunction.space, state.notes
+    place = "".join(f", {name} = {value:g}" for name, value in notes.get("scan", {}).items())
+    out.print(f"Multiplicity {space.multiplicity}, irrep {space.irrep} of {space.group}{place}")
+    out.print(f"Energy: {state.energy:.10f} Eh")
+    if verdict := notes.get("verdict"):
+        out.print(f"As root {verdict['root']}:", verdict_text(verdict["verdict"]))
+        out.print(verdict["reason"])
+        if verdict["found_by"]:
+            out.print(f"Found by: {verdict['found_by']}")
+    if run := notes.get("run"):
+        out.print(f"Run: {run['optimizer']} from {run['start']} for root {run['root']}")
+        out.print(
+            f"Outcome: {run['outcome']} after {run['iterations']} iterations. {run['message']}"
+        )
+    if "evidence" in notes:
+        evidence = read_evidence(notes["evidence"])
+        out.print(f"\nGradient norm: {evidence.gradient_norm:.1e}")
+        out.print(
+            f"A−B: index {evidence.index_real}; lowest / Eh: {_first(evidence.real_eigenvalues, '.3g')}"
+        )
+        out.print(
+            f"A+B: index {evidence.index_imag}; lowest / Eh: {_first(evidence.imaginary_eigenvalues, '.3g')}"
+        )
+        out.print(f"Zero modes: {evidence.zero_modes}")
+        out.print(
+            f"Excitation energies / eV: {_first(evidence.excitation_energies * HARTREE_IN_EV, '.4f')}"
+        )
+        unstable = _first(evidence.unstable_frequencies * HARTREE_IN_EV, ".4f").replace("j", "i")
+        out.print(f"Instabilities / eV: {unstable}")
+        out.print(f"CI root: {evidence.ci_root}")
+    out.print()
+    weights = state.wavefunction.configuration_weights()[:_CONFIGURATIONS]
+    print_table(["configuration", "weight"], ([name, f"{w:.4f}"] for name, w in weights))
+    out.print()
+    occupations = state.wavefunction.natural_occupations()
+    print_table(["natural orbital", "occupation"], ([name, f"{n:.4f}"] for name, n in occupations))
+
+
+def _first(values: Iterable[complex], style: str) -> str:
+    return ", ".join(format(value, style) for value in list(values)[:_VALUES]) or "none"

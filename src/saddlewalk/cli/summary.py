@@ -1,0 +1,52 @@
+"""The closing summary of a campaign."""
+
+from __future__ import annotations
+
+from pathlib import Path
+
+from saddlewalk.cli.terminal import out, print_table, verdict_text
+from saddlewalk.reporting.results import Results, term_of
+
+_MOST_ROWS = 60
+_MOST_DOUBTS = 8
+
+
+def print_summary(folder: Path) -> None:
+    """Print the states, the reasons for doubt, and where the results are."""
+    results = Results(folder)
+    rows = results.states.to_dict("records")
+    out.print()
+    if len(rows) <= _MOST_ROWS:
+        print_table(
+            [*map(results.heading, results.scan), "state", "energy / Eh", "verdict", "CI root"],
+            (
+                [
+                    *(f"{row[name]:.{results.decimals[name]}f}" for name in results.scan),
+                    term_of(row),
+                    f"{row['energy_hartree']:.9f}",
+                    verdict_text(row["verdict"]),
+                    f"{row['ci_root']:.0f}",
+                ]
+                for row in rows
+            ),
+        )
+    else:
+        verdicts = list(dict.fromkeys(results.states["verdict"]))
+        counts = {
+            term: results.rows("states", term)["verdict"].value_counts() for term in results.terms
+        }
+        print_table(
+            ["state", *verdicts], ([t, *(n.get(v, 0) for v in verdicts)] for t, n in counts.items())
+        )
+
+    doubts = [row for row in rows if row["verdict"] != "proper" or "Ambiguous" in row["reason"]]
+    out.print()
+    for row in doubts[:_MOST_DOUBTS]:
+        place = f" at {results.place(row)}" if results.scan else ""
+        out.print(f"{term_of(row)}{place} is {row['verdict']}. {row['reason']}")
+    if len(doubts) > _MOST_DOUBTS:
+        out.print(f"The report explains {len(doubts) - _MOST_DOUBTS} more doubtful rows.")
+    scf = results.table("scf")
+    if len(scf) and (failures := int((~scf["converged"]).sum())):
+        out.print(f"The SCF did not converge at {failures} points; it only served as a start.")
+    out.print(f"Results are in {folder}: report.html, tables/states.csv, figures/curves.pdf")

@@ -1,0 +1,45 @@
+"""A planned campaign in words."""
+
+from __future__ import annotations
+
+from collections import Counter
+
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.spaces.definition import Shell
+from saddlewalk.stages.planning import Planned
+
+
+def describe(planned: Planned) -> dict[str, str]:
+    """Return the molecule, the basis and the space, each as a line of text."""
+    campaign, system, space = planned.plan.campaign, planned.systems[0], planned.spaces[0]
+    size = f"{planned.resolver.electrons} electrons, symmetry {space.group}"
+    functions = f"{planned.resolver.functions} functions"
+    if isinstance(system, Molecule) and campaign.molecule:
+        formula = "".join(f"{s}{n if n > 1 else ''}" for s, n in Counter(system.symbols).items())
+        given = campaign.molecule.basis
+        basis = (
+            given if isinstance(given, str) else ", ".join(f"{k}: {v}" for k, v in given.items())
+        )
+        details = (
+            [functions] + ["Cartesian"] * system.cartesian + ["core potentials"] * bool(system.ecp)
+        )
+        details += ["density fitting"] * bool(system.fitting_basis)
+        lines = {"molecule": f"{formula} ({size})", "basis": f"{basis} ({', '.join(details)})"}
+    else:
+        kind = (
+            "FCIDUMP"
+            if campaign.fcidump
+            else "Pariser–Parr–Pople"
+            if campaign.ppp
+            else "hydrogenic"
+        )
+        lines = {"molecule": f"{kind} Hamiltonian ({size})", "basis": functions}
+    lines["space"] = (
+        f"{space.electrons} electrons in {space.n_active} orbitals ({_labels(space.active_shells)}), "
+        f"{'complete' if space.complete else 'restricted'}; core {_labels(space.core_shells)}"
+    )
+    return lines
+
+
+def _labels(shells: list[Shell]) -> str:
+    return " ".join(shell.label for shell in shells) or "none"

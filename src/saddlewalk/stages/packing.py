@@ -1,0 +1,97 @@
+"""From a plan's points and targets to its jobs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from saddlewalk.campaign.plan import Job, Plan, Resources, digest, slug
+from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.stages.estimates import Estimate
+
+# Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
+_SECONDS_PER_JOB = 40
+_SAFETY = 10  # time asked for, over time expected
+_SECONDS_FOR_MORE_THREADS = 600
+_THREADS = 4
+
+
+def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
+    """Return the jobs of all stages, each after those that it needs."""
+    builder = _Builder(plan, estimate)
+    pools: list[list[Job]] = [[] for _ in plan.sectors]
+    for pack in _packs(plan, estimate):
+        integrals = builder.add("integrals", pack, [])
+        for sector, characterized in enumerate(pools):
+            characterized.append(builder.search(pack, sector, integrals))
+    for sector, characterized in enumerate(pools):
+        builder.add("compare", (0, len(plan.points)), characterized, sector=sector)
+    return tuple(builder.jobs)
+
+
+def _packs(plan: Plan, estimate: Estimate) -> list[tuple[int, int]]:
+    """Cut the scan into ranges of nearly equal length."""
+    count, per_point = len(plan.points), estimate.seconds * len(plan.starts)
+    length = plan.campaign.points_per_job or max(1, int(_SECONDS_PER_JOB / per_point))
+    packs = math.ceil(count / length)
+    return [(count * k // packs, count * (k + 1) // packs) for k in range(packs)]
+
+
+class _Builder:
+    def __init__(self, plan: Plan, estimate: Estimate) -> None:
+        self.plan, self.estimate = plan, estimate
+        self.jobs: list[Job] = []
+
+    def search(self, pack: tuple[int, int], sector: int, integrals: Job) -> Job:
+        """Add the jobs of one symmetry on one pack, and return the last."""
+        ground = self.add("ground_state", pack, [integrals], sector=sector)
+        runs = [ground]
+        for target in self.plan.sectors[sector].targets:
+            lower = list(runs)
+            for optimizer in target.optimizers:
+                needs = lower if OPTIMIZERS[optimizer.name].needs_lower_states else [ground]
+                runs.append(
+                    self.add(
+                        "optimize",
+                        pack,
+                        needs,
+                        sector=sector,
+                        root=target.root,
+                        optimizer=optimizer,
+                    )
+                )
+        return self.add("characterize", pack, runs, sector=sector)
+
+    def add(self, stage: str, pack: tuple[int, int], needs: list[Job], **part: Any) -> Job:
+        """Add a job, named by a digest of its points, its part of the campaign and its needs."""
+        plan, words = self.plan, [f"points{pack[0] + 1}to{pack[1]}"]
+        identity: list[object] = [pack, [point.folder for point in plan.points[slice(*pack)]]]
+        if "sector" in part:
+            sector = plan.sectors[part["sector"]]
+            words.append(sector.name)
+            campaign = plan.campaign.model_dump(mode="json", exclude=_NOT_CHEMISTRY)
+            identity += [sector.model_dump(mode="json"), plan.starts, campaign]
+        if optimizer := part.get("optimizer"):
+            words += [f"root{part['root']}", optimizer.label]
+        outputs = tuple(need.output for need in needs)
+        name = f"{slug(*words)}-{digest(words, identity, outputs)}"
+        resources = self._resources(pack[1] - pack[0])
+        self.jobs.append(
+            Job(stage=stage, name=name, points=pack, needs=outputs, resources=resources, **part)
+        )
+        return self.jobs[-1]
+
+    def _resources(self, points: int) -> Resources:
+        seconds = self.estimate.seconds * len(self.plan.starts)
+        return Resources(
+            threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
+            mem_mb=self.estimate.megabytes,
+            minutes=10 + math.ceil(_SAFETY * points * seconds / 60),
+        )
+
+
+# Keys that do not change a job, or only through its points and its sector.
+_NOT_CHEMISTRY = {
+    "title", "figures", "limits", "points_per_job", "molecule", "fcidump", "ppp", "hydrogenic",
+    "scan", "space", "states", "optimizers",
+}  # fmt: skip

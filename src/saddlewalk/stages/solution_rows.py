@@ -1,0 +1,29 @@
+"""Handing pools of solutions from one stage to the next, as rows that name their checkpoints."""
+
+from __future__ import annotations
+
+import json
+
+from saddlewalk.analysis.solutions import Pool, Solution
+from saddlewalk.stages.jobs import Row
+from saddlewalk.stages.pooling import solution_from
+from saddlewalk.stages.site import Site
+from saddlewalk.storage.state import load_state
+
+
+def solution_row(solution: Solution) -> Row:
+    """Return what a solution's checkpoint does not hold."""
+    history = {"found_by": solution.found_by, "sought": sorted(solution.sought)}
+    return {"name": solution.name, "history": json.dumps(history | {"branch": solution.branch})}
+
+
+def read_pool(site: Site, rows: list[Row]) -> Pool:
+    """Undo ``solution_row`` for all the solutions of a pool."""
+    pool = Pool(site.basis_overlap)
+    for row in rows:
+        solution = solution_from(row["name"], load_state(site.folder / row["name"]))
+        history = json.loads(row["history"])
+        solution.found_by = [(optimizer, start) for optimizer, start in history["found_by"]]
+        solution.sought, solution.branch = set(history["sought"]), history["branch"]
+        pool.solutions.append(solution)
+    return pool

@@ -1,0 +1,114 @@
+"""The stage that joins the rows of all jobs into the result tables."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+
+import pandas as pd
+
+from saddlewalk.campaign.plan import Plan
+from saddlewalk.reporting.files import write_table
+from saddlewalk.reporting.tables import export_tables
+from saddlewalk.storage.checkpoint import read_checkpoint
+
+_SYMMETRY = ["multiplicity", "irrep"]
+_STATE = [
+    *_SYMMETRY, "root", "energy_hartree", "verdict", "reason", "gradient_norm", "index_real",
+    "index_imag", "zero_modes", "instabilities", "negative_excitations", "ci_root", "optimizer",
+    "checkpoint", "solution", "found_by",
+]  # fmt: skip
+# These tables are always written, and begin with these columns even if they have no rows.
+COLUMNS = {
+    "states": _STATE,
+    "solutions": [*_STATE, "chosen"],
+    "runs": [
+        *_SYMMETRY, "root", "optimizer", "start", "outcome", "iterations", "seconds",
+        "energy_hartree", "gradient_norm", "message", "solution", "checkpoint",
+    ],
+    "overlaps": [
+        *_SYMMETRY, "solution_a", "solution_b", "root_a", "root_b", "energy_a_hartree",
+        "energy_b_hartree", "chosen", "overlap",
+    ],
+}  # fmt: skip
+
+
+def write_tables(results: Path = Path()) -> None:
+    """Write tables/*.csv, and the Markdown and LaTeX forms of the main ones."""
+    plan = Plan.load(results)
+    tables = gather_tables(plan, results)
+    for name, table in tables.items():
+        write_table(table, results / "tables" / f"{name}.csv")
+    _forget_other_tables(results, list(tables))
+    export_tables(results)
+
+
+def gather_tables(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
+    """Return every table, ordered by scan point, with the scan variables as first columns."""
+    parts = defaultdict(list, {name: [] for name in COLUMNS})
+    for job in plan.jobs:
+        for name, columns in read_checkpoint(results / job.output, "job")["tables"].items():
+            if columns and not name.startswith("_"):
+                parts[name].append(pd.DataFrame(columns))
+    tables = {}
+    for name, frames in parts.items():
+        table = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["point"])
+        if name == "states":
+            table = _with_failed_states(plan, table)
+        tables[name] = table.sort_values("point", kind="stable", ignore_index=True)
+    numbers = _solution_numbers(tables["solutions"])
+    return {name: _finished(plan, name, table, numbers) for name, table in tables.items()}
+
+
+def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
+    """Give every requested state a row at every point, whatever became of its jobs."""
+    keys = ["point", *_SYMMETRY, "root"]
+    wanted = [
+        (position, sector.multiplicity, sector.irrep, target.root)
+        for position in range(len(plan.points))
+        for sector in plan.sectors
+        for target in sector.targets
+        if target.requested
+    ]
+    table = pd.DataFrame(wanted, columns=keys)
+    if len(states):
+        table = table.merge(states, on=keys, how="left")
+    table = table.reindex(columns=list(dict.fromkeys([*table, "verdict", "reason"])))
+    failed = {"verdict": "failed", "reason": "A job for this state failed; see the logs folder."}
+    return table.astype(dict.fromkeys(failed, object)).fillna(failed)
+
+
+def _solution_numbers(solutions: pd.DataFrame) -> dict[tuple[int, str], str]:
+    """Number the solutions of each point from 1; jobs know them only by their checkpoints."""
+    if solutions.empty:
+        return {}
+    numbers = (solutions.groupby("point").cumcount() + 1).astype(str)
+    return dict(
+        zip(zip(solutions["point"], solutions["solution"], strict=True), numbers, strict=True)
+    )
+
+
+def _finished(
+    plan: Plan, name: str, table: pd.DataFrame, numbers: dict[tuple[int, str], str]
+) -> pd.DataFrame:
+    for column in {"solution", "solution_a", "solution_b"}.intersection(table):
+        table[column] = [
+            numbers.get(key, "") for key in zip(table["point"], table[column], strict=True)
+        ]
+    variables = list(plan.points[0].values)
+    for variable in variables:
+        at_points = pd.Series(
+            [plan.points[k].values[variable] for k in table["point"]], dtype=float
+        )
+        # A row may give its own place, between two scan points.
+        table[variable] = table[variable].fillna(at_points) if variable in table else at_points
+    order = dict.fromkeys([*variables, *COLUMNS.get(name, ()), *table.drop(columns="point")])
+    return table.reindex(columns=list(order))
+
+
+def _forget_other_tables(results: Path, names: list[str]) -> None:
+    """Remove the tables that an earlier form of the campaign wrote, and no other file."""
+    listing = results / "tables" / ".written"
+    for name in set(listing.read_text().split() if listing.exists() else ()) - set(names):
+        (results / "tables" / f"{Path(name).name}.csv").unlink(missing_ok=True)
+    listing.write_text("\n".join(names))

@@ -1,0 +1,104 @@
+"""The HDF5 container of every checkpoint: a tree of named values, versioned and checksummed.
+
+A mapping is a group, an array is a dataset, and a number or text is an attribute.
+"""
+
+from __future__ import annotations
+
+import zlib
+from collections.abc import Mapping
+from pathlib import Path
+from typing import Any
+
+import h5py
+import numpy as np
+
+from saddlewalk.errors import CheckpointError, NewerFormatError
+from saddlewalk.files import replacing
+
+Tree = dict[str, Any]
+
+FORMAT = "saddlewalk checkpoint"
+FORMAT_VERSION = 1
+
+
+def write_checkpoint(path: Path, kind: str, tree: Tree) -> None:
+    """Write a checkpoint in one step, so that no reader ever sees part of one."""
+    header = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind}
+    content = _normalized(tree | {"units": "hartree, bohr"})
+    # Through a Python file, HDF5 takes no lock; some network file systems refuse them.
+    with replacing(path) as stream, h5py.File(stream, "w") as file:
+        _write(file, content | header | {"checksum": _checksum(content)})
+
+
+def read_checkpoint(path: Path, kind: str | None = None) -> Tree:
+    """Return a checkpoint's tree, with its ``kind``.
+
+    Raises:
+        CheckpointError: The file is missing, damaged, not of ``kind``, or of a newer format.
+    """
+    try:
+        with path.open("rb") as stream, h5py.File(stream, "r") as file:
+            ours, version = file.attrs.get("format") == FORMAT, file.attrs.get("format_version")
+            tree = _read(file) if ours and version == FORMAT_VERSION else {}
+    except (FileNotFoundError, IsADirectoryError):
+        raise CheckpointError(f"{path}: there is no such file.") from None
+    except (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError) as error:
+        raise CheckpointError(f"{path}: damaged, or not an HDF5 file ({error}).") from None
+    if not ours:
+        raise CheckpointError(f"{path}: not a saddlewalk checkpoint.")
+    if isinstance(version, np.integer) and version > FORMAT_VERSION:
+        raise NewerFormatError(
+            f"{path}: written in checkpoint format {version}, but this saddlewalk reads formats "
+            f"up to {FORMAT_VERSION}. Upgrade saddlewalk."
+        )
+    header = {key: tree.pop(key, None) for key in ("format", "format_version", "kind", "checksum")}
+    if header["checksum"] != _checksum(tree):
+        raise CheckpointError(f"{path}: damaged; its contents do not match their checksum.")
+    if kind not in (None, header["kind"]):
+        raise CheckpointError(f"{path}: a checkpoint of kind '{header['kind']}', not '{kind}'.")
+    return tree | {"kind": header["kind"]}
+
+
+def _normalized(value: Any) -> Any:
+    """Return a value as reading it back would: None is dropped, and sequences are arrays."""
+    if isinstance(value, Mapping):
+        return {key: _normalized(item) for key, item in value.items() if item is not None}
+    if isinstance(value, list | tuple | np.ndarray):
+        array = np.asarray(value)
+        return array.astype(object) if array.dtype.kind == "U" else array
+    return str(value) if isinstance(value, str) else np.asarray(value).item()
+
+
+def _write(group: h5py.Group, tree: Tree) -> None:
+    for key, value in tree.items():
+        if isinstance(value, dict):
+            _write(group.create_group(key, track_order=True), value)
+        elif isinstance(value, np.ndarray):
+            kind = h5py.string_dtype() if value.dtype == object else None
+            group.create_dataset(key, data=value, dtype=kind, track_times=False)
+        else:
+            group.attrs[key] = value
+
+
+def _read(group: h5py.Group) -> Tree:
+    tree = {key: _normalized(value) for key, value in group.attrs.items()}
+    for key, item in group.items():
+        if isinstance(item, h5py.Group):
+            tree[key] = _read(item)
+        else:
+            tree[key] = item.asstr()[()] if item.dtype == object else item[()]
+    return tree
+
+
+def _checksum(value: Any, running: int = 0) -> int:
+    """Return the CRC-32 of a tree's names and values."""
+    if isinstance(value, dict):
+        for key in sorted(value):
+            running = _checksum(value[key], zlib.crc32(key.encode(), running))
+        return running
+    if not isinstance(value, np.ndarray):
+        return zlib.crc32(repr(value).encode(), running)
+    if value.dtype == object:
+        return zlib.crc32("\0".join(value.ravel()).encode(), running)
+    return zlib.crc32(np.ascontiguousarray(value).ravel().view(np.uint8).data, running)

@@ -1,0 +1,102 @@
+"""How systems, spaces, wavefunctions and evidence are laid out in a checkpoint.
+
+These names are the file format: change one, and a migration and a new version are due.
+"""
+
+from __future__ import annotations
+
+import json
+from dataclasses import asdict, fields
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+
+from saddlewalk.analysis.evidence import Evidence
+from saddlewalk.hamiltonian.model import ModelIntegrals
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.operator import System
+from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.definition import Limit, Space
+from saddlewalk.spaces.spin import Determinants
+from saddlewalk.storage.checkpoint import Tree, read_checkpoint
+from saddlewalk.surfaces.wavefunction import Wavefunction
+
+MODEL_FILE = "model.h5"
+_SMALL_MODEL = 50_000  # integrals; more are not copied into every state, but kept in MODEL_FILE
+
+
+def _tuples(value: Any) -> Any:
+    return tuple(map(_tuples, value)) if isinstance(value, list | tuple) else value
+
+
+def molecule_from_plain(plain: dict[str, Any]) -> Molecule:
+    """Rebuild a molecule from the JSON form of its fields."""
+    return Molecule(**{name: _tuples(value) for name, value in plain.items()})
+
+
+def space_from_plain(plain: dict[str, Any]) -> Space:
+    """Rebuild a space from the JSON form of its fields."""
+    values = {name: _tuples(value) for name, value in plain.items()}
+    for name in ("hole_limits", "particle_limits"):
+        values[name] = tuple(Limit(*limit) for limit in values[name])
+    return Space(**values)
+
+
+def system_tree(system: System, whole: bool = False) -> Tree:
+    """Lay out a system. A large model only names the file beside it, unless ``whole``."""
+    if isinstance(system, Molecule):
+        return {"molecule": json.dumps(vars(system))}
+    if whole or system.two_electron.size <= _SMALL_MODEL:
+        return {"model": vars(system)}
+    return {"model_file": MODEL_FILE}
+
+
+def read_system(tree: Tree, folder: Path) -> System:
+    """Undo ``system_tree``, for a checkpoint in ``folder``."""
+    if "molecule" in tree:
+        return molecule_from_plain(json.loads(tree["molecule"]))
+    if "model_file" in tree:
+        return read_system(read_checkpoint(folder / MODEL_FILE, "model"), folder)
+    return ModelIntegrals(**tree["model"] | {"irreps": tuple(tree["model"]["irreps"])})
+
+
+def wavefunction_tree(wavefunction: Wavefunction) -> Tree:
+    """Lay out a wavefunction in determinants, which no choice of CSF basis can change."""
+    basis = csf_basis(wavefunction.space)
+    return {
+        "space": json.dumps(asdict(wavefunction.space)),
+        "orbitals": wavefunction.orbitals,
+        "alpha_strings": basis.determinants.alpha,
+        "beta_strings": basis.determinants.beta,
+        "coefficients": basis.expand(wavefunction.ci),
+    }
+
+
+def read_wavefunction(tree: Tree) -> Wavefunction:
+    """Undo ``wavefunction_tree``."""
+    space = space_from_plain(json.loads(tree["space"]))
+    determinants = Determinants(tree["alpha_strings"], tree["beta_strings"])
+    ci = csf_basis(space).from_determinants(determinants, tree["coefficients"])
+    return Wavefunction(space, tree["orbitals"], ci)
+
+
+def read_evidence(tree: Tree) -> Evidence:
+    """Undo ``vars`` of an Evidence."""
+    values = {field.name: tree[field.name] for field in fields(Evidence)}
+    return Evidence(**values | {"zero_mode_names": tuple(values["zero_mode_names"])})
+
+
+def table_tree(rows: list[dict[str, Any]]) -> Tree:
+    """Lay out rows as one array per column. Gaps become NaN, or empty text."""
+    columns = {}
+    for name in dict.fromkeys(name for row in rows for name in row):
+        gap = "" if any(isinstance(row.get(name), str) for row in rows) else np.nan
+        columns[name] = [row.get(name, gap) for row in rows]
+    return columns
+
+
+def read_rows(tree: Tree) -> list[dict[str, Any]]:
+    """Undo ``table_tree``."""
+    columns = (column.tolist() for column in tree.values())
+    return [dict(zip(tree, values, strict=True)) for values in zip(*columns, strict=True)]

@@ -1,0 +1,16 @@
+#!/bin/sh
+# Installs those of the given Debian packages that are missing. Without apt or root it only says
+# so, and the tests that need them are skipped.
+set -eu
+missing=""
+for package in "$@"; do
+    dpkg -s "$package" >/dev/null 2>&1 || missing="$missing $package"
+done
+[ -n "$missing" ] || exit 0
+if [ "$(id -u)" != 0 ] || ! command -v apt-get >/dev/null; then
+    echo "Some tests need:$missing. Install them, or those tests are skipped." >&2
+    exit 0
+fi
+apt-get update -qq
+# shellcheck disable=SC2086
+DEBIAN_FRONTEND=noninteractive apt-get install -y -qq --no-install-recommends $missing

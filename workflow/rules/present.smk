@@ -1,0 +1,34 @@
+localrules:
+    tables,
+    figures,
+
+
+rule tables:
+    """All jobs' rows, as CSV, Markdown and LaTeX."""
+    input:
+        "plan.json",
+        [job.output for job in PLAN.jobs],
+    output:
+        expand("tables/{name}.csv", name=["states", "solutions", "runs", "overlaps"]),
+    log:
+        "logs/tables.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/tables.py"
+
+
+rule figures:
+    """The figures and the report, from the tables alone."""
+    input:
+        "campaign.json",
+        rules.tables.output,
+    output:
+        multiext("figures/curves", ".pdf", ".svg", ".png"),
+        "report.html",
+    log:
+        "logs/figures.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/figures.py"

@@ -1,0 +1,70 @@
+rule integrals:
+    """Integrals and SCF orbitals."""
+    input:
+        needs("integrals"),
+    output:
+        job_output("integrals"),
+    log:
+        job_log("integrals"),
+    conda:
+        ENVIRONMENT
+    threads: threads("integrals")
+    resources:
+        mem_mb=memory("integrals"),
+        runtime=minutes("integrals"),
+    script:
+        "../scripts/integrals.py"
+
+
+rule ground_state:
+    """The lowest root of one symmetry, and the starting orbitals."""
+    input:
+        needs("ground_state"),
+    output:
+        job_output("ground_state"),
+    log:
+        job_log("ground_state"),
+    conda:
+        ENVIRONMENT
+    threads: threads("ground_state")
+    resources:
+        mem_mb=memory("ground_state"),
+        runtime=minutes("ground_state"),
+    script:
+        "../scripts/ground_state.py"
+
+
+rule optimize:
+    """One optimizer on one root, from every start."""
+    input:
+        needs("optimize"),
+    output:
+        job_output("optimize"),
+    log:
+        job_log("optimize"),
+    conda:
+        ENVIRONMENT
+    threads: threads("optimize")
+    resources:
+        mem_mb=memory("optimize"),
+        runtime=minutes("optimize"),
+    script:
+        "../scripts/optimize.py"
+
+
+rule characterize:
+    """The distinct stationary points, and the evidence on each."""
+    input:
+        needs("characterize"),
+    output:
+        job_output("characterize"),
+    log:
+        job_log("characterize"),
+    conda:
+        ENVIRONMENT
+    threads: threads("characterize")
+    resources:
+        mem_mb=memory("characterize"),
+        runtime=minutes("characterize"),
+    script:
+        "../scripts/characterize.py"
