@@ -1,9 +1,8 @@
-"""From a campaign file to characterized states, tables and figures.
-
-    snakemake --cores 2 --configfile config/beo.yaml [--config out=DIR]
-
-`saddlewalk run` writes the plan itself, and starts this workflow inside the results folder.
-"""
+# From a campaign file to characterized states, tables and figures:
+#
+#     snakemake --cores 2 --configfile config/beo.yaml [--config out=DIR]
+#
+# `saddlewalk run` writes the plan itself, and starts this workflow inside the results folder.
 
 from pathlib import Path
 
@@ -12,7 +11,9 @@ from saddlewalk.campaign.plan import Plan, default_folder, job_log, job_output
 if config.get("planned"):
     RESULTS = Path.cwd()
 else:
-    CAMPAIGN = (workflow.overwrite_configfiles or [Path(workflow.basedir, "config/config.yaml")])[-1]
+    CAMPAIGN = (workflow.overwrite_configfiles or [Path(workflow.basedir, "config/config.yaml")])[
+        -1
+    ]
     RESULTS = Path(str(config.get("out") or default_folder(CAMPAIGN))).absolute()
     if workflow.is_main_process:
         from saddlewalk.stages.results_folder import prepare_from_file

@@ -11,7 +11,8 @@ molecule:
   symmetry: auto         # a linear molecule gets its full group; or none, C2v, D2h, ...
 
 scan:                    # optional; several variables make a grid
-  R: {start: 2.5, stop: 7.0, step: 0.25}    # stop is included; a list works too
+  R: [2.5, 2.75, 3.0, 3.25, 3.5, 4.0, 4.5, 5.0, 5.5, 6.0, 6.5, 7.0]
+  # Or evenly spaced, stop included:  R: {start: 2.5, stop: 7.0, step: 0.25}
 
 space:
   core: {sigma: 1}       # doubly occupied orbitals of each species

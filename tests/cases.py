@@ -12,6 +12,7 @@ from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.campaign.scan import scan_points
 from saddlewalk.hamiltonian.mean_field import scf_orbitals, solve_mean_field
 from saddlewalk.hamiltonian.operator import build_hamiltonian
+from saddlewalk.stages.direct import run_in_process
 from saddlewalk.stages.expansions import SpaceResolver
 from saddlewalk.stages.systems import resolve_systems
 from saddlewalk.surfaces.frame import McscfSurface
@@ -77,22 +78,49 @@ def _state(geometry, basis, core, active, *expected, root=2):
     return Expected(campaign(geometry, basis, core, active, roots=[root]), *expected)
 
 
-# fmt: off
 TWELVE = {
-    "LiH 5.0": _state(diatomic("Li", "H", 5.0), "cc-pvdz", [1], [2], -7.897267804, "proper", 1, (-1.8174,)),
-    "LiH 7.0": _state(diatomic("Li", "H", 7.0), "cc-pvdz", [1], [2], -7.886150574, "proper", 1, (-1.4067,)),
-    "LiH 4.9": _state(diatomic("Li", "H", 4.9), "cc-pvdz", [1], [4], -7.898998314, "proper", 2, (-1.9165,)),
-    "LiF 4.0": _state(diatomic("Li", "F", 4.0), "6-31g", [3, 1, 1], [2], -106.761341868, "proper", 1, (-2.9159,)),
-    "LiF 8.0": _state(diatomic("Li", "F", 8.0), "6-31g", [3, 1, 1], [2], -106.733817829, "proper", 1, (-1.4944,)),
-    "BeO 2.5": _state(diatomic("Be", "O", 2.5), "cc-pvdz", [3], [2, 2, 2], -89.424472168, "proper", 2, (-2.9208,)),
-    "BeO 3.2": _state(diatomic("Be", "O", 3.2), "cc-pvdz", [3], [2, 2, 2], -89.366814082, "partial", 1, (), 2),
+    "LiH 5.0": _state(
+        diatomic("Li", "H", 5.0), "cc-pvdz", [1], [2], -7.897267804, "proper", 1, (-1.8174,)
+    ),
+    "LiH 7.0": _state(
+        diatomic("Li", "H", 7.0), "cc-pvdz", [1], [2], -7.886150574, "proper", 1, (-1.4067,)
+    ),
+    "LiH 4.9": _state(
+        diatomic("Li", "H", 4.9), "cc-pvdz", [1], [4], -7.898998314, "proper", 2, (-1.9165,)
+    ),
+    "LiF 4.0": _state(
+        diatomic("Li", "F", 4.0), "6-31g", [3, 1, 1], [2], -106.761341868, "proper", 1, (-2.9159,)
+    ),
+    "LiF 8.0": _state(
+        diatomic("Li", "F", 8.0), "6-31g", [3, 1, 1], [2], -106.733817829, "proper", 1, (-1.4944,)
+    ),
+    "BeO 2.5": _state(
+        diatomic("Be", "O", 2.5), "cc-pvdz", [3], [2, 2, 2], -89.424472168, "proper", 2, (-2.9208,)
+    ),
+    "BeO 3.2": _state(
+        diatomic("Be", "O", 3.2), "cc-pvdz", [3], [2, 2, 2], -89.366814082, "partial", 1, (), 2
+    ),
     "CH2": _state(CH2, "cc-pvdz", [1], [3, 1, 2], -38.821022582, "proper", 2, (-2.4188,)),
-    "H2O 4 in 4": _state(H2O, "cc-pvdz", [2, 1], [2, 0, 2], -75.666273009, "proper", 2, (-10.7385,)),
+    "H2O 4 in 4": _state(
+        H2O, "cc-pvdz", [2, 1], [2, 0, 2], -75.666273009, "proper", 2, (-10.7385,)
+    ),
     "H2O 8 in 6": _state(H2O, "cc-pvdz", [1], [3, 1, 2], -75.672804692, "proper", 2, (-10.5947,)),
-    "HF": _state(diatomic("H", "F", 1.733), "cc-pvdz", [2, 1, 1], [2], -99.465456581, "partial", 2, (), 2),
-    "BH": _state(diatomic("B", "H", 2.33), "cc-pvdz", [1], [3, 1, 1], -24.894541565, "partial", 3, (-1.3954,), 2, root=3),
+    "HF": _state(
+        diatomic("H", "F", 1.733), "cc-pvdz", [2, 1, 1], [2], -99.465456581, "partial", 2, (), 2
+    ),
+    "BH": _state(
+        diatomic("B", "H", 2.33),
+        "cc-pvdz",
+        [1],
+        [3, 1, 1],
+        -24.894541565,
+        "partial",
+        3,
+        (-1.3954,),
+        2,
+        root=3,
+    ),
 }
-# fmt: on
 
 
 def beo(roots, **restrictions):
@@ -101,3 +129,8 @@ def beo(roots, **restrictions):
         diatomic("Be", "O", 2.5), "cc-pvdz", {"sigma": 3}, {"sigma": 2, "pi": 2}, "Sigma+", roots,
         "auto", **restrictions,
     )  # fmt: skip
+
+
+def run_tables(mapping, folder):
+    """Run a campaign without Snakemake, and return its tables by name."""
+    return run_in_process(parse_campaign(mapping, folder), folder)

@@ -12,8 +12,8 @@ from pydantic import ValidationError
 
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.errors import InputError
-from saddlewalk.reporting.figures import KINDS, draw_figures
-from saddlewalk.reporting.plots import contours, curves, hessian, overlaps
+from saddlewalk.reporting.figures import draw_figures
+from saddlewalk.reporting.plots import contours, curves, hessian, kinds, overlaps
 from saddlewalk.reporting.plots.style import house_style
 from saddlewalk.reporting.report import write_report
 from saddlewalk.reporting.results import Results
@@ -197,7 +197,7 @@ def drawn_text(figure):
 )
 def test_no_label_is_cut_off_or_overlaps(make_results, eight_states, count, scan, settings):
     folder = make_results(scan=scan, terms=eight_states[:count])
-    plots = {kind.NAME: draw(kind, folder, **settings) for kind in KINDS}
+    plots = {kind.NAME: draw(kind, folder, **settings) for kind in kinds()}
     for name, plot in plots.items():
         with house_style(settings.get("style")):
             labels = drawn_text(plot.figure) if plot else []

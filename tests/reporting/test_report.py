@@ -91,6 +91,18 @@ def test_a_proper_rival_is_a_doubt(make_results, scan):
     assert trust.doubts[0].reasons.rows[0][-1] == "Another solution lies 20.000 millihartree above."
 
 
+def test_a_reason_that_reports_an_ambiguity_is_a_doubt(make_results):
+    folder = make_results(scan={}, verdicts=[])
+    edit(folder, "states", lambda table: table.assign(reason="Stable. Ambiguous: one lies below."))
+    assert assess(Results(folder), EXCITED).answer == "With care"
+
+
+def test_a_mirror_image_is_no_rival(make_results):
+    folder = make_results(scan={}, verdicts=[])
+    edit(folder, "solutions", lambda table: table[table["chosen"]].assign(chosen=False))
+    assert assess(Results(folder), EXCITED).answer == "Yes"
+
+
 def test_a_jump_is_a_doubt_but_the_next_cut_is_not_a_jump(make_results):
     folder = make_results(scan={"R": [3.0, 4.0, 5.0], "angle": [90.0, 100.0]}, verdicts=[])
     edit(folder, "states", lambda t: t.assign(branch=((t["R"] == 5) & (t["angle"] == 90)) * 1))
@@ -115,11 +127,11 @@ def test_competitors_are_capped_and_the_report_says_so(make_results):
 )
 def test_methods_cite_what_was_used_and_nothing_else(make_results, optimizers, authors):
     path = make_results(scan={}) / "campaign.json"
-    campaign = {"optimizers": [{"name": "line-search", "label": "bfgs"}]}
-    path.write_text(
-        json.dumps(json.loads(path.read_text()) | {"optimizers": optimizers, "campaign": campaign})
-    )
+    edit(path.parent, "runs", lambda _: pd.DataFrame({"optimizer": optimizers, "start": "mp2"}))
+    campaign = {"states": [{"optimizers": [{"name": "line-search", "label": "bfgs"}]}]}
+    path.write_text(json.dumps(json.loads(path.read_text()) | {"campaign": campaign}))
     paragraph, references = describe_methods(Results(path.parent))
+    assert "starting guess mp2." in paragraph
     assert len(references) == len(authors) + 2
     for author in ["Sun", "Golab", *authors]:
         (position,) = (i for i, reference in enumerate(references, 1) if author in reference)

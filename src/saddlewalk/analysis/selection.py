@@ -156,8 +156,8 @@ def _noting_rivals(winner: Choice, pool: Pool, lower: Chosen, gradient_norm: flo
     for other in sorted(others, key=lambda other: other.solution.energy):
         gap = 1000 * (other.solution.energy - solution.energy)
         facts = (
-            f"{other.judgement.verdict} solution {abs(gap):.3g} mEh {'above' if gap > 0 else 'below'}"
-            f" (overlap {pool.overlap(other.solution, solution):.4f})"
+            f"{other.judgement.verdict} solution {abs(gap):.3g} mEh "
+            f"{'above' if gap > 0 else 'below'} (overlap {pool.overlap(other.solution, solution):.4f})"
         )
         if other in below:
             judgement = judgement.adding(

@@ -6,6 +6,8 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from saddlewalk.campaign.census import Census
+from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.campaign.section import PositiveInteger, Section, as_list, refuse_repeats
 from saddlewalk.campaign.settings import Convergence, Limits
@@ -51,6 +53,9 @@ class Campaign(Section):
     convergence: Convergence = Field(
         Convergence.model_validate({}), description="Thresholds that end an optimizer's run."
     )
+    follow: bool = Field(True, description="Carry each solution to the neighbouring scan points.")
+    census: Census | None = Field(None, description="Look for every stationary point.")
+    expected: tuple[Expected, ...] = Field((), description="Values to compare the results with.")
     points_per_job: PositiveInteger | None = Field(
         None, description="Scan points that one job handles; by default from their cost."
     )

@@ -64,7 +64,7 @@ def _print_orbitals(planned: Planned) -> None:
             [
                 f"{s.number}{s.species.lower()}",
                 f"{s.energy:.4f}",
-                f"{s.occupation:.1f}",
+                f"{abs(s.occupation):.1f}",
                 roles.get((s.number, s.species), "virtual"),
             ]
             for s in shells[max(edge[0] - _SHELLS_AROUND, 0) : edge[-1] + 1 + _SHELLS_AROUND]

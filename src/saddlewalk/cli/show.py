@@ -32,16 +32,14 @@ def print_state(state: State) -> None:
     if "evidence" in notes:
         evidence = read_evidence(notes["evidence"])
         out.print(f"\nGradient norm: {evidence.gradient_norm:.1e}")
-        out.print(
-            f"A−B: index {evidence.index_real}; lowest / Eh: {_first(evidence.real_eigenvalues, '.3g')}"
-        )
-        out.print(
-            f"A+B: index {evidence.index_imag}; lowest / Eh: {_first(evidence.imaginary_eigenvalues, '.3g')}"
-        )
+        for name, index, values in (
+            ("A−B", evidence.index_real, evidence.real_eigenvalues),
+            ("A+B", evidence.index_imag, evidence.imaginary_eigenvalues),
+        ):
+            out.print(f"{name}: index {index}; lowest eigenvalues / Eh: {_first(values, '.3g')}")
         out.print(f"Zero modes: {evidence.zero_modes}")
-        out.print(
-            f"Excitation energies / eV: {_first(evidence.excitation_energies * HARTREE_IN_EV, '.4f')}"
-        )
+        stable = _first(evidence.excitation_energies * HARTREE_IN_EV, ".4f")
+        out.print(f"Excitation energies / eV: {stable}")
         unstable = _first(evidence.unstable_frequencies * HARTREE_IN_EV, ".4f").replace("j", "i")
         out.print(f"Instabilities / eV: {unstable}")
         out.print(f"CI root: {evidence.ci_root}")

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from typing import Any
 
@@ -60,7 +61,9 @@ class Molecule:
         return mol
 
 
-def declare_symmetry(mol: gto.Mole, group: str, functions: list[Array], irreps: list[int]) -> None:
+def declare_symmetry(
+    mol: gto.Mole, group: str, functions: Sequence[Array], irreps: list[int]
+) -> None:
     """Give a built PySCF molecule its symmetry-adapted functions, one block per irrep."""
     mol.symmetry = mol.groupname = mol.topgroup = group
     mol.symm_orb, mol.irrep_id = functions, irreps

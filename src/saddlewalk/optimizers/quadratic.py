@@ -13,7 +13,7 @@ from typing import Generic, NamedTuple
 
 import numpy as np
 
-from saddlewalk.arrays import Array
+from saddlewalk.arrays import Array, IntArray
 from saddlewalk.optimizers.walk import Controls, Iteration, P
 from saddlewalk.surfaces.protocol import ComplexPoint
 from saddlewalk.surfaces.subspace import (
@@ -98,7 +98,9 @@ class QuadraticModel(Generic[P]):
             components[~curved] = self._flat_step(slopes[~curved], components[curved])
             coefficients = components @ vectors
             vector = coefficients @ self._space.basis
-            if self._space.complete or not self._refine(coefficients, shift, curved):
+            if self._space.complete or not self._refine(
+                coefficients, shift, np.flatnonzero(curved)
+            ):
                 break
         newton_norm = float(np.linalg.norm(slopes[curved] / values[curved]))
         return Step(vector, components * (slopes + values * components / 2), shift, newton_norm)
@@ -120,10 +122,10 @@ class QuadraticModel(Generic[P]):
         if not self._space.extend(np.vstack(start)):
             self._space.extend(soft_directions(model, 1))
 
-    def _refine(self, coefficients: Array, shift: float, curved: Array) -> bool:
+    def _refine(self, coefficients: Array, shift: float, curved: IntArray) -> bool:
         """Add what the step and the uphill modes still lack. Return whether there was any."""
         space, (values, vectors) = self._space, self._space.eigenpairs
-        climbed = np.flatnonzero(curved)[: self._uphill]
+        climbed = curved[: self._uphill]
         residual = self.point.gradient + coefficients @ space.images
         residual -= (space.basis @ residual) @ space.basis
         residuals = np.vstack([residual, space.residuals(values[climbed], vectors[climbed])])

@@ -1,5 +1,8 @@
 """The optimizers that a campaign can name."""
 
+from importlib import import_module
+from importlib.util import find_spec
+
 from saddlewalk.optimizers import mode_control, newton, trust_region
 from saddlewalk.optimizers.task import Optimizer
 
@@ -10,3 +13,14 @@ OPTIMIZERS: dict[str, Optimizer] = {
 }
 
 DEFAULT_PORTFOLIO = ("trust-region", "mode-control")
+
+for _module in (
+    "line_search",
+    "state_average",
+    "fixed_point",
+    "descent",
+    "mountain_pass",
+    "bacalis",
+):
+    if find_spec(f"saddlewalk.optimizers.{_module}"):
+        OPTIMIZERS |= getattr(import_module(f"saddlewalk.optimizers.{_module}"), "NAMED", {})

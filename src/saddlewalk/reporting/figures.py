@@ -12,13 +12,10 @@ from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import write_atomically, write_table
 from saddlewalk.reporting.gallery import read_captions, write_captions
-from saddlewalk.reporting.plots import contours, convergence, curves, hessian, overlaps
+from saddlewalk.reporting.plots import kinds
 from saddlewalk.reporting.plots.canvas import Plot
 from saddlewalk.reporting.plots.style import house_style
 from saddlewalk.reporting.results import Results
-
-# Each has NAME, the TABLES that it needs, and draw(results, settings) -> Plot | None.
-KINDS = (curves, contours, convergence, overlaps, hessian)
 
 # Dates are left out so that the same data give the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -43,7 +40,7 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
     target = results.folder / "figures"
     written, captions = [], {}
     with house_style(settings.style):
-        for kind in KINDS:
+        for kind in kinds():
             ready = not any(results.table(name).empty for name in kind.TABLES)
             if ready and (plot := kind.draw(results, settings)):
                 written += _save(plot, target / kind.NAME)

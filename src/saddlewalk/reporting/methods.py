@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 from saddlewalk.reporting.results import Results
 
 GOLAB = (
@@ -54,19 +56,19 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
     def program(name: str) -> str:
         return f"{name} {about['versions'].get(name.lower(), '')}".strip()
 
-    # A campaign may run one optimizer under several labels.
-    entries = [entry for entry in campaign.get("optimizers") or () if isinstance(entry, dict)]
-    names = {entry.get("label"): entry["name"] for entry in entries}
-    used = dict.fromkeys(names.get(label, label) for label in about["optimizers"])
-    setting = "; ".join(f"{label}: {text}" for label, text in about["description"].items())
     paragraph = (
-        f"State-specific MCSCF wavefunctions ({setting}) were computed with"
-        f" {program('saddlewalk')}, which builds on {program('PySCF')}{cite(PYSCF)}."
+        f"State-specific MCSCF wavefunctions were computed with {program('saddlewalk')}, which"
+        f" builds on {program('PySCF')}{cite(PYSCF)}."
     )
+    for label, text in about["description"].items():
+        paragraph += f" {label.capitalize()}: {text}."
+    names = _names_by_label(campaign)
+    used = dict.fromkeys(names.get(label, label) for label in _used(results, "optimizer"))
     methods = [text + cite(paper) for text, paper in (OPTIMIZERS.get(n, (n, None)) for n in used)]
+    starts = _used(results, "start")
     paragraph += (
         f" Stationary points were sought by {_listed(methods)}, from the starting"
-        f" guess{'es' if len(about['starts']) > 1 else ''} {_listed(about['starts'])}."
+        f" guess{'es' if len(starts) > 1 else ''} {_listed(starts)}."
     )
     if threshold := (campaign.get("convergence") or {}).get("gradient_norm"):
         paragraph += (
@@ -78,6 +80,19 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
         " Where several were found for one state, the one that best met these criteria was chosen."
     )
     return paragraph, references
+
+
+def _used(results: Results, column: str) -> list[str]:
+    """Return the optimizers or starts that ran, which may differ from those planned."""
+    runs = results.table("runs")
+    return list(results.about[f"{column}s"] if runs.empty else runs[column].unique())
+
+
+def _names_by_label(campaign: dict[str, Any]) -> dict[str, str]:
+    """A campaign, or one of its states, may run an optimizer under a label of its own."""
+    sections = [campaign, *campaign.get("states", ())]
+    entries = (entry for section in sections for entry in section.get("optimizers") or ())
+    return {entry["label"]: entry["name"] for entry in entries}
 
 
 def _listed(items: list[str]) -> str:

@@ -49,12 +49,14 @@ DOUBTS = {
         "turn the verdict to proper.",
     ),
     "rival": (
-        "has a rival with the same verdict",
-        "The tests cannot tell these solutions apart. Compare their configurations with "
+        "has a rival",
+        "More than one solution could be this state. Compare their configurations with "
         "saddlewalk show, and report the gap between them as an uncertainty.",
     ),
 }
 MOST_RANGES = 4
+AMBIGUOUS = "Ambiguous"  # the word with which a reason reports a rival
+SAME_ENERGY = 1e-5  # millihartree; such solutions are images of each other under a symmetry
 
 
 @dataclass(frozen=True)
@@ -88,7 +90,9 @@ def assess(results: Results, term: Term) -> Trust:
     rows = results.rows("states", term)
     rows = rows.sort_values(results.varying[::-1], kind="stable", ignore_index=True)
     reasons = {verdict: select(rows, {"verdict": verdict})["reason"] for verdict in VERDICTS[1:]}
-    reasons |= {"jump": _jumps(results, rows), "rival": _rivals(results, term, rows)}
+    ambiguous = rows.loc[rows["reason"].str.contains(AMBIGUOUS), "reason"]
+    rivals = _rivals(results, term, rows).to_dict() | ambiguous.to_dict()
+    reasons |= {"jump": _jumps(results, rows), "rival": pd.Series(rivals).sort_index()}
     doubts = [
         Doubt(kind, *DOUBTS[kind], _where(results, rows, found), _sheet(results, rows, found))
         for kind in DOUBTS
@@ -128,6 +132,7 @@ def _rivals(results: Results, term: Term, rows: pd.DataFrame) -> pd.Series:
     sound = rows[rows["verdict"].isin(CANDIDATE_VERDICTS)].reset_index(names="_row")
     pairs = sound.merge(others, on=[*results.scan, "verdict"], suffixes=("", "_rival"))
     gaps = 1000 * (pairs["energy_hartree_rival"] - pairs["energy_hartree"])
+    gaps = gaps[gaps.abs() > SAME_ENERGY]
     sentences = {
         row: " ".join(
             f"Another solution lies {abs(gap):.3f} millihartree {'above' if gap >= 0 else 'below'}."

@@ -52,7 +52,9 @@ def _grow(space: Space, most: float) -> IntArray:
             cost = spent + np.maximum(0, signs * (sum(filling) - reference))
             unavoidable = np.maximum(0, signs * (left[:, None] - later))
             keep = (left >= 0) & (left <= room) & (cost + unavoidable <= allowed).all(axis=1)
-            new_rows.append(np.hstack([rows[keep], np.tile(np.int8(filling), (keep.sum(), 1))]))
+            new_rows.append(
+                np.hstack([rows[keep], np.tile(np.array(filling, np.int8), (keep.sum(), 1))])
+            )
             new_spent.append(cost[keep])
         rows, spent = np.vstack(new_rows), np.vstack(new_spent)
         if len(rows) > most:

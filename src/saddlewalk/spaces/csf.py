@@ -92,7 +92,7 @@ class CsfBasis:
         )
         _, position = np.unique(alpha * len(beta) + beta, return_inverse=True)
         values = np.bincount(position[count:], coefficients, minlength=position.max() + 1)
-        return self.project(values[position[:count]])
+        return self.project(values[position[:count]].astype(float))
 
 
 @lru_cache(maxsize=4)

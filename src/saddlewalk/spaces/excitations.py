@@ -105,7 +105,7 @@ class Excitations:
             self.size = end
 
         index = np.int32 if max(self.size, keys.size) < 2**31 else np.int64
-        self._rows = rank.astype(index)[position.reshape(keys.shape)]
+        self._rows: IntArray = rank.astype(index)[position.reshape(keys.shape)]
         first_rows = first_row.astype(index)
         self._rows += np.hstack([first_rows[alpha.pair][a], first_rows[beta.pair][b]])
         self._signs = np.hstack([alpha.sign[a], beta.sign[b]])

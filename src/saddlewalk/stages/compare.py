@@ -58,7 +58,8 @@ def _row(site: Site, choice: Choice) -> Row:
     solution, evidence = choice.solution, choice.solution.evidence
     found_by = "; ".join(f"{optimizer}/{start}" for optimizer, start in solution.found_by)
     verdict = {"root": choice.root, **choice.judgement._asdict(), "found_by": found_by}
-    name = f"{solution.name.split('-solution-')[0]}-root{choice.root}-{digest(solution.name, verdict)}.h5"
+    sector = solution.name.split("-solution-")[0]
+    name = f"{sector}-root{choice.root}-{digest(solution.name, verdict)}.h5"
     notes = {"evidence": vars(evidence), "verdict": verdict, "scan": site.point.values}
     site.state(name, lambda: State(solution.energy, site.system, solution.wavefunction, notes))
     row = {"root": choice.root, "energy_hartree": solution.energy, **choice.judgement._asdict()}

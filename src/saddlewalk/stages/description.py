@@ -35,8 +35,9 @@ def describe(planned: Planned) -> dict[str, str]:
         )
         lines = {"molecule": f"{kind} Hamiltonian ({size})", "basis": functions}
     lines["space"] = (
-        f"{space.electrons} electrons in {space.n_active} orbitals ({_labels(space.active_shells)}), "
-        f"{'complete' if space.complete else 'restricted'}; core {_labels(space.core_shells)}"
+        f"{space.electrons} electrons in {space.n_active} orbitals "
+        f"({_labels(space.active_shells)}), {'complete' if space.complete else 'restricted'}; "
+        f"core {_labels(space.core_shells)}"
     )
     return lines
 

@@ -105,7 +105,8 @@ class SpaceResolver:
                 raise InputError(
                     place,
                     f"in {group.name}, count the orbitals of each species, as in "
-                    f"{{{example}}}; or give 'electrons' and 'orbitals' in place of core and active.",
+                    f"{{{example}}}; or give 'electrons' and 'orbitals' in place of "
+                    "core and active.",
                 )
             return {"A": given} if given else {}
         for name in given.keys() - group.species.keys():
@@ -141,7 +142,7 @@ class SpaceResolver:
 
     def _around_fermi_level(
         self, electrons: int, orbitals: int
-    ) -> tuple[Counter[str], Counter[str]]:
+    ) -> tuple[dict[str, int], dict[str, int]]:
         n_core, odd = divmod(self.electrons - electrons, 2)
         if odd or n_core < 0:
             raise InputError(

@@ -92,6 +92,6 @@ class _Builder:
 
 # Keys that do not change a job, or only through its points and its sector.
 _NOT_CHEMISTRY = {
-    "title", "figures", "limits", "points_per_job", "molecule", "fcidump", "ppp", "hydrogenic",
-    "scan", "space", "states", "optimizers",
+    "expected", "title", "figures", "limits", "points_per_job", "molecule", "fcidump",
+    "ppp", "hydrogenic", "scan", "space", "states", "optimizers",
 }  # fmt: skip

@@ -42,7 +42,8 @@ def ground_state(work: Work) -> None:
 def optimize(work: Work) -> None:
     """Run one optimizer for one root, from every start."""
     root, optimizer = work.job.root, work.job.optimizer
-    assert root is not None and optimizer is not None
+    assert root is not None
+    assert optimizer is not None
     for site in work.sites():
         runner = Runner(site, work.sector)
         for run in runner.runs(root, optimizer):

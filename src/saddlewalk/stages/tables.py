@@ -33,7 +33,7 @@ COLUMNS = {
 }  # fmt: skip
 
 
-def write_tables(results: Path = Path()) -> None:
+def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
     """Write tables/*.csv, and the Markdown and LaTeX forms of the main ones."""
     plan = Plan.load(results)
     tables = gather_tables(plan, results)
@@ -41,11 +41,12 @@ def write_tables(results: Path = Path()) -> None:
         write_table(table, results / "tables" / f"{name}.csv")
     _forget_other_tables(results, list(tables))
     export_tables(results)
+    return tables
 
 
 def gather_tables(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
     """Return every table, ordered by scan point, with the scan variables as first columns."""
-    parts = defaultdict(list, {name: [] for name in COLUMNS})
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list, {name: [] for name in COLUMNS})
     for job in plan.jobs:
         for name, columns in read_checkpoint(results / job.output, "job")["tables"].items():
             if columns and not name.startswith("_"):

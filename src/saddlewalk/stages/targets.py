@@ -22,7 +22,7 @@ def plan_targets(campaign: Campaign) -> tuple[dict[Symmetry, tuple[Target, ...]]
     Roots below a requested one are targets too: only they can expose it as a mere copy.
     """
     requested: dict[Symmetry, dict[int, Target]] = {}
-    remarks = []
+    remarks: list[str] = []
     for k, states in enumerate(campaign.states):
         given = states.optimizers or campaign.optimizers
         place = f"states[{k}].optimizers" if states.optimizers else "optimizers"
@@ -73,5 +73,7 @@ def _options(choice: OptimizerChoice, place: str) -> Section:
         key = str(error["loc"][0]) if error["loc"] else ""
         problem = error["msg"].removeprefix("Value error, ").rstrip(".") + "."
         if error["type"] == "extra_forbidden":
-            problem = f"not an option of {choice.name}. {suggest(key, ['name', 'label', *model.model_fields])}"
+            problem = f"not an option of {choice.name}. " + suggest(
+                key, ["name", "label", *model.model_fields]
+            )
         raise InputError(f"{place}.{key}".rstrip("."), problem) from None

@@ -84,7 +84,8 @@ def read_wavefunction(tree: Tree) -> Wavefunction:
 def read_evidence(tree: Tree) -> Evidence:
     """Undo ``vars`` of an Evidence."""
     values = {field.name: tree[field.name] for field in fields(Evidence)}
-    return Evidence(**values | {"zero_mode_names": tuple(values["zero_mode_names"])})
+    values["zero_mode_names"] = tuple(values["zero_mode_names"])
+    return Evidence(**values)
 
 
 def table_tree(rows: list[dict[str, Any]]) -> Tree:

@@ -1,1 +1,17 @@
-"""One module per kind of figure, and what they share. Only these use Matplotlib."""
+"""One module per kind of figure.
+
+Each has NAME, the TABLES that it needs, and ``draw(results, settings) -> Plot | None``.
+"""
+
+import importlib
+import pkgutil
+from types import ModuleType
+
+_FIRST = ("curves", "contours")
+
+
+def kinds() -> list[ModuleType]:
+    """Return the modules that draw a figure, in the order of the report."""
+    names = sorted((m.name for m in pkgutil.iter_modules(__path__)), key=lambda n: n not in _FIRST)
+    modules = (importlib.import_module(f"{__name__}.{name}") for name in [*_FIRST, *names[2:]])
+    return [module for module in modules if hasattr(module, "draw")]

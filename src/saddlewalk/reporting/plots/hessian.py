@@ -45,6 +45,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     for panel, (term, rows) in zip(axes, spectra.items(), strict=True):
         panel.set_yscale("symlog", linthresh=LINEAR_BELOW)
         panel.yaxis.set_major_formatter(canvas.power_of_ten)
+        panel.margins(y=0.1)
         panel.axhline(0, color=FAINT, linewidth=0.6, zorder=1)
         for kind, look in looks.items():
             own = select(rows, {"kind": kind})
