@@ -103,6 +103,14 @@ def test_a_mirror_image_is_no_rival(make_results):
     assert assess(Results(folder), EXCITED).answer == "Yes"
 
 
+def test_a_root_below_a_lower_one_is_a_doubt(make_results):
+    folder = make_results(scan={"R": [3.0, 4.0]}, verdicts=[])
+    edit(folder, "states", lambda table: table.assign(energy_hartree=[-8, -7.9, -8, -8.002]))
+    (doubt,) = assess(Results(folder), EXCITED).doubts
+    assert (doubt.kind, doubt.where) == ("order", "1 of 2 points: R = 4 bohr")
+    assert "2.0000 millihartree below" in doubt.reasons.rows[0][-1]
+
+
 def test_a_jump_is_a_doubt_but_the_next_cut_is_not_a_jump(make_results):
     folder = make_results(scan={"R": [3.0, 4.0, 5.0], "angle": [90.0, 100.0]}, verdicts=[])
     edit(folder, "states", lambda t: t.assign(branch=((t["R"] == 5) & (t["angle"] == 90)) * 1))

@@ -7,7 +7,7 @@ from itertools import groupby
 
 import pandas as pd
 
-from saddlewalk.reporting.results import CANDIDATE_VERDICTS, VERDICTS, Results, select
+from saddlewalk.reporting.results import CANDIDATE_VERDICTS, SYMMETRY, VERDICTS, Results, select
 from saddlewalk.reporting.sheets import Cell, Sheet, place_cells, place_header
 from saddlewalk.reporting.terms import Term
 
@@ -42,6 +42,11 @@ DOUBTS = {
         "Do not fit or differentiate across the jump. Refine the scan there to see where each "
         "solution ends; a larger active space often joins them.",
     ),
+    "order": (
+        "lies below a lower root",
+        "The two may be wrongly assigned, or the active space may suit one better than the other. "
+        "Compare their configurations with saddlewalk show, and enlarge the space.",
+    ),
     "partial": (
         "is partial",
         "Check that the curve is smooth, that the orbitals look as expected, and that the overlap "
@@ -57,6 +62,7 @@ DOUBTS = {
 MOST_RANGES = 4
 AMBIGUOUS = "Ambiguous"  # the word with which a reason reports a rival
 SAME_ENERGY = 1e-5  # millihartree; such solutions are images of each other under a symmetry
+DEGENERATE = 1e-4  # millihartree; roots this close may come in either order
 
 
 @dataclass(frozen=True)
@@ -93,6 +99,7 @@ def assess(results: Results, term: Term) -> Trust:
     ambiguous = rows.loc[rows["reason"].str.contains(AMBIGUOUS), "reason"]
     rivals = _rivals(results, term, rows).to_dict() | ambiguous.to_dict()
     reasons |= {"jump": _jumps(results, rows), "rival": pd.Series(rivals).sort_index()}
+    reasons["order"] = _inversions(results, term, rows)
     doubts = [
         Doubt(kind, *DOUBTS[kind], _where(results, rows, found), _sheet(results, rows, found))
         for kind in DOUBTS
@@ -112,7 +119,7 @@ def _jumps(results: Results, rows: pd.DataFrame) -> pd.Series:
     """Describe each point whose solution does not continue that of the point before it."""
     if "branch" not in rows or not results.varying:
         return pd.Series()
-    known = rows[rows["verdict"].isin(CANDIDATE_VERDICTS)].dropna(subset="branch")
+    known = _sound(rows).dropna(subset="branch")
     before, held = known.shift(), results.varying[1:]
     jumped = (known[held] == before[held]).all(axis=1) & (known["branch"] != before["branch"])
     earlier = before[jumped & before["branch"].notna()].to_dict("index")
@@ -129,7 +136,7 @@ def _rivals(results: Results, term: Term, rows: pd.DataFrame) -> pd.Series:
     others = select(results.rows("solutions", term), {"chosen": False})
     if others.empty:
         return pd.Series()
-    sound = rows[rows["verdict"].isin(CANDIDATE_VERDICTS)].reset_index(names="_row")
+    sound = _sound(rows).reset_index(names="_row")
     pairs = sound.merge(others, on=[*results.scan, "verdict"], suffixes=("", "_rival"))
     gaps = 1000 * (pairs["energy_hartree_rival"] - pairs["energy_hartree"])
     gaps = gaps[gaps.abs() > SAME_ENERGY]
@@ -141,6 +148,20 @@ def _rivals(results: Results, term: Term, rows: pd.DataFrame) -> pd.Series:
         for row, own in gaps.groupby(pairs["_row"])
     }
     return pd.Series(sentences)
+
+
+def _inversions(results: Results, term: Term, rows: pd.DataFrame) -> pd.Series:
+    """Describe each point where a lower root of the same symmetry has a higher energy."""
+    lower = results.states[results.states["root"] < term.root]
+    block = [*results.scan, *SYMMETRY]
+    pairs = _sound(rows).reset_index(names="_row").merge(_sound(lower), on=block)
+    gaps = 1000 * (pairs["energy_hartree_y"] - pairs["energy_hartree_x"])
+    gaps = gaps[gaps > DEGENERATE].groupby(pairs["_row"]).max()
+    return gaps.map("It lies {:.4f} millihartree below the state chosen for a lower root.".format)
+
+
+def _sound(rows: pd.DataFrame) -> pd.DataFrame:
+    return rows[rows["verdict"].isin(CANDIDATE_VERDICTS)]
 
 
 def _where(results: Results, rows: pd.DataFrame, found: pd.Series) -> str:

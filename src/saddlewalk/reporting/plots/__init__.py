@@ -14,4 +14,4 @@ def kinds() -> list[ModuleType]:
     """Return the modules that draw a figure, in the order of the report."""
     names = sorted((m.name for m in pkgutil.iter_modules(__path__)), key=lambda n: n not in _FIRST)
     modules = (importlib.import_module(f"{__name__}.{name}") for name in [*_FIRST, *names[2:]])
-    return [module for module in modules if hasattr(module, "draw")]
+    return [module for module in modules if hasattr(module, "NAME")]
