@@ -10,6 +10,7 @@ import pandas as pd
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.reporting.files import write_table
 from saddlewalk.reporting.tables import export_tables
+from saddlewalk.stages.comparison import compare_expected
 from saddlewalk.storage.checkpoint import read_checkpoint
 
 _SYMMETRY = ["multiplicity", "irrep"]
@@ -37,6 +38,8 @@ def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
     """Write tables/*.csv, and the Markdown and LaTeX forms of the main ones."""
     plan = Plan.load(results)
     tables = gather_tables(plan, results)
+    if expected := plan.campaign.expected:
+        tables["comparison"] = compare_expected(expected, tables, {})
     for name, table in tables.items():
         write_table(table, results / "tables" / f"{name}.csv")
     _forget_other_tables(results, list(tables))
