@@ -14,6 +14,8 @@ from numpy.typing import ArrayLike
 
 from saddlewalk.arrays import Array
 
+_ROUNDING = 1e-10
+
 
 @dataclass(frozen=True)
 class FunctionalValue:
@@ -71,6 +73,11 @@ def bacalis_functional(
     )
 
 
+def above_pole(energy: float, lower_energies: Array, overlaps: Array) -> bool:
+    """Tell whether a function lies in the region where F_n ≥ E, by more than rounding."""
+    return bool(np.all(energy > lower_energies + _ROUNDING) and overlaps @ overlaps < 1 - _ROUNDING)
+
+
 def recognize_root(
     energies: Array, lower_energies: Array, overlaps: Array, couplings: Array
 ) -> int | None:
@@ -89,6 +96,6 @@ def recognize_root(
     values = {
         root: bacalis_functional(energy, lower_energies, overlap, couplings[root]).value
         for root, (energy, overlap) in enumerate(zip(energies, overlaps, strict=True))
-        if np.all(energy > lower_energies) and overlap @ overlap < 1.0
+        if above_pole(energy, lower_energies, overlap)
     }
     return min(values, key=values.__getitem__, default=None)
