@@ -18,6 +18,7 @@ from saddlewalk.hamiltonian.orbitals import (
     expectation_values,
 )
 
+_SCF_CYCLES = 80
 _EMPTY = 0.25  # a shell below this occupation per orbital counts as virtual
 
 
@@ -68,7 +69,7 @@ def solve_mean_field(hamiltonian: Hamiltonian) -> MeanField:
     attempts = []
     for level_shift in (0.0, 0.5):
         solver = pyscf_solver(hamiltonian)
-        solver.run(conv_tol=1e-10, conv_check=False, max_cycle=80, level_shift=level_shift)
+        solver.run(conv_tol=1e-10, conv_check=False, max_cycle=_SCF_CYCLES, level_shift=level_shift)
         fock = solver.get_fock(dm=solver.make_rdm1())  # without the level shift
         orbitals = np.array(solver.mo_coeff)
         energies = np.einsum("mi,mi->i", orbitals, np.asarray(fock) @ orbitals)
