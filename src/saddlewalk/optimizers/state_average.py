@@ -2,16 +2,103 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Annotated
+
 import numpy as np
+from pydantic import AfterValidator, Field
 
 from saddlewalk.arrays import Array
+from saddlewalk.campaign.section import Number, Section
+from saddlewalk.optimizers.newton import newton
+from saddlewalk.optimizers.task import Optimizer, Result, Task
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls, Walk
+from saddlewalk.optimizers.walk import Controls, Outcome, Walk
 from saddlewalk.surfaces.averaged import AveragedPoint
 from saddlewalk.surfaces.frame import Frame
+from saddlewalk.surfaces.mcscf import McscfPoint
 
 
-def state_average(frame: Frame, weights: Array, controls: Controls) -> Walk[AveragedPoint]:
+def _usable(weights: tuple[float, ...]) -> tuple[float, ...]:
+    if not (all(weight >= 0 for weight in weights) and 0 < sum(weights) < np.inf):
+        raise ValueError("give a weight for each root from 1 on: none negative, and not all zero.")
+    return weights
+
+
+Weights = Annotated[tuple[Number, ...], AfterValidator(_usable)]
+
+
+def describe_weights(weights: Sequence[float]) -> str:
+    return ":".join(f"{weight:g}" for weight in weights)
+
+
+def averaged_point(
+    frame: Frame, weights: Sequence[float] | Array, controls: Controls
+) -> AveragedPoint:
+    """Return the mean in a frame's orbitals, with CI roots as accurate as the walk needs."""
+    if len(weights) > (size := frame.surface.basis.size):
+        raise ValueError(f"{len(weights)} weights are too many for {size} CSFs.")
+    return AveragedPoint(frame, np.asarray(weights, dtype=float), controls.polished_norm / 10)
+
+
+def state_average(
+    frame: Frame, weights: Sequence[float] | Array, controls: Controls
+) -> Walk[AveragedPoint]:
     """Minimise Σ w_k E_k over the orbitals."""
-    start = AveragedPoint(frame, np.asarray(weights, dtype=float), controls.polished_norm / 10)
-    return trust_region(start, 0, controls)
+    return trust_region(averaged_point(frame, weights, controls), 0, controls)
+
+
+def pure_state(averaged: Walk[AveragedPoint], weights: Sequence[float], task: Task) -> Result:
+    """Return the task's root where a walk on a mean ended, and its polished point if it needs one.
+
+    Only a walk that converged is polished, so Newton's method never hides a failure.
+    """
+    point = McscfPoint(averaged.point.frame, averaged.point.roots[task.root - 1])
+    own = Walk(point, averaged.outcome, averaged.trace, averaged.message)
+    if (
+        own.outcome != Outcome.CONVERGED
+        or np.linalg.norm(point.gradient) <= task.controls.gradient_norm
+    ):
+        return Result(own)
+    polish = newton(point, replace(task.controls, max_iterations=Controls.max_iterations))
+    message = (
+        f"The minimum for weights {describe_weights(weights)} is not stationary for the pure "
+        f"state; Newton's method went on from it. {polish.message}"
+    )
+    return Result(replace(polish, message=message.strip()), own)
+
+
+def lacks_root(root: int, weights: Sequence[float] | None) -> str | None:
+    """Say so if the weights leave a root out."""
+    if weights is None or (root <= len(weights) and weights[root - 1] > 0):
+        return None
+    return f"the weights {describe_weights(weights)} give it none."
+
+
+class StateAverageOptions(Section):
+    """The options of `state-average`."""
+
+    weights: Weights | None = Field(
+        None, description="Of roots 1, 2, ...; by default equal up to the target, or to root 2."
+    )
+
+
+def _run(task: Task, options: StateAverageOptions) -> Result:
+    frame = task.start.frame
+    weights = options.weights or (1.0,) * min(max(task.root, 2), frame.surface.basis.size)
+    averaged = state_average(frame, weights, task.controls)
+    row = {
+        "method": f"state average {describe_weights(weights)}",
+        "energy_hartree": averaged.point.energies[task.root - 1],
+        "mean_energy_hartree": averaged.point.energy,
+    }
+    tables = {"references": [row]} if averaged.outcome == Outcome.CONVERGED else {}
+    return replace(pure_state(averaged, weights, task), tables=tables)
+
+
+NAMED = {
+    "state-average": Optimizer(
+        _run, StateAverageOptions, objection=lambda root, options: lacks_root(root, options.weights)
+    )
+}

@@ -9,12 +9,15 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
+from pydantic import Field
 from scipy.optimize import brentq
 
 from saddlewalk.arrays import Array
+from saddlewalk.campaign.section import Section
 from saddlewalk.optimizers.quadratic import Modes, SecondOrderMethod
-from saddlewalk.optimizers.task import Optimizer, Result
+from saddlewalk.optimizers.task import Optimizer, Result, Task
 from saddlewalk.optimizers.walk import Controls, Iteration, P, StalledError, Walk, walk
+from saddlewalk.surfaces.mcscf import McscfPoint
 
 FIRST_RADIUS = 0.5
 _LARGEST_RADIUS = 1.0  # the energy is periodic in the rotations, so longer steps mean nothing
@@ -27,9 +30,34 @@ def trust_region(start: P, index: int, controls: Controls) -> Walk[P]:
     return walk(start, TrustRegion(index, controls), controls)
 
 
-OPTIMIZER = Optimizer(
-    lambda task, _: Result(trust_region(task.start, task.root - 1, task.controls)), resumable=True
-)
+class TrustRegionOptions(Section):
+    """The options of `trust-region`."""
+
+    first_step: bool = Field(
+        False, description="Tabulate the first step's modes, and draw its length against the shift."
+    )
+
+
+def _run(task: Task, options: TrustRegionOptions) -> Result:
+    tables = {"first_step": _first_step(task)} if options.first_step else {}
+    return Result(trust_region(task.start, task.root - 1, task.controls), tables=tables)
+
+
+def _first_step(task: Task) -> list[dict[str, float]]:
+    """Return a row for each mode that the first step is made of."""
+    method: TrustRegion[McscfPoint] = TrustRegion(task.root - 1, task.controls)
+    seen: list[tuple[float, float]] = []
+
+    def rule(modes: Modes) -> tuple[Array, float]:
+        seen[:] = zip(*modes, strict=True)
+        return method.rule(modes)
+
+    step = method.model(task.start).solve(rule)
+    taken = {"radius": method.radius, "level_shift": step.level_shift, "step_norm": step.norm}
+    return [{"curvature": curvature, "slope": slope} | taken for curvature, slope in seen]
+
+
+OPTIMIZER = Optimizer(_run, TrustRegionOptions, resumable=True)
 
 
 class TrustRegion(SecondOrderMethod[P]):

@@ -16,6 +16,7 @@ from saddlewalk.campaign.plan import Sector, digest, slug
 from saddlewalk.campaign.states import OptimizerChoice
 from saddlewalk.optimizers import starts
 from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.optimizers.state_average import StateAverageOptions, describe_weights, state_average
 from saddlewalk.optimizers.task import Result, Task
 from saddlewalk.optimizers.walk import Controls, Iteration, Outcome, Walk
 from saddlewalk.stages.site import Site
@@ -62,6 +63,8 @@ class Runner:
         depends_on: list[object] = [choice.options]
         if run.start == "ground-state":
             depends_on.append([ground.start for ground in self.ground_state_runs()])
+        if weights := self.weighted_starts(run.root).get(run.start):
+            depends_on.append(weights)
         if OPTIMIZERS[choice.name].needs_lower_states:
             depends_on.append([self.run_file(lower) for lower in self.runs_below(run.root)])
         return self.file(f"root{run.root}", choice.name, run.start, depends_on=depends_on)
@@ -83,7 +86,23 @@ class Runner:
                 names += [f"turned-{k + 1}" for k in range(len(starts.turns(self.surface)))]
             elif (name, root) != ("ground-state", 1):
                 names.append(name)
+        if "state-average" in names and optimizer.name != "state-average":
+            names += self.weighted_starts(root)
         return [Run(root, optimizer, name) for name in names or ["scf"]]
+
+    def weighted_starts(self, root: int) -> dict[str, tuple[float, ...]]:
+        """Name a start after each set of weights that `state-average` has for this root."""
+        given = (
+            StateAverageOptions.model_validate(choice.options).weights
+            for target in self.sector.targets[root - 1 : root]
+            for choice in target.optimizers
+            if choice.name == "state-average"
+        )
+        return {
+            f"state-average {describe_weights(weights)}": weights
+            for weights in given
+            if weights and len(weights) <= self.surface.basis.size
+        }
 
     def runs_below(self, root: int) -> list[Run]:
         """Every planned run for the roots below this one, in the campaign's order."""
@@ -110,16 +129,22 @@ class Runner:
             turn = starts.turns(self.surface)[int(name.removeprefix("turned-")) - 1]
             return self.start_frame("scf", root).rotated(turn).orbitals
 
+        weights = self.weighted_starts(root).get(name)
+
         def compute() -> Tree:
             if name in starts.FROM_MEAN_FIELD:
                 return {"orbitals": starts.FROM_MEAN_FIELD[name](site.hamiltonian, site.mean_field)}
-            averaged = starts.averaged_start(self.start_frame("scf", root), root)
+            frame = self.start_frame("scf", root)
+            if weights:
+                averaged = state_average(frame, weights, Controls()).point.frame
+            else:
+                averaged = starts.averaged_start(frame, root)
             return {"orbitals": layout.by_species(averaged.orbitals)}
 
         file = (
             f"orbitals-{name}.h5"
             if name in starts.FROM_MEAN_FIELD
-            else self.file(name, max(root, 2))
+            else self.file(name, max(root, 2), depends_on=weights)
         )
         return layout.arrange(site.tree(file, "orbitals", compute)["orbitals"])
 

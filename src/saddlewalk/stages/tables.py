@@ -11,6 +11,7 @@ from saddlewalk.campaign.plan import Plan
 from saddlewalk.reporting.files import write_table
 from saddlewalk.reporting.tables import export_tables
 from saddlewalk.stages.comparison import compare_expected
+from saddlewalk.stages.listed_configurations import configuration_tables
 from saddlewalk.storage.checkpoint import read_checkpoint
 
 _SYMMETRY = ["multiplicity", "irrep"]
@@ -38,6 +39,8 @@ def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
     """Write tables/*.csv, and the Markdown and LaTeX forms of the main ones."""
     plan = Plan.load(results)
     tables = gather_tables(plan, results)
+    if plan.campaign.space.configurations:
+        tables |= configuration_tables(plan, results, tables["solutions"])
     if expected := plan.campaign.expected:
         tables["comparison"] = compare_expected(expected, tables, {})
     for name, table in tables.items():
@@ -59,6 +62,8 @@ def gather_tables(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
         table = pd.concat(frames, ignore_index=True) if frames else pd.DataFrame(columns=["point"])
         if name == "states":
             table = _with_failed_states(plan, table)
+        if name == "references" and "mean_energy_hartree" in table:
+            table = _lowest_averages(table)
         tables[name] = table.sort_values("point", kind="stable", ignore_index=True)
     numbers = _solution_numbers(tables["solutions"])
     return {name: _finished(plan, name, table, numbers) for name, table in tables.items()}
@@ -80,6 +85,13 @@ def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
     table = table.reindex(columns=list(dict.fromkeys([*table, "verdict", "reason"])))
     failed = {"verdict": "failed", "reason": "A job for this state failed; see the logs folder."}
     return table.astype(dict.fromkeys(failed, object)).fillna(failed)
+
+
+def _lowest_averages(references: pd.DataFrame) -> pd.DataFrame:
+    """Of the state averages that several starts reached, keep the lowest for each method."""
+    means = references["mean_energy_hartree"].dropna().round(9).sort_values(kind="stable")
+    repeated = references.loc[means.index].duplicated(["point", *_SYMMETRY, "root", "method"])
+    return references.drop(index=means.index[repeated])
 
 
 def _solution_numbers(solutions: pd.DataFrame) -> dict[tuple[int, str], str]:

@@ -2,8 +2,11 @@
 
 from __future__ import annotations
 
+from typing import Any
+
 import pandas as pd
 from matplotlib.artist import Artist
+from matplotlib.axes import Axes
 from matplotlib.ticker import MaxNLocator, NullLocator, ScalarFormatter
 
 from saddlewalk.campaign.figures import FigureSettings
@@ -21,6 +24,7 @@ LONG_RUN = 150  # iterations; beyond this, fast methods need a logarithmic x to 
 def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     """Draw every run of each state at one geometry: where its runs took the most steps."""
     columns = [*results.scan, *TARGET, "optimizer", "start", "iteration", "gradient_norm"]
+    columns += ["phase"] * ("phase" in results.table("traces"))
     traces = {
         term: _hardest_point(rows[columns], results.scan)
         for term in results.terms
@@ -36,10 +40,9 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     figure, axes = canvas.panels(settings, len(traces), sharey=True)
     for panel, (term, rows) in zip(axes, traces.items(), strict=True):
         for (name, _), run in rows.groupby(["optimizer", "start"]):
-            norm = run["gradient_norm"].clip(lower=FLOOR)
-            panel.plot(
-                run["iteration"], norm, lw=0.8, marker="o", ms=2.5, markevery=[-1], **looks[name]
-            )
+            polish = run["phase"] == "polish" if "phase" in run else run["iteration"] < 0
+            _draw_steps(panel, run[~polish], looks[name])
+            _draw_steps(panel, run[polish], looks[name] | {"linestyle": ":"})
         panel.set_yscale("log")
         panel.yaxis.set_major_formatter(canvas.power_of_ten)
         panel.yaxis.set_minor_locator(NullLocator())
@@ -57,9 +60,17 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     keys: dict[str, Artist] = {matplotlib_text(name): key(**look) for name, look in looks.items()}
     canvas.add_legend(figure, settings, keys)
     caption = "Convergence of each optimizer: one line per start, ending in a dot."
+    if "phase" in data and (data["phase"] == "polish").any():
+        caption += " A dotted line is Newton's method, going on to the pure state from an average."
     if results.varying:
         caption += " Each state is shown at the geometry where its runs took the most steps."
     return canvas.Plot(figure, data, caption)
+
+
+def _draw_steps(panel: Axes, steps: pd.DataFrame, look: dict[str, Any]) -> None:
+    if len(steps):
+        norm = steps["gradient_norm"].clip(lower=FLOOR)
+        panel.plot(steps["iteration"], norm, lw=0.8, marker="o", ms=2.5, markevery=[-1], **look)
 
 
 def _hardest_point(rows: pd.DataFrame, scan: list[str]) -> pd.DataFrame:

@@ -1,0 +1,197 @@
+"""Minimising a weighted mean of CI roots along curves that use negative curvature.
+
+After Hoffmann, Sherrill, Leininger and Schaefer, "Optimization of MCSCF excited states using
+directions of negative curvature", Chem. Phys. Lett. 355 (2002) 183, figure 1.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import Any, Literal, NamedTuple
+
+import numpy as np
+from pydantic import Field
+
+from saddlewalk.arrays import Array
+from saddlewalk.campaign.section import Section
+from saddlewalk.optimizers.orbital_curvature import (
+    bfgs_update,
+    partitioned_hessian,
+    rotation_jacobian,
+)
+from saddlewalk.optimizers.quadratic import Modes
+from saddlewalk.optimizers.state_average import (
+    Weights,
+    averaged_point,
+    describe_weights,
+    lacks_root,
+    pure_state,
+)
+from saddlewalk.optimizers.task import Optimizer, Result, Task
+from saddlewalk.optimizers.trust_region import restricted_step
+from saddlewalk.optimizers.walk import Iteration, StalledError, Walk, walk
+from saddlewalk.surfaces.averaged import AveragedPoint
+
+HessianKind = Literal["orbital", "partitioned", "bfgs"]
+
+# The paper's values.
+_LONGEST_STEP = 0.5**0.5
+_BACKTRACK = (5**0.5 - 1) / 2
+_NULL_CURVATURE = 1e-6
+_UPDATE_BELOW = 0.1  # largest rotation of a step after which updating starts
+_LOWER_WEIGHT = 0.01
+# Ours.
+_SUFFICIENT_DECREASE = 1e-4
+_MOST_BACKTRACKS = 30
+_ROUNDING = 1e-14  # relative error of an energy
+
+
+class DescentPair(NamedTuple):
+    """A direction s that does not ascend, and a direction d of negative curvature or zero."""
+
+    descent: Array
+    curved: Array
+    level_shift: float
+
+    def at(self, alpha: float) -> Array:
+        return alpha * self.descent + alpha**2 * self.curved
+
+
+def descent_pair(hessian: Array, gradient: Array) -> DescentPair:
+    """Give the lowest mode to d if it is negative, the null space to neither, the rest to s."""
+    curvatures, vectors = np.linalg.eigh(hessian)
+    slopes = gradient @ vectors
+    rest = abs(curvatures) > _NULL_CURVATURE
+    descent, curved, shift = np.zeros_like(slopes), np.zeros_like(slopes), 0.0
+    if curvatures[0] < -_NULL_CURVATURE:
+        length = max(abs(slopes[0] / curvatures[0]), np.sqrt(-curvatures[0]))
+        curved[0], rest[0] = -np.copysign(min(length, _LONGEST_STEP), slopes[0]), False
+    if rest.any():
+        modes = Modes(curvatures[rest], slopes[rest])
+        descent[rest], shift = restricted_step(modes, 0, _LONGEST_STEP)
+    return DescentPair(vectors @ descent, vectors @ curved, shift)
+
+
+class LineSearch:
+    """One minimisation over the orbitals; the CI problem is solved at every trial point.
+
+    Attributes:
+        counts: How many backtracks, BFGS updates and cancelled updates there were.
+    """
+
+    def __init__(self, kind: HessianKind) -> None:
+        self._kind = kind
+        self.counts = {"backtracks": 0, "updates": 0, "cancelled_updates": 0}
+        self._next_hessian: Array | None = None
+        self._updating = False
+
+    def advance(self, point: AveragedPoint) -> tuple[AveragedPoint, Iteration]:
+        gradient, hessian = _orbital_gradient(point), self._next_hessian
+        if not len(gradient):
+            raise StalledError("The CI roots did not converge, and no orbital can change.")
+        if hessian is None:
+            exact = self._kind == "partitioned"
+            hessian = partitioned_hessian(point) if exact else point.orbital_block
+        pair = descent_pair(hessian, gradient)
+        trial, step = self._search(point, pair, hessian)
+        self._next_hessian = None
+        if self._kind == "bfgs":
+            small = abs(step).max() < _UPDATE_BELOW
+            self._updating = not pair.curved.any() and (self._updating or small)
+            if self._updating:
+                self._update(hessian, step, gradient, trial)
+        return trial, Iteration(level_shift=pair.level_shift, step_norm=float(np.linalg.norm(step)))
+
+    def _search(
+        self, point: AveragedPoint, pair: DescentPair, hessian: Array
+    ) -> tuple[AveragedPoint, Array]:
+        """Backtrack along x(α) = α s + α² d until the energy falls enough."""
+        if not pair.at(1).any():
+            raise StalledError("What is left of the gradient lies in the Hessian's null space.")
+        gradient, curvature = _orbital_gradient(point), pair.curved @ hessian @ pair.curved
+        for alpha in _BACKTRACK ** np.arange(_MOST_BACKTRACKS):
+            step = pair.at(alpha)
+            trial = point.step(np.pad(step, (0, len(point.gradient) - len(step))))
+            demanded = _SUFFICIENT_DECREASE * (gradient @ step + alpha**4 * curvature / 2)
+            if trial.energy - point.energy <= demanded + _ROUNDING * abs(point.energy):
+                return trial, step
+            self.counts["backtracks"] += 1
+        raise StalledError("No step lowers the energy; two roots of unequal weight may cross here.")
+
+    def _update(self, hessian: Array, step: Array, gradient: Array, trial: AveragedPoint) -> None:
+        jacobian = rotation_jacobian(trial.surface.rotations, step)
+        updated = bfgs_update(hessian, step, (gradient, _orbital_gradient(trial)), jacobian)
+        self._updating = updated is not None and not _is_indefinite(updated)
+        self._next_hessian = updated if self._updating else None
+        self.counts["updates" if self._updating else "cancelled_updates"] += 1
+
+    def accepts(self, point: AveragedPoint) -> bool:
+        """Only the exact Hessian can tell a minimum. On a saddle point it guides the next step."""
+        if not point.surface.rotations.size:
+            return True
+        self._next_hessian = partitioned_hessian(point)
+        return not _is_indefinite(self._next_hessian)
+
+    def describe(self, point: AveragedPoint) -> Iteration:
+        return Iteration()
+
+
+def _orbital_gradient(point: AveragedPoint) -> Array:
+    return point.gradient[: point.surface.rotations.size]
+
+
+def _is_indefinite(hessian: Array) -> bool:
+    return bool(np.linalg.eigvalsh(hessian)[0] < -_NULL_CURVATURE)
+
+
+class LineSearchOptions(Section):
+    """The options of `line-search`."""
+
+    hessian: HessianKind = Field("bfgs", description="orbital, partitioned or bfgs.")
+    weights: Weights | None = Field(
+        None, description="Of roots 1, 2, ...; by default 1 for the target and 0.01 below it."
+    )
+    stages: tuple[Weights, ...] | None = Field(
+        None, description="Weights to minimise with first, in turn; by default equal ones."
+    )
+
+
+def _protocol(root: int, options: LineSearchOptions) -> list[Sequence[float]]:
+    final = options.weights or (*[_LOWER_WEIGHT] * (root - 1), 1.0)
+    if options.stages is not None:
+        return [*options.stages, final]
+    return [(1.0,) * len(final), final] if len(set(final)) > 1 else [final]
+
+
+def _run(task: Task, options: LineSearchOptions) -> Result:
+    frame, protocol = task.start.frame, _protocol(task.root, options)
+    trace: list[Iteration] = []
+    rows = []
+    for stage, weights in enumerate(protocol, start=1):
+        method = LineSearch(options.hessian)
+        ended = walk(averaged_point(frame, weights, task.controls), method, task.controls)
+        # A stage starts at the point where the last one ended, which counts once.
+        frame, trace = ended.point.frame, trace[:-1] + ended.trace
+        which = {"stage": stage, "weights": describe_weights(weights)}
+        rows += [which | row | method.counts for row in _root_rows(ended)]
+    result = pure_state(replace(ended, trace=trace), protocol[-1], task)
+    return replace(result, tables={"stages": rows})
+
+
+def _root_rows(ended: Walk[AveragedPoint]) -> list[dict[str, Any]]:
+    ending = {"outcome": str(ended.outcome), "iterations": len(ended.trace) - 1}
+    return [
+        {"ci_root": root, "energy_hartree": energy} | ending
+        for root, energy in enumerate(ended.point.energies, start=1)
+    ]
+
+
+NAMED = {
+    "line-search": Optimizer(
+        _run,
+        LineSearchOptions,
+        max_iterations=500,
+        objection=lambda root, options: lacks_root(root, options.weights),
+    )
+}
