@@ -52,6 +52,24 @@ rule optimize:
         "../scripts/optimize.py"
 
 
+rule census:
+    """A share of the seeded starts that look for every stationary point."""
+    input:
+        needs("census"),
+    output:
+        job_output("census"),
+    log:
+        job_log("census"),
+    conda:
+        ENVIRONMENT
+    threads: threads("census")
+    resources:
+        mem_mb=memory("census"),
+        runtime=minutes("census"),
+    script:
+        "../scripts/census.py"
+
+
 rule characterize:
     """The distinct stationary points, and the evidence on each."""
     input:

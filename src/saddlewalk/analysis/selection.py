@@ -83,6 +83,17 @@ def natural_choice(solution: Solution, pool: Pool, chosen: Chosen, gradient_norm
     return assess(solution, min(roots), pool, chosen, gradient_norm)
 
 
+def worth_following(pool: Pool, roots: int, gradient_norm: float) -> list[Choice]:
+    """Return whatever fits a root at one geometry, and the choice for a root that nothing fits."""
+    chosen = select([pool], roots, gradient_norm)[0]
+    return [
+        choice
+        for root, best in chosen.items()
+        for choice in _candidates(pool, root, chosen, gradient_norm)
+        if choice.fits or choice.solution is best.solution
+    ]
+
+
 def _candidates(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -> list[Choice]:
     return [
         assess(solution, root, pool, lower, gradient_norm)

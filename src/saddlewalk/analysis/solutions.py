@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from dataclasses import dataclass, field
 from functools import cached_property
+from typing import TypeVar
 
 import numpy as np
 
@@ -17,6 +19,18 @@ _SAME_OCCUPATIONS = 1e-4
 
 
 @dataclass(eq=False)
+class Found:
+    """A stationary point that has not been characterized."""
+
+    energy: float
+    wavefunction: Wavefunction
+
+    @cached_property
+    def occupations(self) -> Array:
+        return _occupations(self.wavefunction)
+
+
+@dataclass(eq=False)
 class Solution:
     """A characterized point, and who reached it.
 
@@ -25,6 +39,7 @@ class Solution:
         found_by: The optimizer and the start of each run that ended here.
         sought: The roots that those runs were after.
         branch: Shared by the solutions that continue one another along a scan.
+        hits: How many starts of the census ended here.
     """
 
     name: str
@@ -33,6 +48,7 @@ class Solution:
     found_by: list[tuple[str, str]] = field(default_factory=list)
     sought: set[int] = field(default_factory=set)
     branch: int | None = None
+    hits: int = 0
 
     @property
     def energy(self) -> float:
@@ -60,19 +76,33 @@ class Pool:
         return self._overlaps[key]
 
     def match(self, energy: float, wavefunction: Wavefunction) -> Solution | None:
-        """Return the known solution that a stationary point duplicates, if any.
+        """Return the known solution that a stationary point duplicates, if any."""
+        return duplicated(Found(energy, wavefunction), self.solutions, self.basis_overlap)
 
-        Images under a symmetry that was not declared count as duplicates: they overlap little,
-        but share their energy and natural occupations.
-        """
-        near = [known for known in self.solutions if abs(known.energy - energy) < _SAME_ENERGY]
-        overlaps = [abs(overlap(s.wavefunction, wavefunction, self.basis_overlap)) for s in near]
-        for k in np.argsort(overlaps)[::-1]:
-            if overlaps[k] > _SAME_WAVEFUNCTION or np.allclose(
-                near[k].occupations, _occupations(wavefunction), rtol=0, atol=_SAME_OCCUPATIONS
-            ):
-                return near[k]
-        return None
+    def remove_unconverged(self, gradient_norm: float) -> list[Solution]:
+        """Take out the points that are not stationary, and return them."""
+        removed = [s for s in self.solutions if not s.evidence.gradient_norm <= gradient_norm]
+        self.solutions = [s for s in self.solutions if s not in removed]
+        return removed
+
+
+_Known = TypeVar("_Known", Found, Solution)
+
+
+def duplicated(point: Found, known: Sequence[_Known], basis_overlap: Array) -> _Known | None:
+    """Return the known point that a stationary point duplicates, if any.
+
+    Images under a symmetry that was not declared count as duplicates: they overlap little,
+    but share their energy and natural occupations.
+    """
+    near = [other for other in known if abs(other.energy - point.energy) < _SAME_ENERGY]
+    overlaps = [abs(overlap(s.wavefunction, point.wavefunction, basis_overlap)) for s in near]
+    for k in np.argsort(overlaps)[::-1]:
+        if overlaps[k] > _SAME_WAVEFUNCTION or np.allclose(
+            near[k].occupations, point.occupations, rtol=0, atol=_SAME_OCCUPATIONS
+        ):
+            return near[k]
+    return None
 
 
 def _occupations(wavefunction: Wavefunction) -> Array:

@@ -6,13 +6,14 @@ import itertools
 
 import numpy as np
 
+from saddlewalk.analysis.axial import axial_labels
 from saddlewalk.analysis.selection import Choice, Chosen, natural_choice, select
 from saddlewalk.analysis.solutions import Pool
 from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.campaign.plan import digest
 from saddlewalk.stages.jobs import Row, Work
 from saddlewalk.stages.site import Site
-from saddlewalk.stages.solution_rows import read_pool
+from saddlewalk.stages.solution_rows import read_pools
 from saddlewalk.storage.state import State
 
 _SPECTRUM_LENGTH = 6  # values listed above the negative ones
@@ -20,11 +21,7 @@ _SPECTRUM_LENGTH = 6  # values listed above the negative ones
 
 def compare(work: Work) -> None:
     """Choose the states along the whole scan, and record them with all their rivals."""
-    sector, received = work.sector, work.received("_solutions")
-    pools = [
-        read_pool(site, received[site.position, sector.multiplicity, sector.irrep])
-        for site in work.sites()
-    ]
+    sector, pools = work.sector, read_pools(work, "_followed", "_solutions")
     tolerance = work.plan.campaign.convergence.gradient_norm
     choices = select(pools, len(sector.targets), tolerance)
     for site, pool, chosen in zip(work.sites(), pools, choices, strict=True):
@@ -36,9 +33,12 @@ def _record_point(work: Work, site: Site, pool: Pool, chosen: Chosen) -> None:
     judged = [natural_choice(solution, pool, chosen, tolerance) for solution in pool.solutions]
     judged = [choice for choice in judged if choice.judgement.verdict != Verdict.UNCONVERGED]
     judged.sort(key=lambda choice: round(choice.solution.energy, 9))
+    labels = _labels(site, pool)
     for choice in judged:
         flag = {"chosen": choice in chosen.values()}
-        work.record("solutions", site, sector, _row(site, choice) | flag)
+        hits = {"hits": choice.solution.hits} if work.plan.campaign.census else {}
+        row = _row(site, choice) | flag | hits | labels[choice.solution.name]
+        work.record("solutions", site, sector, row)
     for a, b in itertools.combinations(judged, 2):
         work.record("overlaps", site, sector, {
             "solution_a": a.solution.name, "solution_b": b.solution.name,
@@ -48,9 +48,19 @@ def _record_point(work: Work, site: Site, pool: Pool, chosen: Chosen) -> None:
             "overlap": pool.overlap(a.solution, b.solution),
         })  # fmt: skip
     for root in (root for root in chosen if sector.targets[root - 1].requested):
-        work.record("states", site, sector, _row(site, chosen[root]))
+        work.record(
+            "states", site, sector, _row(site, chosen[root]) | labels[chosen[root].solution.name]
+        )
         for row in _spectrum_rows(chosen[root]):
             work.record("spectra", site, sector, row)
+
+
+def _labels(site: Site, pool: Pool) -> dict[str, Row]:
+    """Return the `label` column by solution; only a linear molecule in a subgroup has one."""
+    labels = axial_labels(site.system, pool.basis_overlap)
+    return {
+        s.name: {"label": labels.label(s.wavefunction)} if labels else {} for s in pool.solutions
+    }
 
 
 def _row(site: Site, choice: Choice) -> Row:

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from saddlewalk.campaign.schema import Campaign
-from saddlewalk.stages import compare, search
+from saddlewalk.stages import census, compare, follow, search
 from saddlewalk.stages.jobs import run_job
 from saddlewalk.stages.planning import plan_campaign
 from saddlewalk.stages.results_folder import prepare
@@ -17,7 +17,9 @@ STAGES = {
     "integrals": search.integrals,
     "ground_state": search.ground_state,
     "optimize": search.optimize,
+    "census": census.census,
     "characterize": search.characterize,
+    "follow": follow.follow,
     "compare": compare.compare,
 }
 

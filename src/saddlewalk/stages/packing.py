@@ -7,6 +7,7 @@ from typing import Any
 
 from saddlewalk.campaign.plan import Job, Plan, Resources, digest, slug
 from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.stages.census import BLOCK, count_blocks
 from saddlewalk.stages.estimates import Estimate
 
 # Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
@@ -14,6 +15,9 @@ _SECONDS_PER_JOB = 40
 _SAFETY = 10  # time asked for, over time expected
 _SECONDS_FOR_MORE_THREADS = 600
 _THREADS = 4
+_RUNS_PER_START = 2  # a census starts far from any stationary point
+_RUNS_PER_ROOT = 6  # a few solutions, each carried both ways
+_FOLLOWING_MEMORY = 3  # it holds the integrals of several geometries
 
 
 def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
@@ -25,7 +29,11 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
         for sector, characterized in enumerate(pools):
             characterized.append(builder.search(pack, sector, integrals))
     for sector, characterized in enumerate(pools):
-        builder.add("compare", (0, len(plan.points)), characterized, sector=sector)
+        scan = 0, len(plan.points)
+        if plan.campaign.follow and len(plan.points) > 1:
+            # Comparing needs both, so that the points keep their own results if following fails.
+            characterized.append(builder.add("follow", scan, characterized, sector=sector))
+        builder.add("compare", scan, characterized, sector=sector)
     return tuple(builder.jobs)
 
 
@@ -60,7 +68,28 @@ class _Builder:
                         optimizer=optimizer,
                     )
                 )
-        return self.add("characterize", pack, runs, sector=sector)
+        shares = [
+            self.add("census", pack, runs, sector=sector, root=k + 1)
+            for k in range(self._census_shares(pack))
+        ]
+        return self.add("characterize", pack, runs + shares, sector=sector)
+
+    def _census_shares(self, pack: tuple[int, int]) -> int:
+        """Return how many jobs share the census of one symmetry on one pack."""
+        if not (census := self.plan.campaign.census):
+            return 0
+        seconds = _RUNS_PER_START * census.starts * (pack[1] - pack[0]) * self.estimate.seconds
+        return min(math.ceil(seconds / _SECONDS_PER_JOB), count_blocks(census))
+
+    def _runs(self, stage: str, pack: tuple[int, int], sector: int | None) -> int:
+        """Return a job's work at each point, in optimizer runs."""
+        if stage == "census" and (census := self.plan.campaign.census):
+            blocks = math.ceil(count_blocks(census) / self._census_shares(pack))
+            return _RUNS_PER_START * BLOCK * blocks
+        if stage == "follow" and sector is not None:
+            roots = len(self.plan.sectors[sector].targets)
+            return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
+        return len(self.plan.starts)
 
     def add(self, stage: str, pack: tuple[int, int], needs: list[Job], **part: Any) -> Job:
         """Add a job, named by a digest of its points, its part of the campaign and its needs."""
@@ -73,19 +102,23 @@ class _Builder:
             identity += [sector.model_dump(mode="json"), plan.starts, campaign]
         if optimizer := part.get("optimizer"):
             words += [f"root{part['root']}", optimizer.label]
+        if stage == "census":  # its `root` only numbers the shares
+            words.append(f"share{part['root']}of{self._census_shares(pack)}")
         outputs = tuple(need.output for need in needs)
         name = f"{slug(*words)}-{digest(words, identity, outputs)}"
-        resources = self._resources(pack[1] - pack[0])
+        resources = self._resources(
+            stage, pack[1] - pack[0], self._runs(stage, pack, part.get("sector"))
+        )
         self.jobs.append(
             Job(stage=stage, name=name, points=pack, needs=outputs, resources=resources, **part)
         )
         return self.jobs[-1]
 
-    def _resources(self, points: int) -> Resources:
-        seconds = self.estimate.seconds * len(self.plan.starts)
+    def _resources(self, stage: str, points: int, runs: int) -> Resources:
+        seconds = self.estimate.seconds * runs
         return Resources(
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
-            mem_mb=self.estimate.megabytes,
+            mem_mb=self.estimate.megabytes * (_FOLLOWING_MEMORY if stage == "follow" else 1),
             minutes=10 + math.ceil(_SAFETY * points * seconds / 60),
         )
 

@@ -32,9 +32,9 @@ class Collector:
         outcomes: Each run, the notes of its checkpoint (None without one), and its solution.
     """
 
-    def __init__(self, runner: Runner) -> None:
+    def __init__(self, runner: Runner, pool: Pool | None = None) -> None:
         self.runner, self.site = runner, runner.site
-        self.pool = Pool(runner.site.basis_overlap)
+        self.pool = pool or Pool(runner.site.basis_overlap)
         self.outcomes: list[tuple[Run, Tree | None, Solution | None]] = []
 
     def add(self, origin: str, energy: float, wavefunction: Wavefunction) -> Solution:

@@ -5,6 +5,7 @@ from __future__ import annotations
 import logging
 from functools import partial
 
+from saddlewalk.stages.census import merge_census
 from saddlewalk.stages.jobs import Row, Work
 from saddlewalk.stages.pooling import Collector, lower_states
 from saddlewalk.stages.runs import Runner
@@ -56,6 +57,8 @@ def characterize(work: Work) -> None:
     for site in work.sites():
         collector = Collector(Runner(site, sector))
         collector.add_runs_below(len(sector.targets) + 1)
+        if settings := work.plan.campaign.census:
+            merge_census(work, collector, settings)
         for target in sector.targets:
             ran = any(notes for run, notes, _ in collector.outcomes if run.root == target.root)
             if target.rescue and ran:

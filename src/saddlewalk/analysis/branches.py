@@ -1,0 +1,109 @@
+"""Branches: the solutions that continue one another along a scan."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from itertools import pairwise
+from typing import NamedTuple
+
+from saddlewalk.analysis.solutions import Pool, Solution
+
+
+class Grid:
+    """The points of a scan, known by their positions in the plan.
+
+    Attributes:
+        order: The positions, sorted in a way that does not depend on how the scan was typed.
+        rank: Each position's place in that order.
+        neighbours: For each position, those one step away in one variable.
+    """
+
+    def __init__(self, values: list[dict[str, float]]) -> None:
+        self.values = values
+        names = sorted(values[0])
+        keys = [tuple(point[name] for name in names) for point in values]
+        self.order = sorted(range(len(keys)), key=keys.__getitem__)
+        self.rank = {position: k for k, position in enumerate(self.order)}
+        self.neighbours: list[list[int]] = [[] for _ in keys]
+        positions = {key: position for position, key in enumerate(keys)}
+        for axis in range(len(names)):
+            following = dict(pairwise(sorted({key[axis] for key in keys})))
+            for position, key in enumerate(keys):
+                if key[axis] in following:
+                    ahead = positions[(*key[:axis], following[key[axis]], *key[axis + 1 :])]
+                    self.neighbours[position].append(ahead)
+                    self.neighbours[ahead].append(position)
+
+    def steps(self) -> Iterator[tuple[int, int]]:
+        """Yield each pair of neighbours once, the lower value first."""
+        for position in self.order:
+            ahead = (k for k in self.neighbours[position] if self.rank[k] > self.rank[position])
+            yield from ((position, k) for k in ahead)
+
+    def variable(self, a: int, b: int) -> str:
+        """Return the variable in which two neighbours differ."""
+        return next(name for name, value in self.values[a].items() if value != self.values[b][name])
+
+
+class Lead(NamedTuple):
+    """What became of a solution on its way to a neighbouring point.
+
+    Attributes:
+        reached: The solution there, or None if it did not arrive.
+        fraction: How much of the way it went.
+        energy: Where it stopped.
+        fold: Whether it stopped at a fold.
+    """
+
+    reached: Solution | None
+    fraction: float
+    energy: float
+    fold: bool = False
+
+
+Leads = dict[tuple[Solution, int], Lead]  # by solution, and the position it was carried to
+_Branch = dict[int, Solution]  # by position
+
+
+def number_branches(pools: list[Pool], grid: Grid, leads: Leads) -> None:
+    """Set every solution's ``branch``, counting from 1 along the scan and upwards in energy.
+
+    Two solutions are linked if each leads to the other. On a grid, links may wind round a cusp
+    or a conical intersection and come back on another solution; such a sheet is cut.
+    """
+    members = [
+        (position, solution)
+        for position in grid.order
+        for solution in sorted(pools[position].solutions, key=lambda s: round(s.energy, 8))
+    ]
+    branch_of = {solution: {position: solution} for position, solution in members}
+    for position, solution in members:
+        for neighbour in grid.neighbours[position]:
+            other = _reached(leads, solution, neighbour)
+            if other and _reached(leads, other, position) is solution:
+                small, large = sorted((branch_of[solution], branch_of[other]), key=len)
+                if small is not large and _compatible(small, large, grid, leads):
+                    large |= small
+                    branch_of |= dict.fromkeys(small.values(), large)
+    numbers: dict[int, int] = {}
+    for _, solution in members:
+        solution.branch = numbers.setdefault(id(branch_of[solution]), len(numbers) + 1)
+
+
+def _reached(leads: Leads, solution: Solution, position: int) -> Solution | None:
+    lead = leads.get((solution, position))
+    return lead.reached if lead else None
+
+
+def _compatible(small: _Branch, large: _Branch, grid: Grid, leads: Leads) -> bool:
+    """Tell whether two branches share no point, and no step between them is known to jump."""
+
+    def jumps(solution: Solution, position: int, other: Solution) -> bool:
+        return (solution, position) in leads and leads[solution, position].reached is not other
+
+    return not any(position in large for position in small) and not any(
+        jumps(solution, k, large[k]) or jumps(large[k], position, solution)
+        for position, solution in small.items()
+        for k in grid.neighbours[position]
+        if k in large
+    )

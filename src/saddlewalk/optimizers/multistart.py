@@ -1,0 +1,59 @@
+"""One seeded start of a census, and the walk from it to a stationary point of any index."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+
+import numpy as np
+
+from saddlewalk.optimizers.newton import newton
+from saddlewalk.optimizers.trust_region import trust_region
+from saddlewalk.optimizers.walk import Controls, Walk
+from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.subspace import Subspace, lowest_eigenpairs
+from saddlewalk.surfaces.wavefunction import Wavefunction
+
+_SOFT_MODES = 4
+_MODES_SOUGHT = 12  # where the Hessian is too large to diagonalize
+_ZERO_MODE = 1e-7
+
+
+def random_walk(
+    origin: McscfPoint, rng: np.random.Generator, controls: Controls
+) -> Walk[McscfPoint]:
+    """Start from a random CI vector in orbitals turned by up to π, the softest the most."""
+    stiffness = abs(np.diag(origin.orbital_block())) + 1.0
+    kick = rng.normal(size=len(stiffness)) / stiffness
+    kick *= rng.uniform(0, np.pi) / max(float(np.linalg.norm(kick)), 1e-12)
+    return newton(McscfPoint(origin.frame.rotated(kick), rng.normal(size=len(origin.ci))), controls)
+
+
+def soft_mode_walk(
+    surface: McscfSurface,
+    known: Sequence[Wavefunction],
+    rng: np.random.Generator,
+    controls: Controls,
+) -> Walk[McscfPoint]:
+    """Leave a known point along one of its softest modes.
+
+    Half of these walks seek the index that reverses the mode's curvature, as the next stationary
+    point along a valley or a ridge has; the others take the nearest point of any index.
+    """
+    wavefunction = known[rng.integers(len(known))]
+    point = McscfPoint(Frame(surface, wavefunction.orbitals), wavefunction.ci)
+    space = Subspace(point.hessian, count := len(point.gradient))
+    if not count:
+        return newton(point, controls)
+    if count <= controls.dense_limit:
+        space.fill(point.hessian_matrix())
+    else:
+        count = min(count, _MODES_SOUGHT)
+    values, modes, _ = lowest_eigenpairs(space, point.preconditioner(), count, lambda _: 1e-2)
+    softest = np.argsort(np.where(abs(values) > _ZERO_MODE, abs(values), np.inf), kind="stable")
+    k = rng.choice(softest[:_SOFT_MODES])
+    start = point.step(rng.choice([-1, 1]) * rng.uniform(0.1, 1.2) * modes[k])
+    if rng.random() < 0.5:
+        return newton(start, controls)
+    index = int((values < -_ZERO_MODE).sum()) + (-1 if values[k] < -_ZERO_MODE else 1)
+    return trust_region(start, index, controls)

@@ -1,0 +1,128 @@
+"""Taking a wavefunction from one geometry to another, and the geometries in between."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import lru_cache, partial
+
+import numpy as np
+from pyscf import ao2mo, gto
+from scipy.linalg import null_space, polar
+
+from saddlewalk.arrays import Array
+from saddlewalk.hamiltonian.model import ModelIntegrals
+from saddlewalk.hamiltonian.molecule import Molecule, centre_of_charge
+from saddlewalk.hamiltonian.operator import System, build_hamiltonian
+from saddlewalk.surfaces.frame import McscfSurface
+from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.wavefunction import overlap
+
+# Half turns about the axes keep the name of every irrep, so two frames may differ by one.
+_HALF_TURNS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
+_KEPT_SURFACES = 3
+
+
+class Passage:
+    """The surfaces between two scan points, from t = 0 to 1. Implements ``Path``."""
+
+    def __init__(self, start: McscfSurface, end: McscfSurface) -> None:
+        self._end = end
+        self._between = lru_cache(_KEPT_SURFACES)(partial(_surface_between, start, end))
+
+    def moved(self, point: McscfPoint, t: float) -> McscfPoint:
+        return carried(point, self._end if t == 1 else self._between(t))
+
+    def transported(self, vector: Array, old: McscfPoint, new: McscfPoint) -> Array:
+        return new.join(*old.split(vector[None]))[0]
+
+    def likeness(self, a: McscfPoint, b: McscfPoint) -> float:
+        return abs(overlap(a.wavefunction, b.wavefunction, a.surface.hamiltonian.overlap))
+
+
+def carried(point: McscfPoint, surface: McscfSurface) -> McscfPoint:
+    """Return the point of another geometry's surface that has nearly the same coefficients.
+
+    The orbitals move with their atoms and are orthonormalized within each species: first the
+    core, then the active and then the virtual ones, each set as little as may be (Löwdin).
+    """
+    old, new, space = point.surface, surface.hamiltonian, surface.space
+    orbitals = _basis_map(old.hamiltonian.system, new.system, new.mol) @ point.frame.orbitals
+    shells = old.layout.by_species(orbitals)
+    core, occupied = dict(space.core), space.occupied_counts
+    result = dict(new.basis)
+    for name in shells.keys() & new.basis.keys():
+        # The other component of a degenerate shell follows from the first.
+        coefficients = new.basis[name][0].T @ new.overlap @ shells[name][0]
+        sets = np.split(coefficients, [core.get(name, 0), occupied.get(name, 0)], axis=1)
+        result[name] = new.basis[name] @ _orthonormal_in_turn(sets)
+    return McscfPoint(surface.frame(result), point.ci)
+
+
+def _orthonormal_in_turn(sets: list[Array]) -> Array:
+    """Return an orthogonal matrix whose columns are nearest to each set of columns in turn."""
+    rest, done = np.eye(len(sets[0])), []
+    for columns in sets:
+        # More columns than room, or room left over: the basis has lost or gained a function.
+        if inside := min(columns.shape[1], rest.shape[1]):
+            nearest = polar(rest.T @ columns[:, :inside])[0]
+            done.append(rest @ nearest)
+            rest = rest @ null_space(nearest.T)
+    return np.hstack([*done, rest])
+
+
+def basis_rotation(mol: gto.Mole, rotation: Array) -> Array:
+    """Return the matrix that turns orbital coefficients as r → rotation·r, about each atom."""
+    return np.asarray(gto.mole.ao_rotation_matrix(mol, rotation.T))
+
+
+def _basis_map(old: System, new: System, mol: gto.Mole) -> Array:
+    """Return the matrix that takes coefficients over one system's basis to the other's."""
+    if isinstance(old, ModelIntegrals) and isinstance(new, ModelIntegrals):
+        return np.eye(len(old.irreps))[:, _counterparts(old, new)]
+    assert isinstance(old, Molecule)
+    assert isinstance(new, Molecule)
+    return np.eye(mol.nao) if old.axes == new.axes else basis_rotation(mol, _turn(old, new))
+
+
+def _centred(molecule: Molecule) -> Array:
+    positions = np.array(molecule.coordinates)
+    return positions - centre_of_charge(molecule.symbols, positions)
+
+
+def _turn(old: Molecule, new: Molecule) -> Array:
+    """Return the rotation that takes one molecule's symmetry frame to the other's."""
+    if old.axes == new.axes:
+        return np.eye(3)
+    turns = [np.array(new.axes).T * signs @ np.array(old.axes) for signs in _HALF_TURNS]
+    misfits = [np.linalg.norm(_centred(old) @ turn.T - _centred(new)) for turn in turns]
+    return turns[int(np.argmin(np.round(misfits, 8)))]
+
+
+def _counterparts(old: ModelIntegrals, new: ModelIntegrals) -> list[int]:
+    """Pair the kth function of each irrep in one model with the kth in the other."""
+    order, ranks = np.argsort(new.irreps, kind="stable"), np.argsort(old.irreps, kind="stable")
+    return [int(k) for k in order[np.argsort(ranks)]]
+
+
+def system_between(start: System, end: System, t: float) -> System:
+    """Interpolate linearly: the atoms in the symmetry frame of ``start``, or a model's integrals."""
+    if isinstance(start, Molecule) and isinstance(end, Molecule):
+        positions = (1 - t) * _centred(start) + t * _centred(end) @ _turn(start, end)
+        return replace(start, coordinates=tuple((x, y, z) for x, y, z in positions.tolist()))
+    assert isinstance(start, ModelIntegrals)
+    assert isinstance(end, ModelIntegrals)
+    order, two = _counterparts(start, end), end.two_electron
+    if start.irreps != end.irreps:
+        full = ao2mo.restore(1, two, len(order))[np.ix_(order, order, order, order)]
+        two = ao2mo.restore(8, np.ascontiguousarray(full), len(order))
+    return replace(
+        start,
+        one_electron=(1 - t) * start.one_electron + t * end.one_electron[np.ix_(order, order)],
+        two_electron=(1 - t) * start.two_electron + t * two,
+        constant=(1 - t) * start.constant + t * end.constant,
+    )
+
+
+def _surface_between(start: McscfSurface, end: McscfSurface, t: float) -> McscfSurface:
+    system = system_between(start.hamiltonian.system, end.hamiltonian.system, t)
+    return McscfSurface(build_hamiltonian(system), start.space, start.dense_limit)
