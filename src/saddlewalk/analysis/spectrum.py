@@ -13,6 +13,7 @@ from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.subspace import (
     Eigenpairs,
     Subspace,
+    flat_curvature,
     lowest_eigenpairs,
     precondition,
     soft_directions,
@@ -57,6 +58,16 @@ def spectra(point: McscfPoint, flat: float) -> Spectra:
     for space, other in ((spaces[+1], imaginary), (spaces[-1], real)):
         space.extend(other.vectors[other.values < flat])
     return Spectra(real, imaginary, *_low_response(point, spaces, flat))
+
+
+def has_imaginary_index(point: McscfPoint, index: int) -> bool:
+    """Tell whether A+B has exactly this many negative eigenvalues."""
+    size, flat = len(point.gradient), flat_curvature(float(np.linalg.norm(point.gradient)))
+    space = Subspace(partial(point.hessian, parity=-1), size)
+    if size <= point.surface.dense_limit:
+        space.fill(point.hessian_matrix(-1))
+    modes = _through_first_positive(point, space, -1, flat)
+    return modes.converged and (modes.values < -flat).sum() == index
 
 
 def _through_first_positive(

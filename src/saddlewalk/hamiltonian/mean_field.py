@@ -17,6 +17,7 @@ from saddlewalk.hamiltonian.orbitals import (
     eigenorbitals,
     expectation_values,
 )
+from saddlewalk.hamiltonian.repulsion import StoredRepulsion
 
 _SCF_CYCLES = 80
 _EMPTY = 0.25  # a shell below this occupation per orbital counts as virtual
@@ -55,12 +56,16 @@ def pyscf_solver(hamiltonian: Hamiltonian) -> scf.hf.SCF:
     mol = hamiltonian.mol
     solver = scf.hf_symm.ROHF(mol) if mol.spin else scf.hf_symm.RHF(mol)
     solver.chkfile = None
-    solver._eri = hamiltonian.repulsion.values
+    if isinstance(hamiltonian.repulsion, StoredRepulsion):
+        solver._eri = hamiltonian.repulsion.values
     if not isinstance(hamiltonian.system, Molecule):
         solver.get_hcore = lambda *_: hamiltonian.one_electron
         solver.get_ovlp = lambda *_: hamiltonian.overlap
         solver.energy_nuc = lambda *_: hamiltonian.constant
         solver.init_guess = "1e"
+    elif hamiltonian.system.fitting_basis:
+        solver = solver.density_fit(auxbasis=hamiltonian.system.fitting_basis)
+        solver.with_df._cderi = hamiltonian.repulsion.values
     return solver
 
 

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+import itertools
 from dataclasses import dataclass
+from functools import cached_property
 
 import numpy as np
 from pyscf import gto, scf
@@ -11,10 +13,18 @@ from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule, declare_symmetry
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, symmetry_basis
-from saddlewalk.hamiltonian.repulsion import Repulsion
+from saddlewalk.hamiltonian.repulsion import (
+    DirectRepulsion,
+    FittedRepulsion,
+    Repulsion,
+    StoredRepulsion,
+)
 from saddlewalk.hamiltonian.symmetry import PointGroup, point_group
 
 System = Molecule | ModelIntegrals
+
+# Exact integrals of this many functions fill 1.6 GB. Beyond it they are not kept.
+MOST_STORED_FUNCTIONS = 200
 
 
 @dataclass(frozen=True, eq=False)
@@ -41,6 +51,17 @@ class Hamiltonian:
     def group(self) -> PointGroup:
         return point_group(self.system.group)
 
+    @cached_property
+    def exactly_symmetric(self) -> bool:
+        """Whether integrals that symmetry forbids vanish to rounding.
+
+        A geometry counts as symmetric within 1e-5 bohr, and a model is taken at its word.
+        """
+        if not isinstance(self.system, Molecule):
+            return False
+        blocks = itertools.combinations(self.mol.symm_orb, 2)
+        return all(abs(a.T @ self.one_electron @ b).max() < 1e-11 for a, b in blocks)
+
     @property
     def shell_counts(self) -> dict[str, int]:
         """The number of shells of each species."""
@@ -51,14 +72,24 @@ def build_hamiltonian(system: System, two_electron: Array | None = None) -> Hami
     """Compute a system's integrals, or only the cheap ones if ``two_electron`` is at hand."""
     mol, overlap, basis = one_particle_basis(system)
     if isinstance(system, ModelIntegrals):
-        repulsion = Repulsion(system.two_electron)
+        repulsion: Repulsion = StoredRepulsion(system.two_electron)
         one_electron, constant = system.one_electron, system.constant
     else:
-        repulsion = Repulsion(
-            mol.intor("int2e", aosym="s8") if two_electron is None else two_electron
-        )
+        repulsion = _molecular_repulsion(system, mol, two_electron)
         one_electron, constant = scf.hf.get_hcore(mol), float(mol.energy_nuc())
     return Hamiltonian(system, mol, overlap, one_electron, repulsion, constant, basis)
+
+
+def _molecular_repulsion(molecule: Molecule, mol: gto.Mole, values: Array | None) -> Repulsion:
+    if molecule.fitting_basis:
+        if values is None:
+            return FittedRepulsion.of(mol, molecule.fitting_basis)
+        return FittedRepulsion(values)
+    if values is not None and values.size:
+        return StoredRepulsion(values)
+    if mol.nao > MOST_STORED_FUNCTIONS:
+        return DirectRepulsion(mol)
+    return StoredRepulsion(mol.intor("int2e", aosym="s8"))
 
 
 def one_particle_basis(system: System) -> tuple[gto.Mole, Array, SpeciesOrbitals]:

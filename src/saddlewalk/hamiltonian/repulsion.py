@@ -1,25 +1,119 @@
-"""Two-electron integrals, and their transformation to the classes that MCSCF needs."""
+"""Two-electron integrals, and their transformation to the classes that MCSCF needs.
+
+Only (kj|ab) and (ka|jb) are formed: j is occupied, a and b are any orbitals, and each k is a
+*sum* of occupied orbitals of different irreps. An integral vanishes unless its four irreps
+multiply to the symmetric one, so at most one term of that sum contributes. The costly first
+step thus handles one vector per orbital of the fullest irrep, not one per occupied orbital.
+"""
 
 from __future__ import annotations
 
 from dataclasses import dataclass
+from typing import Protocol
 
-from pyscf import ao2mo, lib
+import numpy as np
+from pyscf import ao2mo, df, gto, lib
 
 from saddlewalk.arrays import Array
 
+_BATCH = 2**17  # numbers unpacked at once; more would fall out of the cache
+
+
+class Repulsion(Protocol):
+    """(μν|λσ) over the basis functions, in some form."""
+
+    @property
+    def values(self) -> Array:
+        """What a checkpoint keeps; empty if nothing is stored."""
+
+    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+        """Return (kj|ab) and (ka|jb), both indexed [k, j, a, b].
+
+        Args:
+            orbitals: As columns, the occupied ones first.
+            sums: Shape (k, occupied): which occupied orbitals each k adds up.
+        """
+
 
 @dataclass(frozen=True, eq=False)
-class Repulsion:
-    """(μν|λσ) over the basis functions, with eightfold packing."""
+class StoredRepulsion:
+    """Exact integrals in memory, with eightfold packing."""
 
     values: Array
 
-    def transform(self, orbitals: Array, occupied: int) -> tuple[Array, Array]:
-        """Return (ij|ab) and (ia|jb), both indexed [i, j, a, b], for occupied i and j."""
-        size = orbitals.shape[1]
-        left = orbitals[:, :occupied]
-        half = ao2mo.incore.half_e1(self.values, (left, orbitals), compact=False)
-        half = lib.unpack_tril(half).reshape(occupied, size, len(orbitals), -1)
-        coulomb = orbitals.T @ half[:, :occupied] @ orbitals
-        return coulomb, (left.T @ half @ orbitals).transpose(0, 2, 1, 3)
+    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+        summed = orbitals[:, : sums.shape[1]] @ sums.T
+        half = ao2mo.incore.half_e1(self.values, (summed, orbitals), compact=False)
+        return _second_half(half, orbitals, sums)
+
+
+@dataclass(frozen=True, eq=False)
+class DirectRepulsion:
+    """Exact integrals that are too many to keep, and are computed anew for each use."""
+
+    mol: gto.Mole
+
+    @property
+    def values(self) -> Array:
+        return np.zeros(0)
+
+    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+        summed = orbitals[:, : sums.shape[1]] @ sums.T
+        functions, starts = len(orbitals), self.mol.ao_loc
+        half = np.empty((len(sums) * orbitals.shape[1], functions * (functions + 1) // 2))
+        shells = self.mol.nbas
+        for first in range(shells):
+            for second in range(first + 1):
+                slices = (first, first + 1, second, second + 1, 0, shells, 0, shells)
+                block = self.mol.intor("int2e", aosym="s2kl", shls_slice=slices)
+                rows, columns = np.mgrid[
+                    slice(*starts[first : first + 2]), slice(*starts[second : second + 2])
+                ]
+                lower = rows >= columns
+                turned = summed.T @ lib.unpack_tril(block[lower]) @ orbitals
+                half[:, (rows * (rows + 1) // 2 + columns)[lower]] = turned.reshape(
+                    len(turned), -1
+                ).T
+        return _second_half(half, orbitals, sums)
+
+
+@dataclass(frozen=True, eq=False)
+class FittedRepulsion:
+    """Density fitting: (μν|λσ) = Σ_L B_L,μν B_L,λσ, with B packed over μ ≥ ν."""
+
+    values: Array
+
+    @classmethod
+    def of(cls, mol: gto.Mole, fitting_basis: dict[str, list]) -> FittedRepulsion:
+        return cls(np.ascontiguousarray(df.incore.cholesky_eri(mol, fitting_basis)))
+
+    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+        (count, occupied), size = sums.shape, orbitals.shape[1]
+        factors = _to_orbitals(self.values, orbitals[:, :occupied], orbitals)
+        summed = sums @ factors
+        exchange = np.tensordot(summed, factors, (0, 0)).transpose(0, 2, 1, 3)
+        half = summed[:, :, :occupied].reshape(len(factors), -1).T @ self.values
+        return _to_orbitals(half, orbitals, orbitals).reshape(count, occupied, size, size), exchange
+
+
+def _second_half(half: Array, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+    """Finish the transformation from (ka|λσ), with rows ordered by k and then a."""
+    (count, occupied), size = sums.shape, orbitals.shape[1]
+    exchange = _to_orbitals(half, orbitals[:, :occupied], orbitals)
+    rows = half.reshape(count, size, -1)[:, :occupied].reshape(count * occupied, -1)
+    return (
+        _to_orbitals(rows, orbitals, orbitals).reshape(count, occupied, size, size),
+        exchange.reshape(count, size, occupied, size).transpose(0, 2, 1, 3),
+    )
+
+
+def _to_orbitals(packed: Array, left: Array, right: Array) -> Array:
+    """Return leftᵀ M right for symmetric matrices M, each packed as one row."""
+    functions = len(left)
+    result = np.empty((len(packed), left.shape[1], right.shape[1]))
+    length = max(1, _BATCH // functions**2)
+    for start in range(0, len(packed), length):
+        square = lib.unpack_tril(packed[start : start + length])
+        half = (square.reshape(-1, functions) @ left).reshape(len(square), functions, -1)
+        np.matmul(half.transpose(0, 2, 1), right, out=result[start : start + length])
+    return result

@@ -69,12 +69,17 @@ class Controls:
 
 @dataclass(frozen=True)
 class Walk(Generic[P]):
-    """The last point of a run, and how it got there."""
+    """The last point of a run, and how it got there.
+
+    Attributes:
+        accepted: Whether the point is stationary, and of the kind that the method sought.
+    """
 
     point: P
     outcome: Outcome
     trace: list[Iteration] = field(default_factory=list)
     message: str = ""
+    accepted: bool = False
 
 
 class StalledError(Exception):
@@ -96,7 +101,7 @@ class Method(Protocol[P]):
 
 def walk(start: P, method: Method[P], controls: Controls) -> Walk[P]:
     """Apply a method until it accepts a stationary point, or gives up."""
-    point, trace, polishing = start, [], 0
+    point, trace, polishing, accepted = start, [], 0, False
     outcome = Outcome.MAX_ITERATIONS
     message = f"Not stationary after {controls.max_iterations} iterations."
     for _ in range(controls.max_iterations):
@@ -104,7 +109,7 @@ def walk(start: P, method: Method[P], controls: Controls) -> Walk[P]:
         polishing += norm <= controls.gradient_norm
         polished = norm <= min(controls.polished_norm, controls.gradient_norm)
         if polished or (norm <= controls.gradient_norm and polishing > _POLISHING_STEPS):
-            if method.accepts(point):
+            if accepted := method.accepts(point):
                 break
             polishing = 0
         try:
@@ -121,4 +126,4 @@ def walk(start: P, method: Method[P], controls: Controls) -> Walk[P]:
     trace.append(method.describe(point)._replace(energy_hartree=point.energy, gradient_norm=norm))
     if norm <= controls.gradient_norm:
         outcome, message = Outcome.CONVERGED, ""
-    return Walk(point, outcome, trace, message)
+    return Walk(point, outcome, trace, message, accepted)

@@ -6,7 +6,7 @@ from dataclasses import dataclass, field
 from pathlib import Path
 from typing import TYPE_CHECKING
 
-from saddlewalk.hamiltonian.operator import System
+from saddlewalk.hamiltonian.operator import Hamiltonian, System, build_hamiltonian
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import (
     read_system,
@@ -22,22 +22,33 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """An MCSCF wavefunction. ``energy`` (hartree), ``to_pyscf`` and ``save`` are public.
+    """An MCSCF wavefunction. ``energy`` (hartree), ``converged``, ``to_pyscf`` and ``save`` are public.
 
     Attributes:
         notes: Further groups of the checkpoint: the run, the evidence, the verdict.
+        hamiltonian: The system's integrals, if they are at hand.
     """
 
     energy: float
     system: System = field(repr=False)
     wavefunction: Wavefunction = field(repr=False)
     notes: Tree = field(default_factory=dict, repr=False)
+    hamiltonian: Hamiltonian | None = field(default=None, repr=False)
+
+    @property
+    def converged(self) -> bool:
+        """Whether the wavefunction is a stationary point of the energy."""
+        if "run" in self.notes:
+            return bool(self.notes["run"]["outcome"] == "converged")
+        return bool(self.notes.get("verdict", {}).get("verdict") != "unconverged")
 
     def to_pyscf(self) -> CASSCF:
         """Return a PySCF CASSCF object with ``mo_coeff``, ``ci`` and ``e_tot`` set."""
         from saddlewalk.storage.pyscf_objects import to_casscf  # pyscf.mcscf is slow to import
 
-        return to_casscf(self.system, self.wavefunction, self.energy)
+        return to_casscf(
+            self.hamiltonian or build_hamiltonian(self.system), self.wavefunction, self.energy
+        )
 
     def save(self, path: str | Path) -> None:
         """Write a checkpoint that `saddlewalk.load` reads."""

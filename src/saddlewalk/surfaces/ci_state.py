@@ -86,6 +86,7 @@ class CiState:
             ∂⟨z|H̃_x|c⟩/∂x, and H̃_x c + (H − E) z before projection.
         """
         basis, kernel = self._basis, self._kernel
+        self.frame.surface.counts["Hessian products"] += len(vectors)
         one, two = self._rotated_integrals(parameters, parity)
         expanded = basis.expand(vectors)
         symmetric = kernel.excite(expanded, +1)

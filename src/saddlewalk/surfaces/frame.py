@@ -6,6 +6,7 @@ and −1 for imaginary variations.
 
 from __future__ import annotations
 
+from collections import Counter
 from functools import cached_property
 from typing import NamedTuple
 
@@ -34,6 +35,8 @@ class McscfSurface:
 
     Attributes:
         dense_limit: Matrices up to this size are built in full; larger ones act by products.
+        counts: Of integral transformations and of products, for benchmarks.
+        sums: The occupied orbitals that are transformed together; see ``repulsion``.
     """
 
     def __init__(
@@ -43,6 +46,10 @@ class McscfSurface:
         self.basis = csf_basis(space)
         self.layout = OrbitalLayout(space, hamiltonian.shell_counts)
         self.rotations = Rotations(self.layout, nonredundant_pairs(self.basis, self.layout))
+        self.counts: Counter[str] = Counter()
+        irreps = self.layout.irreps[: self.layout.n_occupied] * hamiltonian.exactly_symmetric
+        rank = np.tril(irreps[:, None] == irreps, -1).sum(axis=1)
+        self.sums = (np.arange(rank.max() + 1)[:, None] == rank).astype(float)
 
     def frame(self, orbitals: SpeciesOrbitals) -> Frame:
         """Return the frame whose core and active orbitals are the first of each species."""
@@ -80,20 +87,27 @@ class Frame:
     def __init__(self, surface: McscfSurface, orbitals: Array) -> None:
         self.surface, self.orbitals = surface, orbitals
         layout, hamiltonian = surface.layout, surface.hamiltonian
-        coulomb, exchange = hamiltonian.repulsion.transform(orbitals, layout.n_occupied)
+        surface.counts["transformations"] += 1
+        coulomb, exchange = hamiltonian.repulsion.transform(orbitals, surface.sums)
         core, active = np.arange(layout.n_core), layout.active
+        sum_of = surface.sums.argmax(axis=0)
+        products = layout.irreps[:, None] ^ layout.irreps
+
         one_electron = orbitals.T @ hamiltonian.one_electron @ orbitals
-        self.inactive_fock = one_electron + (2 * coulomb[core, core] - exchange[core, core]).sum(0)
+        mean_field = (2 * coulomb[sum_of[core], core] - exchange[sum_of[core], core]).sum(axis=0)
+        self.inactive_fock = (one_electron + mean_field) * (products == 0)
         self.core_energy = hamiltonian.constant + float(
             (one_electron + self.inactive_fock)[core, core].sum()
         )
-        self.coulomb = coulomb[active, active].copy()
-        self.exchange = exchange[active, active].copy()
+        allowed = products[active, active, None, None] == products
+        self.coulomb = coulomb[sum_of[active], active] * allowed
+        self.exchange = exchange[sum_of[active], active] * allowed
         three_active = self.coulomb[..., active].transpose(2, 3, 0, 1)
         self.three_active = three_active.reshape(layout.size, layout.n_active**3)
         a, p = (index[:, None] for index in layout.pairs)
         b, j = (index[: layout.core_pairs] for index in layout.pairs)
-        self._core_integrals = exchange[p, j, a, b], coulomb[p, j, a, b], exchange[p, j, b, a]
+        k = sum_of[p]
+        self._core_integrals = exchange[k, j, a, b], coulomb[k, j, a, b], exchange[k, j, b, a]
 
     def rotated(self, parameters: Array) -> Frame:
         """Return the frame of the orbitals C exp(κ)."""
@@ -141,6 +155,7 @@ class Frame:
 
     def ci_product(self, vectors: Array) -> Array:
         """Multiply CI vectors by H − core energy."""
+        self.surface.counts["CI products"] += len(vectors)
         basis, batches = self.surface.basis, self.surface.batches(len(vectors))
         excited = (basis.excitations.excite(basis.expand(vectors[b]), +1) for b in batches)
         return np.vstack([self.finish_product(intermediates) for intermediates in excited])

@@ -1,0 +1,167 @@
+"""The Python interface: single states, from PySCF objects or from checkpoints."""
+
+from __future__ import annotations
+
+import warnings
+from dataclasses import dataclass
+from numbers import Integral
+from pathlib import Path
+
+import numpy as np
+from pyscf import gto
+
+from saddlewalk.analysis.evidence import examine
+from saddlewalk.analysis.response import ComplexArray
+from saddlewalk.analysis.verdict import judge
+from saddlewalk.arrays import Array
+from saddlewalk.errors import InputError
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.operator import build_hamiltonian
+from saddlewalk.optimizers.newton import newton
+from saddlewalk.optimizers.walk import Controls
+from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.stages.single import find_state
+from saddlewalk.storage.pyscf_objects import Casscf, from_casscf
+from saddlewalk.storage.state import State, load_state
+from saddlewalk.surfaces import wavefunction as wavefunctions
+from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.mcscf import McscfPoint
+
+_UNMOVED = 0.999  # overlap with the point that was given, for polishing to count as such
+
+
+@dataclass(frozen=True, eq=False)
+class Report:
+    """The verdict on a state as one root, and its evidence. Energies are in hartree.
+
+    Attributes:
+        excitation_energies: Signed and ascending. For a large problem, only the negative ones.
+        unstable_frequencies: The imaginary and complex response frequencies.
+    """
+
+    verdict: str
+    reason: str
+    energy: float
+    gradient_norm: float
+    index_real: int
+    index_imag: int
+    zero_modes: int
+    instabilities: int
+    negative_excitations: int
+    ci_root: int
+    excitation_energies: Array
+    unstable_frequencies: ComplexArray
+
+
+def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State:
+    """Optimize one root, counted from 1 within the spin and irrep of ``mc``.
+
+    Args:
+        mc: A PySCF CASSCF object, solved or not. Its orbitals, active space, spin and
+            ``fcisolver.wfnsym`` are the start; it is left unchanged.
+        gradient_norm: The gradient norm to reach.
+
+    Warns:
+        RuntimeWarning: If no start led to a stationary point with the indices of this root.
+    """
+    hamiltonian, start = from_casscf(mc)
+    _check_root(root, csf_basis(start.space).size)
+    frame = Frame(McscfSurface(hamiltonian, start.space), start.orbitals)
+    walk, fits = find_state(frame, root, Controls(gradient_norm, polished_norm=gradient_norm))
+    if not fits:
+        warnings.warn(
+            f"No stationary point with the indices of root {root} was found. "
+            "saddlewalk.characterize tells what this one is.",
+            RuntimeWarning,
+            stacklevel=2,
+        )
+    run = {"outcome": walk.outcome, "message": walk.message, "iterations": len(walk.trace) - 1}
+    run |= {"root": root, "optimizer": "saddlewalk.optimize", "start": "PySCF's orbitals"}
+    notes = {"run": run, "counts": dict(frame.surface.counts)}
+    return State(walk.point.energy, hamiltonian.system, walk.point.wavefunction, notes, hamiltonian)
+
+
+def characterize(state: State | Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> Report:
+    """Judge a state, or a solved PySCF CASSCF object, as the given root.
+
+    PySCF stops at a far larger gradient than a verdict needs. An object that it calls converged
+    is therefore polished first, and the reason says so.
+
+    Args:
+        gradient_norm: Above this, a point is ``unconverged``.
+    """
+    point = given = _point(_as_state(state, root))
+    _check_root(root, point.surface.basis.size)
+    norm = np.linalg.norm(point.gradient)
+    if norm > gradient_norm and not isinstance(state, State) and state.converged:
+        point = _polished(given)
+    evidence = examine(point)
+    if evidence.zero_modes and Controls.polished_norm < evidence.gradient_norm <= gradient_norm:
+        evidence = examine(_polished(point))  # they may be soft modes that the gradient blurs
+    judgement = judge(evidence, root, gradient_norm)
+    if point is not given:
+        judgement = judgement.adding(
+            f"It was first polished from a gradient norm of {norm:.1e}, which changed the energy "
+            f"by {point.energy - given.energy:.1e} Eh."
+        )
+    measured = {name: getattr(evidence, name) for name in list(Report.__annotations__)[2:]}
+    return Report(str(judgement.verdict), judgement.reason, **measured)
+
+
+def overlap(a: State | Casscf, b: State | Casscf) -> float:
+    """Return ⟨a|b⟩ exactly, core included. Its sign is that of the two CI vectors.
+
+    The states may differ in orbitals, active space, basis and geometry.
+    """
+    bra, ket = _as_state(a), _as_state(b)
+    if isinstance(bra.system, Molecule) and isinstance(ket.system, Molecule):
+        if bra.system.cartesian != ket.system.cartesian:
+            raise InputError("b", "one basis is Cartesian and the other is not. Make them alike.")
+        basis = gto.intor_cross("int1e_ovlp", bra.system.to_pyscf(), ket.system.to_pyscf())
+    elif type(bra.system) is type(ket.system) and len(bra.wavefunction.orbitals) == len(
+        ket.wavefunction.orbitals
+    ):
+        basis = np.eye(len(bra.wavefunction.orbitals))
+    else:
+        raise InputError("b", "the two states have no basis in common. Give two of one model.")
+    return wavefunctions.overlap(bra.wavefunction, ket.wavefunction, basis)
+
+
+def load(path: str | Path) -> State:
+    """Read a state from a checkpoint, such as a table's ``checkpoint`` column names."""
+    return load_state(path)
+
+
+def _check_root(root: int, size: int) -> None:
+    if isinstance(root, bool) or not isinstance(root, Integral) or not 1 <= root <= size:
+        raise InputError(
+            "root", f"this space has the roots 1 to {size}, not {root!r}. They count from 1."
+        )
+
+
+def _as_state(given: State | Casscf, root: int | None = None) -> State:
+    if isinstance(given, State):
+        return given
+    ci = getattr(given, "ci", None)
+    if isinstance(ci, list | tuple):
+        if root is None or not 1 <= root <= len(ci):
+            raise InputError("mc.ci", f"it holds {len(ci)} roots. Set it to the one that you mean.")
+        ci = ci[root - 1]
+    if ci is None:
+        raise InputError("mc", "there is no CI vector. Give a state, or run mc.kernel() first.")
+    hamiltonian, wavefunction = from_casscf(given, ci)
+    return State(given.e_tot, hamiltonian.system, wavefunction, hamiltonian=hamiltonian)
+
+
+def _point(state: State) -> McscfPoint:
+    hamiltonian = state.hamiltonian or build_hamiltonian(state.system)
+    surface = McscfSurface(hamiltonian, state.wavefunction.space)
+    return McscfPoint(Frame(surface, state.wavefunction.orbitals), state.wavefunction.ci)
+
+
+def _polished(point: McscfPoint) -> McscfPoint:
+    """Return the stationary point next to this one, or this one if there is none nearby."""
+    walk = newton(point, Controls(max_iterations=25))
+    basis = point.surface.hamiltonian.overlap
+    near = abs(wavefunctions.overlap(point.wavefunction, walk.point.wavefunction, basis)) > _UNMOVED
+    return walk.point if walk.accepted and near else point
