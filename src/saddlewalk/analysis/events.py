@@ -61,14 +61,14 @@ class _Step:
         before, after = self.left.chosen[root], self.right.chosen[root]
         changes = list(_changes(before, after))
         if self.right.continuing(before.solution) is not after.solution:
-            yield from self._folds(before, self.left, self.right)
-            yield from self._folds(after, self.right, self.left)
             changes = [("branch change", self._why_changed(before, after))]
         middle = (before.solution.energy + after.solution.energy) / 2
         span = f"Between {self._name(self.left.value)} and {self.right.value:.6g}"
         for kind, text in changes:
             value = (self.left.value + self.right.value) / 2
             yield self._event(value, root, kind, middle, f"{span}, {text}")
+        yield from self._folds(root, self.left, self.right)
+        yield from self._folds(root, self.right, self.left)
         yield from self._crossings(root)
 
     def _name(self, value: float) -> str:
@@ -77,21 +77,28 @@ class _Step:
     def _event(self, value: float, root: int, kind: str, energy: float, text: str) -> Event:
         return Event(self.left.position, self.variable, value, root, kind, energy, text)
 
-    def _folds(self, choice: Choice, home: _End, away: _End) -> Iterator[Event]:
-        lead = self.leads.get((choice.solution, away.position))
-        if lead and lead.fold:
-            value = home.value + lead.fraction * (away.value - home.value)
-            side = "above" if away.value > home.value else "below"
-            text = (
-                f"Branch {choice.solution.branch} meets another stationary point at "
-                f"{self._name(value)}, and does not exist {side} it."
-            )
-            yield self._event(value, choice.root, "fold", lead.energy, text)
+    def _folds(self, root: int, home: _End, away: _End) -> Iterator[Event]:
+        """Yield the folds of the root's chosen branch, and of the others that fit it."""
+        for solution in home.pool.solutions:
+            lead = self.leads.get((solution, away.position))
+            if not (lead and lead.fold):
+                continue
+            chosen = solution is home.chosen[root].solution
+            if chosen or assess(solution, root, home.pool, home.chosen, self.gradient_norm).fits:
+                value = home.value + lead.fraction * (away.value - home.value)
+                side = "above" if away.value > home.value else "below"
+                text = (
+                    f"Branch {solution.branch} ({'the chosen one' if chosen else 'a rival'}) meets "
+                    f"another stationary point at {self._name(value)}, and does not exist {side} it."
+                )
+                yield self._event(value, root, "fold", lead.energy, text)
 
     def _why_changed(self, before: Choice, after: Choice) -> str:
         first, second = (f"{_branch(c.solution)} ({c.judgement.verdict})" for c in (before, after))
-        fates = self._fate(before, self.right), self._fate(after, self.left)
-        return f"the state jumps from {first} to {second}. The first {fates[0]}; the second {fates[1]}."
+        return (
+            f"the state jumps from {first} to {second}. The first "
+            f"{self._fate(before, self.right)}; the second {self._fate(after, self.left)}."
+        )
 
     def _fate(self, choice: Choice, away: _End) -> str:
         """Say what a chosen solution's branch does at the other end of the step."""
@@ -103,7 +110,8 @@ class _Step:
         judged = assess(onward, choice.root, away.pool, away.chosen, self.gradient_norm)
         gap = 1000 * (onward.energy - away.chosen[choice.root].solution.energy)
         verdict = "a copy of a lower state" if judged.is_copy else judged.judgement.verdict
-        return f"is {verdict} at {there}, {abs(gap):.3g} mEh {'above' if gap > 0 else 'below'} the choice"
+        side = "above" if gap > 0 else "below"
+        return f"is {verdict} at {there}, {abs(gap):.3g} mEh {side} the choice"
 
     def _crossings(self, root: int) -> Iterator[Event]:
         """Yield crossings with the root's next branch, and with those of the higher roots."""

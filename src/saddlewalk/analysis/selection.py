@@ -7,6 +7,7 @@ the energy an upper bound; then the lowest energy. Lowest energy alone would pic
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Sequence
 from typing import NamedTuple
 
 from saddlewalk.analysis.solutions import Pool, Solution
@@ -37,21 +38,26 @@ class Choice(NamedTuple):
 Chosen = dict[int, Choice]  # by root, at one geometry
 
 
-def select(pools: list[Pool], roots: int, gradient_norm: float) -> list[Chosen]:
-    """Choose roots 1 to ``roots`` at each geometry. A root without any run is left out."""
+def select(
+    pools: list[Pool], roots: int, gradient_norm: float, neighbours: Sequence[list[int]] = ()
+) -> list[Chosen]:
+    """Choose roots 1 to ``roots`` at each geometry. A root without any run is left out.
+
+    Args:
+        neighbours: For each pool, the positions of those next to it in the scan.
+    """
     chosen: list[Chosen] = [{} for _ in pools]
     for root in range(1, roots + 1):
         rivals = [
             _best_verdicts(pool, root, lower, gradient_norm)
             for pool, lower in zip(pools, chosen, strict=True)
         ]
-        continued = _along_branches(pools, rivals)
-        for position, candidates in enumerate(rivals):
-            if candidates:
-                winner = continued.get(position) or min(candidates, key=_preference)
-                chosen[position][root] = _noting_rivals(
-                    winner, pools[position], chosen[position], gradient_norm
-                )
+        winners = {k: min(found, key=_preference) for k, found in enumerate(rivals) if found}
+        on_branches = [_continuable(*pair) for pair in zip(rivals, pools, strict=True)]
+        winners |= _along_branches(on_branches)
+        _shift_jumps(winners, on_branches, neighbours)
+        for k, winner in winners.items():
+            chosen[k][root] = _noting_rivals(winner, pools[k], chosen[k], gradient_norm)
     return chosen
 
 
@@ -118,19 +124,26 @@ def _preference(choice: Choice) -> tuple[bool, float]:
     return not choice.is_upper_bound, round(choice.solution.energy, 8)
 
 
-def _along_branches(pools: list[Pool], rivals: list[list[Choice]]) -> dict[int, Choice]:
-    """Cover the scan with as few branches as may be, the longest first.
+def _continuable(rivals: list[Choice], pool: Pool) -> list[Choice]:
+    """Return the rivals for which continuity is an argument.
 
-    Continuity is no argument for a solution that lies above a different state with the same
-    verdict: past a crossing, it would keep the ground state on the upper curve.
+    It is none for a solution above a different state that bounds the root from above: past a
+    crossing, it would keep the ground state on the upper curve.
     """
-    branches: dict[int, dict[int, Choice]] = defaultdict(dict)
-    for position, (pool, candidates) in enumerate(zip(pools, rivals, strict=True)):
-        for choice in candidates:
-            if choice.solution.branch is not None and not _other_states_below(
-                choice, candidates, pool
-            ):
-                branches[choice.solution.branch][position] = choice
+    bounds = [choice for choice in rivals if choice.is_upper_bound]
+    return [
+        choice
+        for choice in rivals
+        if choice.solution.branch is not None and not _other_states_below(choice, bounds, pool)
+    ]
+
+
+def _along_branches(candidates: list[list[Choice]]) -> dict[int, Choice]:
+    """Cover the scan with as few branches as may be, the longest first."""
+    branches: dict[int | None, dict[int, Choice]] = defaultdict(dict)
+    for position, choices in enumerate(candidates):
+        for choice in choices:
+            branches[choice.solution.branch][position] = choice
 
     def merit(stretch: dict[int, Choice]) -> tuple[int, int, float]:
         flips, energies = zip(*map(_preference, stretch.values()), strict=True)
@@ -146,6 +159,26 @@ def _along_branches(pools: list[Pool], rivals: list[list[Choice]]) -> dict[int, 
     return covered
 
 
+def _shift_jumps(
+    winners: dict[int, Choice], candidates: list[list[Choice]], neighbours: Sequence[list[int]]
+) -> None:
+    """Beside a jump, either branch is as continuous as the other: let the later rules decide."""
+
+    def links(choice: Choice, position: int) -> int:
+        beside = (winners[k].solution.branch for k in neighbours[position] if k in winners)
+        return sum(branch == choice.solution.branch for branch in beside)
+
+    waiting = list(range(len(neighbours)))
+    while waiting:
+        position = waiting.pop()
+        for choice in candidates[position]:
+            held = winners[position]
+            as_continuous = links(choice, position) >= max(links(held, position), 1)
+            if as_continuous and _preference(choice) < _preference(held):
+                winners[position] = choice
+                waiting += neighbours[position]
+
+
 def _other_states_below(choice: Choice, others: list[Choice], pool: Pool) -> list[Choice]:
     return [
         other
@@ -158,17 +191,15 @@ def _other_states_below(choice: Choice, others: list[Choice], pool: Pool) -> lis
 def _noting_rivals(winner: Choice, pool: Pool, lower: Chosen, gradient_norm: float) -> Choice:
     """Add to the reason whatever else could stand for this root."""
     judgement, solution = winner.judgement, winner.solution
-    others = [
-        other
-        for other in _candidates(pool, winner.root, lower, gradient_norm)
-        if winner.fits and other.fits and abs(other.solution.energy - solution.energy) > 1e-8
-    ]
+    candidates = _candidates(pool, winner.root, lower, gradient_norm) if winner.fits else []
+    others = [c for c in candidates if c.fits and abs(c.solution.energy - solution.energy) > 1e-8]
     below = _other_states_below(winner, others, pool)
     for other in sorted(others, key=lambda other: other.solution.energy):
         gap = 1000 * (other.solution.energy - solution.energy)
+        size = pool.overlap(other.solution, solution)
         facts = (
             f"{other.judgement.verdict} solution {abs(gap):.3g} mEh "
-            f"{'above' if gap > 0 else 'below'} (overlap {pool.overlap(other.solution, solution):.4f})"
+            f"{'above' if gap > 0 else 'below'} (overlap {size:.4f})"
         )
         if other in below:
             judgement = judgement.adding(
@@ -176,6 +207,16 @@ def _noting_rivals(winner: Choice, pool: Pool, lower: Chosen, gradient_norm: flo
             )
         elif other.judgement.verdict == judgement.verdict:
             judgement = judgement.adding(f"Ambiguous: a {facts} competes with it.")
+    copies = [
+        c
+        for c in candidates
+        if c.is_copy and c.is_upper_bound and c.root in fitting_roots(c.solution.evidence)
+    ]
+    for copy in _other_states_below(winner, copies, pool):
+        judgement = judgement.adding(
+            f"Ambiguous: a solution {1000 * (solution.energy - copy.solution.energy):.3g} mEh "
+            "below has the right indices and CI root, and fails only by overlapping a lower state."
+        )
     if winner.fits and any(
         c.fits and c.solution.energy > solution.energy + 1e-7 for c in lower.values()
     ):

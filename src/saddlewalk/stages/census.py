@@ -33,6 +33,7 @@ log = logging.getLogger(__name__)
 
 
 def count_blocks(settings: Census) -> int:
+    """Return the number of blocks at each point and symmetry."""
     return math.ceil(settings.starts / BLOCK)
 
 

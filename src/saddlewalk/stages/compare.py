@@ -7,6 +7,7 @@ import itertools
 import numpy as np
 
 from saddlewalk.analysis.axial import axial_labels
+from saddlewalk.analysis.branches import Grid
 from saddlewalk.analysis.selection import Choice, Chosen, natural_choice, select
 from saddlewalk.analysis.solutions import Pool
 from saddlewalk.analysis.verdict import Verdict
@@ -23,7 +24,8 @@ def compare(work: Work) -> None:
     """Choose the states along the whole scan, and record them with all their rivals."""
     sector, pools = work.sector, read_pools(work, "_followed", "_solutions")
     tolerance = work.plan.campaign.convergence.gradient_norm
-    choices = select(pools, len(sector.targets), tolerance)
+    grid = Grid([point.values for point in work.plan.points])
+    choices = select(pools, len(sector.targets), tolerance, grid.neighbours)
     for site, pool, chosen in zip(work.sites(), pools, choices, strict=True):
         _record_point(work, site, pool, chosen)
 

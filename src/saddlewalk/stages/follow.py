@@ -38,7 +38,7 @@ def follow(work: Work) -> None:
         pool.solutions += unconverged
         for solution in pool.solutions:
             work.record("_followed", site, sector, solution_row(solution))
-    choices = select(pools, len(sector.targets), tolerance)
+    choices = select(pools, len(sector.targets), tolerance, grid.neighbours)
     for event in find_events(pools, choices, grid, leads, tolerance):
         if sector.targets[event.root - 1].requested:
             row = event._asdict()

@@ -105,7 +105,7 @@ def _counterparts(old: ModelIntegrals, new: ModelIntegrals) -> list[int]:
 
 
 def system_between(start: System, end: System, t: float) -> System:
-    """Interpolate linearly: the atoms in the symmetry frame of ``start``, or a model's integrals."""
+    """Interpolate the atoms in the symmetry frame of ``start``, or else a model's integrals."""
     if isinstance(start, Molecule) and isinstance(end, Molecule):
         positions = (1 - t) * _centred(start) + t * _centred(end) @ _turn(start, end)
         return replace(start, coordinates=tuple((x, y, z) for x, y, z in positions.tolist()))

@@ -19,7 +19,14 @@ from saddlewalk.reporting.units import EnergyScale
 NAME = "curves"
 TABLES = ("states",)
 MOST_CUTS = 9
-_EVENT_MARKERS = "D*phP"
+_EVENT_MARKERS = {  # symbol and size
+    "root flip": ("*", 7.5),
+    "verdict change": ("|", 8),
+    "index change": ("1", 9),
+    "crossing": ("P", 6),
+    "fold": ("o", 6),
+    "branch change": ("D", 4.5),
+}
 
 
 def draw(results: Results, settings: FigureSettings) -> canvas.Plot:
@@ -60,7 +67,7 @@ def _draw_panel(
     grid = np.unique(chosen["_x"])
     room = 0.55 * panel.bbox.width / panel.figure.dpi * 72 / max(len(grid), 1)
     size = float(np.clip(room, 1.5, MARKER_SIZE))
-    _draw_others(panel, select(points, {"series": "other"}), grid, size)
+    _draw_others(panel, points, grid, size)
     for position, term in enumerate(results.terms):
         ink, own = colour(position), select(points, term._asdict())
         for method, look in references.items():
@@ -74,22 +81,27 @@ def _draw_panel(
         energies.mark_verdicts(panel, rows["_x"], rows["_y"], rows["verdict"], ink, size)
 
 
-def _draw_others(panel: Axes, others: pd.DataFrame, grid: np.ndarray, size: float) -> None:
+def _draw_others(panel: Axes, points: pd.DataFrame, grid: np.ndarray, size: float) -> None:
+    others = select(points, {"series": "other"})
     panel.plot(others["_x"], others["_y"], markersize=0.7 * size, **energies.OTHER_LOOK)
     if "branch" in others:
-        rows = others.sort_values([*SYMMETRY, "branch", "_x"])
+        # With the chosen points, so that a branch is seen to go on where it is no longer chosen.
+        rows = points.dropna(subset="branch").sort_values([*SYMMETRY, "branch", "_x"])
         symmetry = rows[SYMMETRY].to_numpy()
         steps = canvas.same_branch(rows) & (symmetry[:-1] == symmetry[1:]).all(axis=1)
         steps &= np.diff(np.searchsorted(grid, rows["_x"])) == 1
+        other = (rows["series"] == "other").to_numpy()
+        steps &= other[:-1] | other[1:]
         canvas.join(panel, rows["_x"], rows["_y"], steps, color=FAINT, lw=0.4, zorder=1)
 
 
 def _event_looks(data: pd.DataFrame) -> dict[str, dict[str, Any]]:
     names = data["event"].dropna().unique() if "event" in data else []
-    look = {"linestyle": "none", "color": INK, "fillstyle": "none", "ms": 7, "mew": 0.7}
+    look = {"linestyle": "none", "color": INK, "fillstyle": "none", "mew": 0.6, "zorder": 5}
     return {
-        name: {**look, "marker": _EVENT_MARKERS[position % len(_EVENT_MARKERS)], "zorder": 5}
-        for position, name in enumerate(names)
+        name: look | {"marker": marker, "ms": size}
+        for name, (marker, size) in _EVENT_MARKERS.items()
+        if name in names
     }
 
 
@@ -107,6 +119,8 @@ def _caption(results: Results, data: pd.DataFrame, shown: int) -> str:
         caption += " Dotted lines lead to points that do not represent the state."
     if "branch" in data:
         caption += " Lines join only points of one continuous solution."
+    else:
+        caption += " The solutions were not followed along the scan, so a line may hide a jump."
     if held := results.varying[1:]:
         total = len(results.states[held].drop_duplicates())
         caption += f" The panels show {shown} of {total} cuts." if shown < total else ""

@@ -1,0 +1,123 @@
+"""Branches, selection along them and events, on made-up pools."""
+
+import itertools
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from hypothesis import given, settings
+from hypothesis import strategies as st
+
+from saddlewalk.analysis.branches import Grid, Lead, number_branches
+from saddlewalk.analysis.events import find_events
+from saddlewalk.analysis.evidence import Evidence
+from saddlewalk.analysis.selection import select
+from saddlewalk.analysis.solutions import Pool, Solution
+
+NONE = np.zeros(0)
+MINIMUM = Evidence(0.0, 0.0, 0, 0, NONE, NONE, (), NONE, NONE, 1, 1, True)
+
+
+class OrthogonalPool(Pool):
+    def __init__(self, *solutions):
+        super().__init__(NONE)
+        self.solutions = list(solutions)
+
+    def overlap(self, a, b):
+        return float(a is b)
+
+
+def solution(energy, **changes):
+    return Solution("", None, replace(MINIMUM, energy=energy, **changes), sought={1})
+
+
+def linked(*curves, first=0):
+    """Return the leads of curves that each begin at position ``first``."""
+    leads = {}
+    for curve in curves:
+        for k, (a, b) in enumerate(itertools.pairwise(curve), first):
+            leads |= {(a, k + 1): Lead(b, 1, b.energy), (b, k): Lead(a, 1, a.energy)}
+    return leads
+
+
+def events_of(pools, leads):
+    grid = Grid([{"R": float(k)} for k in range(len(pools))])
+    number_branches(pools, grid, leads)
+    return list(find_events(pools, select(pools, 1, 1e-6, grid.neighbours), grid, leads, 1e-6))
+
+
+def test_a_grid_has_the_same_order_and_steps_whichever_variable_comes_first():
+    by_r = [{"R": r, "a": a} for r in (1, 2, 4) for a in (10, 20)]
+    by_a = [{"a": a, "R": r} for a in (10, 20) for r in (1, 2, 4)]
+    steps = [[(v[a], v[b]) for a, b in Grid(v).steps()] for v in (by_r, by_a)]
+    assert len(steps[0]) == 7
+    assert sorted(steps[0], key=lambda s: [(p["R"], p["a"]) for p in s]) == sorted(
+        steps[1], key=lambda s: [(p["R"], p["a"]) for p in s]
+    )
+    assert [by_r[k] for k in Grid(by_r).order] == [by_a[k] for k in Grid(by_a).order]
+
+
+def test_a_lead_in_one_direction_is_no_link():
+    a, b, c = solution(0), solution(1), solution(0)
+    leads = linked([a, c]) | {(b, 1): Lead(c, 1, 0)}
+    events_of([OrthogonalPool(a, b), OrthogonalPool(c)], leads)
+    assert (a.branch, b.branch, c.branch) == (1, 2, 1)
+
+
+@settings(derandomize=True, max_examples=60, deadline=None)
+@given(st.lists(st.permutations([0, 1, 2]), min_size=12, max_size=12))
+def test_however_the_links_wind_a_branch_is_one_sheet_without_jumps(pairings):
+    grid = Grid([{"x": x, "y": y} for x in range(3) for y in range(3)])
+    pools, leads = [OrthogonalPool(*map(solution, range(3))) for _ in range(9)], {}
+    for (p, q), pairing in zip(grid.steps(), pairings, strict=True):
+        for a, k in zip(pools[p].solutions, pairing, strict=True):
+            b = pools[q].solutions[k]
+            leads |= {(a, q): Lead(b, 1, 0), (b, p): Lead(a, 1, 0)}
+    number_branches(pools, grid, leads)
+    assert all(len({s.branch for s in pool.solutions}) == 3 for pool in pools)
+    assert len({s.branch for pool in pools for s in pool.solutions}) < 27
+    for (a, q), lead in leads.items():
+        assert all(b is lead.reached for b in pools[q].solutions if b.branch == a.branch)
+
+
+def test_the_ground_state_changes_branch_where_two_lines_cross():
+    rising, falling = [solution(k) for k in range(4)], [solution(2.5 - k) for k in range(4)]
+    pools = [OrthogonalPool(*pair) for pair in zip(rising, falling, strict=True)]
+    change, crossing = events_of(pools, linked(rising, falling))
+    assert (change.event, change.value) == ("branch change", 1.5)
+    assert crossing.event == "crossing"
+    assert (crossing.value, crossing.energy_hartree) == pytest.approx((1.25, 1.25))
+
+
+def test_a_jump_that_cannot_be_avoided_is_made_where_the_later_rules_put_it():
+    class Alike(OrthogonalPool):
+        def overlap(self, a, b):
+            return 1.0
+
+    long, short = [solution(k) for k in range(5)], [solution(4.5 - k) for k in range(6)]
+    pools = [Alike(*long[k : k + 1], *short[k : k + 1] * (k > 1)) for k in range(6)]
+    events = events_of(pools, linked(long) | linked(short[2:], first=2))
+    assert [(e.event, e.value) for e in events] == [("branch change", 2.5), ("crossing", 2.25)]
+
+
+def test_a_lower_solution_that_is_no_upper_bound_does_not_break_a_branch():
+    curve, flipped = [solution(0) for _ in range(3)], solution(-1, ci_root=2)
+    pools = [OrthogonalPool(s, *[flipped] * (k == 1)) for k, s in enumerate(curve)]
+    assert events_of(pools, linked(curve)) == []
+
+
+def test_changes_along_one_branch_are_listed():
+    curve = [solution(0), solution(0, ci_root=2), solution(0, ci_root=2, index_imag=1)]
+    events = events_of([OrthogonalPool(s) for s in curve], linked(curve))
+    assert [(e.event, e.value) for e in events] == [
+        ("root flip", 0.5), ("index change", 1.5), ("verdict change", 1.5),
+    ]  # fmt: skip
+
+
+def test_a_fold_is_placed_from_the_side_on_which_its_branch_exists():
+    a, b = solution(0), solution(1)
+    leads = {(a, 1): Lead(None, 0.3, 0.1), (b, 0): Lead(None, 0.2, 0.9, fold=True)}
+    change, fold = events_of([OrthogonalPool(a), OrthogonalPool(b)], leads)
+    assert (fold.event, fold.value, fold.energy_hartree) == ("fold", 0.8, 0.9)
+    assert "does not exist below" in fold.description
+    assert "first could not be followed to R = 1; the second ends at a fold" in change.description
