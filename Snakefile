@@ -6,7 +6,8 @@
 
 from pathlib import Path
 
-from saddlewalk.campaign.plan import Plan, default_folder, job_log, job_output
+from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, StudyPlan
+from saddlewalk.campaign.plan import default_folder, job_log, job_output, load_plan
 
 if config.get("planned"):
     RESULTS = Path.cwd()
@@ -16,11 +17,11 @@ else:
     ]
     RESULTS = Path(str(config.get("out") or default_folder(CAMPAIGN))).absolute()
     if workflow.is_main_process:
-        from saddlewalk.stages.results_folder import prepare_from_file
+        from saddlewalk.stages.opening import prepare_from_file
 
         prepare_from_file(CAMPAIGN, RESULTS)
 
-PLAN = Plan.load(RESULTS)
+PLAN = load_plan(RESULTS)
 
 
 workdir: RESULTS
@@ -32,6 +33,14 @@ rule all:
 
 
 include: "workflow/rules/common.smk"
-include: "workflow/rules/search.smk"
-include: "workflow/rules/compare.smk"
-include: "workflow/rules/present.smk"
+
+
+if isinstance(PLAN, StudyPlan):
+
+    include: "workflow/rules/study.smk"
+
+else:
+
+    include: "workflow/rules/search.smk"
+    include: "workflow/rules/compare.smk"
+    include: "workflow/rules/present.smk"

@@ -10,17 +10,21 @@ from __future__ import annotations
 import hashlib
 import json
 import re
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
-from typing import Any
+from typing import Any, Self
 
 from pydantic import BaseModel, ConfigDict
 
+from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.states import OptimizerChoice
 from saddlewalk.errors import InputError
 
 PLAN_FILE = "plan.json"
+STUDY_FILE = "tables/study.json"  # a finished study's list of tables and plots
+STUDY_LOG = "logs/study.log"
 
 
 def digest(*parts: Any) -> str:
@@ -117,7 +121,19 @@ def job_log(stage: str, name: str = "{job}") -> str:
     return f"logs/{stage}/{name}.log"
 
 
-class Plan(_Plain):
+class _SavedPlan(_Plain):
+    @classmethod
+    def load(cls, folder: str | Path = ".") -> Self:
+        path = Path(folder) / PLAN_FILE
+        try:
+            return cls.model_validate_json(path.read_bytes())
+        except (OSError, ValueError):
+            raise InputError(
+                str(path), "missing or unreadable. Give a folder that 'saddlewalk run' wrote."
+            ) from None
+
+
+class Plan(_SavedPlan):
     """Everything that a campaign will compute."""
 
     campaign: Campaign
@@ -127,19 +143,25 @@ class Plan(_Plain):
     starts: tuple[str, ...]
     jobs: tuple[Job, ...] = ()
 
-    @classmethod
-    def load(cls, folder: str | Path = ".") -> Plan:
-        path = Path(folder) / PLAN_FILE
-        try:
-            return cls.model_validate_json(path.read_bytes())
-        except (OSError, ValueError):
-            raise InputError(
-                str(path), "missing or unreadable. Give a folder that 'saddlewalk run' wrote."
-            ) from None
-
     @cached_property
     def by_output(self) -> dict[str, Job]:
         return {job.output: job for job in self.jobs}
 
     def job(self, stage: str, name: str) -> Job:
         return self.by_output[job_output(stage, name)]
+
+
+class StudyPlan(_SavedPlan):
+    """Everything that a study's tables depend on. It is one job."""
+
+    study: str
+    options: dict[str, Any]
+    expected: tuple[Expected, ...]
+    code: str
+
+
+def load_plan(folder: str | Path) -> Plan | StudyPlan:
+    """Return the plan in a results folder, of whichever kind."""
+    with suppress(InputError):
+        return Plan.load(folder)
+    return StudyPlan.load(folder)

@@ -5,17 +5,20 @@ from __future__ import annotations
 import re
 from collections.abc import Mapping
 from pathlib import Path
-from typing import Any, get_args
+from typing import Any, TypeVar, get_args
 
 from pydantic import BaseModel, ValidationError
 
 from saddlewalk.campaign.scan import iterate_scan
 from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.campaign.text import DECIMAL_COMMA, decimal_comma, quoted, read_text
 from saddlewalk.campaign.yaml_loader import Keys, dotted, load_yaml
 from saddlewalk.errors import InputError, suggest
 
 MAX_CAMPAIGN_MB = 1
+
+_Kind = TypeVar("_Kind", Campaign, StudyCampaign)
 
 # Pydantic puts the member of a union into an error's location; it is no key of the file.
 _UNION_MEMBER = re.compile(r"<\w+>|[a-z-]+\[.*\]")
@@ -30,10 +33,12 @@ _NEEDED = {
 }
 
 
-def read_campaign(path: Path | str) -> Campaign:
+def read_campaign(path: Path | str) -> Campaign | StudyCampaign:
     """Read and validate a campaign file; the paths in it are relative to its folder."""
     mapping, lines = load_yaml(read_text(path, "campaign", MAX_CAMPAIGN_MB))
     try:
+        if isinstance(mapping, Mapping) and "study" in mapping:
+            return _validate(StudyCampaign, mapping, Path(path).parent)
         return parse_campaign(mapping, Path(path).absolute().parent)
     except InputError as error:
         place = error.place
@@ -56,23 +61,27 @@ def parse_campaign(mapping: Any, folder: Path | str) -> Campaign:
             "the sections molecule, space and states are needed. "
             "'saddlewalk init' writes an example.",
         )
-    try:
-        campaign = Campaign.model_validate(dict(mapping), context={"folder": folder})
-    except ValidationError as failure:
-        # A misspelt key is also a missing one, and the misspelling is the thing to fix.
-        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
-        keys = tuple(key for key in error["loc"] if not _UNION_MEMBER.fullmatch(str(key)))
-        raise InputError(dotted(keys), _problem(error, keys)) from None
+    campaign = _validate(Campaign, mapping, folder)
     next(iterate_scan(campaign))
     return campaign
 
 
-def _problem(error: Mapping[str, Any], keys: Keys) -> str:
+def _validate(model: type[_Kind], mapping: Mapping[str, Any], folder: Path | str) -> _Kind:
+    try:
+        return model.model_validate(dict(mapping), context={"folder": folder})
+    except ValidationError as failure:
+        # A misspelt key is also a missing one, and the misspelling is the thing to fix.
+        error = min(failure.errors(), key=lambda error: error["type"] != "extra_forbidden")
+        keys = tuple(key for key in error["loc"] if not _UNION_MEMBER.fullmatch(str(key)))
+        raise InputError(dotted(keys), _problem(model, error, keys)) from None
+
+
+def _problem(model: type[BaseModel], error: Mapping[str, Any], keys: Keys) -> str:
     kind, given = error["type"], error["input"]
     if kind == "extra_forbidden":
-        return f"unknown key. {_unknown_key_fix(keys)}"
+        return f"unknown key. {_unknown_key_fix(model, keys)}"
     if kind == "missing":
-        field = _section_at(keys[:-1]).model_fields.get(str(keys[-1]))
+        field = _section_at(model, keys[:-1]).model_fields.get(str(keys[-1]))
         return f"this key is missing. Add it. {field.description if field else ''}".strip()
     if kind == "value_error":
         return str(error["ctx"]["error"])
@@ -84,24 +93,25 @@ def _problem(error: Mapping[str, Any], keys: Keys) -> str:
     return f"{needed}; found {'nothing' if given is None else quoted(given)}."
 
 
-def _unknown_key_fix(keys: Keys) -> str:
-    key, section = str(keys[-1]), _section_at(keys[:-1])
+def _unknown_key_fix(model: type[BaseModel], keys: Keys) -> str:
+    key, section = str(keys[-1]), _section_at(model, keys[:-1])
     if ":" in key:
         return "Put a space after the colon."
+    if section is StudyCampaign and key in Campaign.model_fields:
+        return "A study brings its own system and methods. Remove this key, or else 'study'."
     if key == "spin":
         return "Give each entry of states its 'multiplicity', 2S+1."
-    if section is not Campaign and key in Campaign.model_fields:
+    if section is not model and key in model.model_fields:
         return "It belongs at the top level: remove its indentation."
     fix = suggest(key, section.model_fields)
-    for name in Campaign.model_fields:
-        if fix.startswith("Choose") and key in _section_at((name,)).model_fields:
+    for name in model.model_fields:
+        if fix.startswith("Choose") and key in _section_at(model, (name,)).model_fields:
             return f"It belongs under '{name}'. {fix}"
     return fix
 
 
-def _section_at(keys: Keys) -> type[BaseModel]:
+def _section_at(section: type[BaseModel], keys: Keys) -> type[BaseModel]:
     """Return the innermost section on the way to ``keys``."""
-    section: type[BaseModel] = Campaign
     for key in keys:
         if field := section.model_fields.get(str(key)):
             section = _section_in(field.annotation) or section

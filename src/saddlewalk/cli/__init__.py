@@ -45,11 +45,17 @@ def init(
 def check(file: CampaignFile) -> None:
     """Validate a campaign; print its orbitals, CSF counts, jobs and memory."""
     from saddlewalk.campaign.reading import read_campaign
+    from saddlewalk.campaign.study import StudyCampaign
 
     campaign = read_campaign(file)
-    from saddlewalk.cli.check import print_check
+    if isinstance(campaign, StudyCampaign):
+        from saddlewalk.cli.study import print_study_check
 
-    print_check(campaign)
+        print_study_check(campaign)
+    else:
+        from saddlewalk.cli.check import print_check
+
+        print_check(campaign)
 
 
 @app.command()

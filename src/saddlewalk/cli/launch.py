@@ -9,24 +9,22 @@ from pathlib import Path
 from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
 
 from saddlewalk.bundle import ROOT
-from saddlewalk.campaign.plan import Job, Plan
+from saddlewalk.campaign.plan import STUDY_FILE, Job, Plan, StudyPlan, load_plan
 from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.cli.summary import print_summary
 from saddlewalk.cli.terminal import errors, out
-from saddlewalk.locking import lock
 from saddlewalk.stages.jobs import Work
-from saddlewalk.stages.planning import plan_campaign
-from saddlewalk.stages.results_folder import prepare
+from saddlewalk.stages.opening import open_folder
 
 _ONLY_PRINT = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--summary", "--lint"}
 _POLL_SECONDS = 0.25
 
 
-def run_campaign(campaign: Campaign, results: Path, arguments: list[str]) -> bool:
+def run_campaign(campaign: Campaign | StudyCampaign, results: Path, arguments: list[str]) -> bool:
     """Run a campaign to its end. Return whether every job succeeded."""
-    planned = plan_campaign(campaign)
-    claim = lock(results)
-    for remark in planned.remarks + prepare(planned, results):
+    claim, remarks = open_folder(campaign, results)
+    for remark in remarks:
         out.print(f"Note: {remark}")
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
     command += ["--config", "planned=true", "--nolock", "--keep-going"]
@@ -34,28 +32,35 @@ def run_campaign(campaign: Campaign, results: Path, arguments: list[str]) -> boo
     if _ONLY_PRINT.intersection(arguments):
         return subprocess.run(command, cwd=results, check=False).returncode == 0
 
-    plan, log, failed = planned.plan, results / "logs" / "snakemake.log", []
+    plan, log, failed = load_plan(results), results / "logs" / "snakemake.log", []
     log.parent.mkdir(exist_ok=True)
     log.write_text("")
-    while (code := _follow(command, plan, results, log, claim)) != 0:
-        stuck = _failed_jobs(plan, results, log) if code == 1 else []
+    if isinstance(plan, StudyPlan):
+        stages = {STUDY_FILE: "study"}
+    else:
+        stages = {job.output: job.stage.replace("_", " ") for job in plan.jobs}
+    while (code := _follow(command, stages, results, log, claim)) != 0:
+        stuck = _close_failed_jobs(plan, results, log) if code == 1 else []
         if not stuck:
             errors.print("\n".join(log.read_text(errors="replace").splitlines()[-15:]))
             errors.print(f"Error: the workflow stopped; see {log}. The same command carries on.")
             return False
-        # An empty output lets the later stages go on, and show these rows as failed.
-        for job in stuck:
-            Work(plan, results, job).close(failed=True)
         failed += stuck
-    if (results / "tables" / "states.csv").exists():
+    if (results / (STUDY_FILE if isinstance(plan, StudyPlan) else "tables/states.csv")).exists():
         print_summary(results)
     for job in failed:
         errors.print(f"Error: a job failed; see {results / job.log}. The same command retries it.")
     return not failed
 
 
-def _follow(command: list[str], plan: Plan, results: Path, log: Path, claim: int) -> int:
-    """Run Snakemake while showing progress. It inherits the lock, in case we die first."""
+def _follow(
+    command: list[str], stages: dict[str, str], results: Path, log: Path, claim: int
+) -> int:
+    """Run Snakemake while showing progress. It inherits the lock, in case we die first.
+
+    Args:
+        stages: The stage of each job, by the job's output.
+    """
     columns = (
         TextColumn("{task.description}"),
         BarColumn(),
@@ -74,14 +79,14 @@ def _follow(command: list[str], plan: Plan, results: Path, log: Path, claim: int
             pass_fds=[claim],
         ) as snakemake,
     ):
-        task, waiting, shown = progress.add_task("", total=len(plan.jobs)), list(plan.jobs), set()
+        task, waiting, shown = progress.add_task("", total=len(stages)), list(stages), set()
         while True:
-            waiting = [job for job in waiting if not (results / job.output).exists()]
-            stage = waiting[0].stage.replace("_", " ") if waiting else "tables and figures"
-            done = len(plan.jobs) - len(waiting)
+            waiting = [output for output in waiting if not (results / output).exists()]
+            stage = stages[waiting[0]] if waiting else "tables and figures"
+            done = len(stages) - len(waiting)
             progress.update(task, completed=done, description=stage)
             if not out.is_terminal and stage not in shown:
-                out.print(f"[{done}/{len(plan.jobs)} jobs] {stage}")
+                out.print(f"[{done}/{len(stages)} jobs] {stage}")
                 shown.add(stage)
             try:
                 return snakemake.wait(_POLL_SECONDS * (1 + len(waiting) / 200))
@@ -89,13 +94,21 @@ def _follow(command: list[str], plan: Plan, results: Path, log: Path, claim: int
                 continue
 
 
-def _failed_jobs(plan: Plan, results: Path, log: Path) -> list[Job]:
-    """Return the jobs that Snakemake tried, and that left no output."""
+def _close_failed_jobs(plan: Plan | StudyPlan, results: Path, log: Path) -> list[Job]:
+    """Return the jobs that Snakemake tried, and that left no output.
+
+    Each gets an empty output, so that the later stages go on and show its rows as failed.
+    """
+    if isinstance(plan, StudyPlan):
+        return []
     text = log.read_text(errors="replace")
-    return [
+    stuck = [
         job
         for job in plan.jobs
         if not (results / job.output).exists()
         and all((results / need).exists() for need in job.needs)
         and job.log in text
     ]
+    for job in stuck:
+        Work(plan, results, job).close(failed=True)
+    return stuck

@@ -14,6 +14,27 @@ _MOST_DOUBTS = 8
 def print_summary(folder: Path) -> None:
     """Print the states, the reasons for doubt, and where the results are."""
     results = Results(folder)
+    if results.study:
+        files = ["figures/", *(f"tables/{name}.csv" for name in results.study["tables"])]
+    else:
+        files = ["tables/states.csv", "figures/curves.pdf"]
+        _print_states(results)
+    _print_comparison(results)
+    out.print(f"Results are in {folder}: report.html, {', '.join(files)}")
+
+
+def _print_comparison(results: Results) -> None:
+    comparison = results.table("comparison")
+    if comparison.empty:
+        return
+    counts = ", ".join(f"{n} {status}" for status, n in comparison["status"].value_counts().items())
+    out.print(f"Expected values: {counts}.")
+    for row in comparison[comparison["status"].isin(["fail", "missing"])].to_dict("records"):
+        found = row["note"] if row["status"] == "missing" else f"Found {row['computed']:.12g}."
+        out.print(f"{row['quantity']}: expected {row['expected']:.12g}. {found}")
+
+
+def _print_states(results: Results) -> None:
     rows = results.states.to_dict("records")
     out.print()
     if len(rows) <= _MOST_ROWS:
@@ -49,4 +70,3 @@ def print_summary(folder: Path) -> None:
     scf = results.table("scf")
     if len(scf) and (failures := int((~scf["converged"]).sum())):
         out.print(f"The SCF did not converge at {failures} points; it only served as a start.")
-    out.print(f"Results are in {folder}: report.html, tables/states.csv, figures/curves.pdf")

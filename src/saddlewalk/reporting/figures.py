@@ -3,19 +3,23 @@
 from __future__ import annotations
 
 import io
+from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
 from pydantic import ValidationError
 
 from saddlewalk.campaign.figures import FigureSettings
+from saddlewalk.campaign.plan import slug
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import write_atomically, write_table
 from saddlewalk.reporting.gallery import read_captions, write_captions
 from saddlewalk.reporting.plots import kinds
 from saddlewalk.reporting.plots.canvas import Plot
+from saddlewalk.reporting.plots.lines import draw_lines
 from saddlewalk.reporting.plots.style import house_style
 from saddlewalk.reporting.results import Results
+from saddlewalk.studies.result import Plot as LinePlot
 
 # Dates are left out so that the same data give the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -40,17 +44,26 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
     target = results.folder / "figures"
     written, captions = [], {}
     with house_style(settings.style):
-        for kind in kinds():
-            ready = not any(results.table(name).empty for name in kind.TABLES)
-            if ready and (plot := kind.draw(results, settings)):
-                written += _save(plot, target / kind.NAME)
-                captions[kind.NAME] = plot.caption
+        for name, plot in _plots(results, settings):
+            written += _save(plot, target / name)
+            captions[name] = plot.caption
     stale = read_captions(results.folder).keys() - captions.keys()
     for path in list(target.iterdir()):
         if path.stem in stale and path.suffix[1:] in (*_METADATA, "csv"):
             path.unlink()
     write_captions(results.folder, captions)
     return written
+
+
+def _plots(results: Results, settings: FigureSettings) -> Iterator[tuple[str, Plot]]:
+    """Yield a study's own plots, or else every kind that has its tables."""
+    for fields in results.study.get("plots", ()):
+        plot = LinePlot(**fields)
+        yield slug(plot.name), draw_lines(plot, results.table(plot.table), settings)
+    for kind in () if results.study else kinds():
+        ready = not any(results.table(name).empty for name in kind.TABLES)
+        if ready and (drawn := kind.draw(results, settings)):
+            yield kind.NAME, drawn
 
 
 def _campaign_settings(results: Results) -> FigureSettings:

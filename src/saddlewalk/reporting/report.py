@@ -6,7 +6,9 @@ import base64
 import json
 from dataclasses import dataclass
 from pathlib import Path
+from typing import Any
 
+import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from saddlewalk.reporting import evidence, sheets
@@ -19,6 +21,7 @@ from saddlewalk.reporting.trust import MEANINGS, assess
 
 LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser draws faster
 WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column
+MOST_STUDY_ROWS = 100
 _MEDIA_TYPES = {".svg": "image/svg+xml", ".png": "image/png"}
 
 
@@ -34,6 +37,25 @@ class Picture:
 def write_report(folder: str | Path) -> Path:
     """Write DIR/report.html from campaign.json, the tables, and whatever figures exist."""
     results = Results(folder)
+    environment = Environment(
+        loader=PackageLoader("saddlewalk.reporting"),
+        autoescape=True,
+        undefined=StrictUndefined,
+        trim_blocks=True,
+        lstrip_blocks=True,
+    )
+    template, contents = ("study", _study_page) if results.study else ("report", _states_page)
+    page = environment.get_template(f"{template}.html.jinja").render(
+        about=results.about,
+        title=results.title,
+        comparison=sheets.comparison_sheets(results),
+        campaign=json.dumps(results.about.get("campaign", {}), indent=2, ensure_ascii=False),
+        **contents(results),
+    )
+    return write_atomically(results.folder / "report.html", page)
+
+
+def _states_page(results: Results) -> dict[str, Any]:
     figures = _figures(results.folder)
     paragraph, references = describe_methods(results)
     states = [
@@ -45,31 +67,39 @@ def write_report(folder: str | Path) -> Path:
         }
         for term in results.terms
     ]
-    environment = Environment(
-        loader=PackageLoader("saddlewalk.reporting"),
-        autoescape=True,
-        undefined=StrictUndefined,
-        trim_blocks=True,
-        lstrip_blocks=True,
-    )
-    page = environment.get_template("report.html.jinja").render(
-        about=results.about,
-        title=results.title,
-        varying=results.varying,
-        states=states,
-        meanings={v: text for v, text in MEANINGS.items() if v in set(results.states["verdict"])},
-        curves=figures.pop("curves", None),
-        convergence=figures.pop("convergence", None),
-        figures=list(figures.values()),
-        events=evidence.events_sheet(results),
-        errors=evidence.errors_sheet(results),
-        optimizers=sheets.optimizers_sheets(results),
-        comparison=sheets.comparison_sheets(results),
-        paragraph=paragraph,
-        references=references,
-        campaign=json.dumps(results.about.get("campaign", {}), indent=2, ensure_ascii=False),
-    )
-    return write_atomically(results.folder / "report.html", page)
+    return {
+        "varying": results.varying,
+        "states": states,
+        "meanings": {
+            v: text for v, text in MEANINGS.items() if v in set(results.states["verdict"])
+        },
+        "curves": figures.pop("curves", None),
+        "convergence": figures.pop("convergence", None),
+        "figures": list(figures.values()),
+        "events": evidence.events_sheet(results),
+        "errors": evidence.errors_sheet(results),
+        "optimizers": sheets.optimizers_sheets(results),
+        "paragraph": paragraph,
+        "references": references,
+    }
+
+
+def _study_page(results: Results) -> dict[str, Any]:
+    names = [name for name in results.study["tables"] if name != "comparison"]
+    return {
+        "figures": list(_figures(results.folder).values()),
+        "tables": {name: _whole_sheet(results.table(name)) for name in names},
+    }
+
+
+def _whole_sheet(table: pd.DataFrame) -> sheets.Sheet | None:
+    if len(table) > MOST_STUDY_ROWS:
+        return None
+    rows = [
+        [str(cell) if isinstance(cell, bool) else sheets.number(cell, ".10g") for cell in row]
+        for row in table.itertuples(index=False)
+    ]
+    return sheets.Sheet([], list(table.columns), rows)
 
 
 def _figures(folder: Path) -> dict[str, Picture]:

@@ -10,6 +10,7 @@ from typing import Any
 
 import pandas as pd
 
+from saddlewalk.campaign.plan import STUDY_FILE
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import read_table
 from saddlewalk.reporting.terms import Term
@@ -29,16 +30,20 @@ class Results:
         title: The campaign's title, or else the folder's name.
         scan: The scan variables, in the order of the tables' columns.
         states: states.csv, sorted by scan point.
+        study: For a study, which has no states, its ``tables`` and ``plots``; else empty.
     """
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
-        self.about = _read_about(self.folder / "campaign.json")
+        self.about = _read_json(self.folder / "campaign.json", "scan", dict)
         self.title: str = self.about.get("title") or self.folder.resolve().name
         self._tables: dict[str, pd.DataFrame] = {}
-        states = self.table("states")
+        self.study = (
+            _read_json(self.folder / STUDY_FILE, "plots", list) if "study" in self.about else {}
+        )
+        states = pd.DataFrame() if self.study else self.table("states")
         needed = [*self.about["scan"], *TARGET, "energy_hartree", "verdict"]
-        if states.empty or not set(needed) <= set(states):
+        if not self.study and (states.empty or not set(needed) <= set(states)):
             raise InputError(
                 str(self.folder / "tables" / "states.csv"),
                 f"expected rows with the columns {', '.join(needed)}. Run the campaign first.",
@@ -106,11 +111,12 @@ def select(table: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:
     return table
 
 
-def _read_about(path: Path) -> dict[str, Any]:
+def _read_json(path: Path, key: str, kind: type) -> dict[str, Any]:
+    """Read a mapping that must hold a value of this kind under ``key``."""
     try:
         about = json.loads(path.read_text(encoding="utf-8"))
     except (OSError, ValueError):
         about = None
-    if not isinstance(about, dict) or not isinstance(about.get("scan"), dict):
+    if not isinstance(about, dict) or not isinstance(about.get(key), kind):
         raise InputError(str(path), "missing or damaged. Give the folder of a finished campaign.")
     return about

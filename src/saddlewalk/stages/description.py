@@ -2,8 +2,10 @@
 
 from __future__ import annotations
 
+import json
 from collections import Counter
 
+from saddlewalk.campaign.plan import StudyPlan
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.spaces.definition import Shell
 from saddlewalk.stages.planning import Planned
@@ -40,6 +42,12 @@ def describe(planned: Planned) -> dict[str, str]:
         f"core {_labels(space.core_shells)}"
     )
     return lines
+
+
+def describe_study(plan: StudyPlan) -> dict[str, str]:
+    """Return a study's name and its options, as a campaign file would have them."""
+    options = {key: json.dumps(value).replace('"', "") for key, value in plan.options.items()}
+    return {"study": plan.study} | options
 
 
 def _labels(shells: list[Shell]) -> str:

@@ -4,21 +4,20 @@ from __future__ import annotations
 
 import json
 import platform
-import sys
 from importlib.metadata import version
 from pathlib import Path
 from typing import Any
 
 from saddlewalk.campaign.plan import PLAN_FILE, Job, Plan
-from saddlewalk.campaign.reading import read_campaign
 from saddlewalk.campaign.scan import scan_units
-from saddlewalk.errors import BusyError, CheckpointError, InputError, NewerFormatError
+from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.study import StudyCampaign
+from saddlewalk.errors import CheckpointError, NewerFormatError
 from saddlewalk.files import PARTIAL_FILES, write_if_changed
 from saddlewalk.hamiltonian.model import ModelIntegrals
-from saddlewalk.locking import lock
 from saddlewalk.stages.description import describe
 from saddlewalk.stages.jobs import stamp
-from saddlewalk.stages.planning import Planned, numerical_code_version, plan_campaign
+from saddlewalk.stages.planning import Planned, numerical_code_version
 from saddlewalk.storage.checkpoint import read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import MODEL_FILE, read_rows, system_tree
 
@@ -35,9 +34,7 @@ def prepare(planned: Planned, results: Path) -> list[str]:
             write_checkpoint(
                 results / point.folder / MODEL_FILE, "model", system_tree(system, whole=True)
             )
-    write_if_changed(
-        results / "campaign.json", json.dumps(_about(planned), indent=1, ensure_ascii=False)
-    )
+    write_about(results, plan.campaign, _about(planned))
     write_if_changed(results / PLAN_FILE, plan.model_dump_json())
     remarks: dict[str, None] = {}
     for job in plan.jobs:
@@ -49,16 +46,13 @@ def prepare(planned: Planned, results: Path) -> list[str]:
     return list(remarks)
 
 
-def prepare_from_file(campaign_file: str | Path, results: Path) -> None:
-    """Do for plain Snakemake what `saddlewalk run` does before it starts Snakemake."""
-    try:
-        planned = plan_campaign(read_campaign(campaign_file))
-        lock(results)
-    except (InputError, BusyError) as error:
-        print(f"Error: {error}", file=sys.stderr)
-        raise SystemExit(2 if isinstance(error, InputError) else 1) from None
-    for remark in planned.remarks + prepare(planned, results):
-        print(f"Note: {remark}", file=sys.stderr)
+def write_about(results: Path, campaign: Campaign | StudyCampaign, facts: dict[str, Any]) -> None:
+    """Write campaign.json: the provenance that the figures and the report read."""
+    versions = {name: version(name) for name in _PACKAGES}
+    versions |= {"python": platform.python_version(), "numerical code": numerical_code_version()}
+    about = {"title": campaign.title or "", **facts, "versions": versions}
+    about["campaign"] = campaign.model_dump(mode="json")
+    write_if_changed(results / "campaign.json", json.dumps(about, indent=1, ensure_ascii=False))
 
 
 def _faults(job: Job, results: Path) -> list[str]:
@@ -82,17 +76,12 @@ def _damage(path: Path) -> str | None:
 
 
 def _about(planned: Planned) -> dict[str, Any]:
-    """Return the provenance that the figures and the report read."""
     plan: Plan = planned.plan
     optimizers = [o.name for s in plan.sectors for target in s.targets for o in target.optimizers]
     return {
-        "title": plan.campaign.title or "",
         "scan": scan_units(plan.campaign),
         "group": planned.spaces[0].group,
         "description": describe(planned),
         "optimizers": list(dict.fromkeys([*optimizers, "trust-region"])),
         "starts": plan.starts,
-        "versions": {name: version(name) for name in _PACKAGES}
-        | {"python": platform.python_version(), "numerical code": numerical_code_version()},
-        "campaign": plan.campaign.model_dump(mode="json"),
     }

@@ -8,10 +8,13 @@ from typing import Any
 
 from pydantic import ValidationError
 
+from saddlewalk.campaign.yaml_loader import dotted
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.studies import (
     helium_hylleraas,
+    helium_like,
     hydrogen_flipped_root,
+    hydrogen_molecule,
     oscillating_roots,
     rellich,
     two_state_model,
@@ -30,6 +33,8 @@ class Study:
 STUDIES = {
     "hydrogen-flipped-root": Study(hydrogen_flipped_root.Options, hydrogen_flipped_root.run),
     "helium-hylleraas": Study(helium_hylleraas.Options, helium_hylleraas.run),
+    "helium-like": Study(helium_like.Options, helium_like.run),
+    "hydrogen-molecule": Study(hydrogen_molecule.Options, hydrogen_molecule.run),
     "rellich": Study(rellich.Options, rellich.run),
     "oscillating-roots": Study(oscillating_roots.Options, oscillating_roots.run),
     "two-state-model": Study(two_state_model.Options, two_state_model.run),
@@ -49,9 +54,10 @@ def read_options(name: str, options: Mapping[str, object]) -> StudyOptions:
         return model.model_validate(options)
     except ValidationError as error:
         first = error.errors()[0]
-        key, *positions = map(str, first["loc"])
-        place = f"study.{key}" + "".join(f"[{position}]" for position in positions)
-        raise InputError(place, first["msg"].removeprefix("Value error, ") + ".") from None
+        place = dotted(("study", *first["loc"]))
+        raise InputError(
+            place, first["msg"].removeprefix("Value error, ").rstrip(".") + "."
+        ) from None
 
 
 def run_study(name: str, options: Mapping[str, object]) -> StudyResult:

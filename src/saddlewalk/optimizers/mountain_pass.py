@@ -1,0 +1,119 @@
+"""Root 2 as the top of the lowest path from the ground state (c, Φ) to (−c, Φ).
+
+The method of Cancès, Galicher and Lewin, on the surface of any MCSCF space.
+"""
+
+from __future__ import annotations
+
+from collections.abc import Iterable
+from dataclasses import replace
+from functools import partial
+from typing import Any, Literal
+
+import numpy as np
+from pydantic import Field
+
+from saddlewalk.optimizers.newton import newton
+from saddlewalk.optimizers.path_search import (
+    INTERACTION_STRENGTHS,
+    Path,
+    PathOptions,
+    PathSearch,
+    component_rows,
+)
+from saddlewalk.optimizers.task import Optimizer, Result, Task
+from saddlewalk.optimizers.trust_region import trust_region
+from saddlewalk.optimizers.walk import Controls, Outcome, Walk
+from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.interpolation import aligned, between, carried, displacement
+from saddlewalk.surfaces.mcscf import McscfPoint
+
+
+class Options(PathOptions):
+    """The path's options, and how the first path is found."""
+
+    continuation: Literal["none", "interaction"] = Field(
+        "none", description="With interaction, the electron repulsion is switched on by steps."
+    )
+
+
+def find_path(ground: McscfPoint, start: Frame, options: PathOptions) -> Path[McscfPoint]:
+    """Relax a path that first leads through CI root 2 in the orbitals of ``start``."""
+    search = PathSearch(between, displacement, options)
+    middle = McscfPoint.at_root(aligned(start, ground.frame), 2)
+    return search.relax(search.initial_nodes(ground, middle, McscfPoint(ground.frame, -ground.ci)))
+
+
+def continue_path(
+    path: Path[McscfPoint], surfaces: Iterable[McscfSurface], options: PathOptions
+) -> Path[McscfPoint]:
+    """Carry a path through surfaces of one space, such as those of successive geometries."""
+    changes = (partial(carried, surface=surface) for surface in surfaces)
+    return PathSearch(between, displacement, options).continued(path, changes)
+
+
+def climb(path: Path[McscfPoint], controls: Controls) -> Result:
+    """Apply Newton's method at every hump; the highest stationary point is the answer."""
+    humps = path.humps()
+    if not humps:
+        return Result(Walk(path.nodes[0], Outcome.STALLED, message="The path has no hump."))
+    walks = [newton(path.nodes[k], controls) for k in humps]
+    best = max(walks, key=lambda walk: (walk.outcome == Outcome.CONVERGED, walk.point.energy))
+    if not path.settled:
+        best = replace(best, message=f"{best.message} The path was still moving.".strip())
+    return Result(best, tables=_tables(path, walks))
+
+
+def _run(task: Task, options: Options) -> Result:
+    surface = task.start.surface
+    if not task.lower_states:
+        return Result(Walk(task.start, Outcome.STALLED, message="No ground state was found."))
+    ground = McscfPoint(Frame(surface, task.lower_states[0].orbitals), task.lower_states[0].ci)
+    if options.continuation == "none":
+        return climb(find_path(ground, task.start.frame, options), task.controls)
+    first, *later = (_with_interaction(surface, strength) for strength in INTERACTION_STRENGTHS)
+    ground = trust_region(carried(ground, first), 0, Controls()).point
+    path = find_path(ground, ground.frame, options)
+    return climb(continue_path(path, later, options), task.controls)
+
+
+def _with_interaction(surface: McscfSurface, strength: float) -> McscfSurface:
+    """Return the surface of h/s + W, which has the stationary points of h + sW."""
+    if strength == 1:
+        return surface
+    scaled = replace(surface.hamiltonian, one_electron=surface.hamiltonian.one_electron / strength)
+    return McscfSurface(scaled, surface.space, surface.dense_limit)
+
+
+def _tables(
+    path: Path[McscfPoint], walks: list[Walk[McscfPoint]]
+) -> dict[str, list[dict[str, Any]]]:
+    first = path.nodes[0]
+    dual = first.frame.orbitals.T @ first.surface.hamiltonian.overlap
+    curves = {
+        "CI coefficients": np.array([node.ci for node in path.nodes]),
+        "orbitals": np.array(
+            [(dual @ n.wavefunction.occupied_orbitals).ravel() for n in path.nodes]
+        ),
+    }
+    humps = [
+        {
+            "position": k / (len(path.nodes) - 1),
+            "path_energy_hartree": path.nodes[k].energy,
+            "energy_hartree": walk.point.energy,
+            "outcome": walk.outcome.value,
+        }
+        for k, walk in zip(path.humps(), walks, strict=True)
+    ]
+    return {
+        "path_profiles": path.profile_rows(),
+        "path_components": component_rows(curves),
+        "path_humps": humps,
+    }
+
+
+def _objection(root: int, _: Options) -> str | None:
+    return None if root == 2 else "a path between two copies of the ground state gives root 2 only"
+
+
+NAMED = {"mountain-pass": Optimizer(_run, Options, needs_lower_states=True, objection=_objection)}

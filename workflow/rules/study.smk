@@ -1,0 +1,32 @@
+localrules:
+    study,
+    study_figures,
+
+
+rule study:
+    """A model study's tables, and the list of its plots."""
+    input:
+        "plan.json",
+    output:
+        STUDY_FILE,
+    log:
+        STUDY_LOG,
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/study.py"
+
+
+rule study_figures:
+    """The figures and the report, from the tables alone."""
+    input:
+        "campaign.json",
+        rules.study.output,
+    output:
+        "report.html",
+    log:
+        "logs/figures.log",
+    conda:
+        ENVIRONMENT
+    script:
+        "../scripts/figures.py"
