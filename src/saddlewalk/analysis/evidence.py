@@ -17,6 +17,7 @@ from saddlewalk.surfaces.subspace import Eigenpairs, flat_curvature
 DEGENERATE = 1e-8  # CI roots nearer than this, in hartree, share a level
 _CI_RESIDUAL = 1e-3
 _MOST_CI_ROOTS = 30
+_MOST_PARTNERS = 8
 
 
 @dataclass(frozen=True, eq=False)
@@ -66,7 +67,8 @@ def examine(point: McscfPoint) -> Evidence:
     flat = flat_curvature(norm)
     real, imaginary, frequencies, converged = spectra(point, flat)
     index_real = int((real.values < -flat).sum())
-    roots = ci_roots_through(point, index_real)
+    zero_modes = real.vectors[abs(real.values) <= flat]
+    roots = _ci_roots_through(point, index_real, len(zero_modes))
     level = np.flatnonzero(abs(roots.values - point.energy) < DEGENERATE + norm**2)
     return Evidence(
         energy=point.energy,
@@ -75,7 +77,7 @@ def examine(point: McscfPoint) -> Evidence:
         index_imag=int((imaginary.values < -flat).sum()),
         real_eigenvalues=real.values / 2,
         imaginary_eigenvalues=imaginary.values / 2,
-        zero_mode_names=name_zero_modes(point, real.vectors[abs(real.values) <= flat]),
+        zero_mode_names=name_zero_modes(point, zero_modes),
         excitation_energies=frequencies[frequencies.imag == 0].real,
         unstable_frequencies=frequencies[frequencies.imag != 0],
         ci_root=1 + int(level[0] if len(level) else np.argmax(abs(roots.vectors @ point.ci))),
@@ -84,23 +86,23 @@ def examine(point: McscfPoint) -> Evidence:
     )
 
 
-def ci_roots_through(point: McscfPoint, index: int) -> Eigenpairs:
-    """Return the CI roots up to the first one above the state.
+def _ci_roots_through(point: McscfPoint, index: int, zero_modes: int) -> Eigenpairs:
+    """Return the CI roots up to the state's own level, at least.
 
-    Each lower root is a direction of negative curvature, so there are at most ``index``.
+    Each lower root is a direction of negative curvature, and each other root of the same energy
+    is a zero mode. That bounds how many there can be.
     """
-    size, count = point.surface.basis.size, min(index, _MOST_CI_ROOTS) + 2
+    size, count = point.surface.basis.size, min(index + zero_modes, _MOST_CI_ROOTS) + 1
     if size <= point.surface.dense_limit:
         return point.frame.ci_roots(size)
-    roots = point.frame.ci_roots(count, _CI_RESIDUAL, point.ci[None])
-    if (abs(roots.values - point.energy) < _CI_RESIDUAL).sum() > 1:
-        roots = point.frame.ci_roots(count + 2, 1e-6, roots.vectors)
-    return roots
+    if count == 1:
+        return Eigenpairs(np.array([point.energy]), point.ci[None], True)
+    return point.frame.ci_roots(count, 1e-6 if zero_modes else _CI_RESIDUAL, point.ci[None])
 
 
 def degenerate_partners(point: McscfPoint, index: int) -> list[McscfPoint]:
     """Return the other CI roots of the point's energy, orthogonal to it and to each other."""
-    roots = ci_roots_through(point, index)
+    roots = _ci_roots_through(point, index, _MOST_PARTNERS)
     level = roots.vectors[abs(roots.values - point.energy) < DEGENERATE]
     others = null_space((level @ point.ci)[None]).T @ level
     return [McscfPoint(point.frame, ci) for ci in others]

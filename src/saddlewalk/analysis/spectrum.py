@@ -9,20 +9,17 @@ import numpy as np
 
 from saddlewalk.analysis.response import ComplexArray, Response, solve_response
 from saddlewalk.arrays import Array
+from saddlewalk.surfaces.inertia import lowest_modes, probe
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.subspace import (
     Eigenpairs,
     Subspace,
     flat_curvature,
-    lowest_eigenpairs,
     precondition,
-    soft_directions,
 )
 
-_MOST_NEGATIVE = 24  # beyond this a point is no state, and counting on is a waste
 _RESPONSE_ITERATIONS = 60
 _RESPONSE_RESIDUAL = 3e-4  # the error of a frequency is of the order of its square
-_RESIDUAL_SHARE = 0.05
 
 
 class Spectra(NamedTuple):
@@ -50,9 +47,9 @@ def spectra(point: McscfPoint, flat: float) -> Spectra:
         response = solve_response(spaces[+1].matrix, spaces[-1].matrix, 2 * metric, flat)
         return Spectra(real, imaginary, response.frequencies, True)
 
-    real = _through_first_positive(point, spaces[+1], +1, flat)
+    real = lowest_modes(spaces[+1], point.preconditioner(+1), flat)
     spaces[-1].extend(real.vectors[real.values < -flat])
-    imaginary = _through_first_positive(point, spaces[-1], -1, flat)
+    imaginary = lowest_modes(spaces[-1], point.preconditioner(-1), flat)
     if not (real.converged and imaginary.converged):
         return Spectra(real, imaginary, np.zeros(0, complex), False)
     for space, other in ((spaces[+1], imaginary), (spaces[-1], real)):
@@ -66,26 +63,8 @@ def has_imaginary_index(point: McscfPoint, index: int) -> bool:
     space = Subspace(partial(point.hessian, parity=-1), size)
     if size <= point.surface.dense_limit:
         space.fill(point.hessian_matrix(-1))
-    modes = _through_first_positive(point, space, -1, flat)
-    return modes.converged and (modes.values < -flat).sum() == index
-
-
-def _through_first_positive(
-    point: McscfPoint, space: Subspace, parity: int, flat: float
-) -> Eigenpairs:
-    """Converge the lowest modes until one is surely positive."""
-    model = point.preconditioner(parity)
-    count = min(int((model.eigenvalues < flat).sum()), _MOST_NEGATIVE) + 1
-    while True:
-        space.extend(soft_directions(model, count + 1))
-        modes = lowest_eigenpairs(
-            space, model, count, lambda v: np.maximum(_RESIDUAL_SHARE * abs(v), flat / 2)
-        )
-        if not modes.converged or modes.values[-1] > flat or space.complete:
-            return modes
-        if count > _MOST_NEGATIVE:
-            return modes._replace(converged=False)
-        count = max(count, int((space.eigenpairs[0] < flat).sum())) + 1
+    certain = space.complete or probe(space, point.preconditioner(-1), flat)
+    return certain and (space.eigenpairs[0] < -flat).sum() == index
 
 
 def _low_response(

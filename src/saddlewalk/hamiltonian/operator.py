@@ -72,7 +72,7 @@ def build_hamiltonian(system: System, two_electron: Array | None = None) -> Hami
     """Compute a system's integrals, or only the cheap ones if ``two_electron`` is at hand."""
     mol, overlap, basis = one_particle_basis(system)
     if isinstance(system, ModelIntegrals):
-        repulsion: Repulsion = StoredRepulsion(system.two_electron)
+        repulsion: Repulsion = StoredRepulsion(system.two_electron, mol)
         one_electron, constant = system.one_electron, system.constant
     else:
         repulsion = _molecular_repulsion(system, mol, two_electron)
@@ -86,10 +86,10 @@ def _molecular_repulsion(molecule: Molecule, mol: gto.Mole, values: Array | None
             return FittedRepulsion.of(mol, molecule.fitting_basis)
         return FittedRepulsion(values)
     if values is not None and values.size:
-        return StoredRepulsion(values)
+        return StoredRepulsion(values, mol)
     if mol.nao > MOST_STORED_FUNCTIONS:
         return DirectRepulsion(mol)
-    return StoredRepulsion(mol.intor("int2e", aosym="s8"))
+    return StoredRepulsion(mol.intor("int2e", aosym="s8"), mol)
 
 
 def one_particle_basis(system: System) -> tuple[gto.Mole, Array, SpeciesOrbitals]:

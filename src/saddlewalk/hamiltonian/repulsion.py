@@ -9,13 +9,16 @@ step thus handles one vector per orbital of the fullest irrep, not one per occup
 from __future__ import annotations
 
 from dataclasses import dataclass
+from functools import cached_property
 from typing import Protocol
 
 import numpy as np
 from pyscf import ao2mo, df, gto, lib
 
-from saddlewalk.arrays import Array
+from saddlewalk.arrays import Array, IntArray
+from saddlewalk.hamiltonian.blocked import BlockedIntegrals
 
+_BLOCKING_PAYS = 24  # functions; with fewer, or with only two irreps, blocks are slower
 _BATCH = 2**17  # numbers unpacked at once; more would fall out of the cache
 
 
@@ -26,11 +29,12 @@ class Repulsion(Protocol):
     def values(self) -> Array:
         """What a checkpoint keeps; empty if nothing is stored."""
 
-    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+    def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
         """Return (kj|ab) and (ka|jb), both indexed [k, j, a, b].
 
         Args:
             orbitals: As columns, the occupied ones first.
+            irreps: Of each orbital.
             sums: Shape (k, occupied): which occupied orbitals each k adds up.
         """
 
@@ -40,8 +44,15 @@ class StoredRepulsion:
     """Exact integrals in memory, with eightfold packing."""
 
     values: Array
+    mol: gto.Mole
 
-    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+    @cached_property
+    def _blocked(self) -> BlockedIntegrals:
+        return BlockedIntegrals(self.mol, self.values)
+
+    def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
+        if len(self.mol.irrep_id) > 2 and len(orbitals) >= _BLOCKING_PAYS:
+            return self._blocked.transform(orbitals, irreps, sums)
         summed = orbitals[:, : sums.shape[1]] @ sums.T
         half = ao2mo.incore.half_e1(self.values, (summed, orbitals), compact=False)
         return _second_half(half, orbitals, sums)
@@ -57,7 +68,7 @@ class DirectRepulsion:
     def values(self) -> Array:
         return np.zeros(0)
 
-    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+    def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
         summed = orbitals[:, : sums.shape[1]] @ sums.T
         functions, starts = len(orbitals), self.mol.ao_loc
         half = np.empty((len(sums) * orbitals.shape[1], functions * (functions + 1) // 2))
@@ -87,7 +98,7 @@ class FittedRepulsion:
     def of(cls, mol: gto.Mole, fitting_basis: dict[str, list]) -> FittedRepulsion:
         return cls(np.ascontiguousarray(df.incore.cholesky_eri(mol, fitting_basis)))
 
-    def transform(self, orbitals: Array, sums: Array) -> tuple[Array, Array]:
+    def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
         (count, occupied), size = sums.shape, orbitals.shape[1]
         factors = _to_orbitals(self.values, orbitals[:, :occupied], orbitals)
         summed = sums @ factors

@@ -15,11 +15,11 @@ import numpy as np
 
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.optimizers.walk import Controls, Iteration, P
+from saddlewalk.surfaces.inertia import probe
 from saddlewalk.surfaces.protocol import ComplexPoint
 from saddlewalk.surfaces.subspace import (
     Subspace,
     flat_curvature,
-    lowest_eigenpairs,
     precondition,
     soft_directions,
 )
@@ -146,13 +146,8 @@ class QuadraticModel(Generic[P]):
     def has_index(self, index: int) -> bool:
         """Tell whether the Hessian has exactly this many negative eigenvalues."""
         if not self._dense:
-            if self._guesses is not None:
-                self._space.extend(self._guesses)
-            model = self.point.preconditioner()
-            self._space.extend(soft_directions(model, index + 1))
-            lowest_eigenpairs(
-                self._space, model, index + 1, lambda v: np.maximum(0.3 * abs(v), self._flat)
-            )
+            self._seed()
+            probe(self._space, self.point.preconditioner(), self._flat)
         return self._count_negative(self._space.eigenpairs[0]) == index
 
     def _count_negative(self, values: Array) -> int:

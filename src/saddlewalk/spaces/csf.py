@@ -52,7 +52,12 @@ class CsfBasis:
     @cached_property
     def excitations(self) -> Excitations:
         space = self.space
-        return Excitations(self.determinants, space.active_irreps, space.symmetry.irreps[0])
+        return Excitations(
+            self.determinants,
+            space.active_irreps,
+            space.symmetry.irreps[0],
+            space.multiplicity == 1,
+        )
 
     @cached_property
     def string_occupations(self) -> list[tuple[Array, IntArray]]:

@@ -73,19 +73,44 @@ def _number(keys: IntArray, bound: int) -> tuple[IntArray, IntArray]:
 
 
 class Excitations:
-    """The operators O_P on a list of determinants of one irrep. Vectors are rows."""
+    """The operators O_P on a list of determinants of one irrep. Vectors are rows.
 
-    def __init__(self, determinants: Determinants, orbital_irreps: list[int], irrep: int) -> None:
+    Args:
+        singlet: Whether all vectors are singlets. These do not change when α and β strings are
+            exchanged, so one normalized sum stands for each such pair, which halves the work.
+    """
+
+    def __init__(
+        self,
+        determinants: Determinants,
+        orbital_irreps: list[int],
+        irrep: int,
+        singlet: bool = False,
+    ) -> None:
         irreps = np.array(orbital_irreps, dtype=np.int64)
         self.orbitals = len(irreps)
         alpha_strings, a = np.unique(determinants.alpha, return_inverse=True)
         beta_strings, b = np.unique(determinants.beta, return_inverse=True)
         alpha, beta = _link(alpha_strings, self.orbitals), _link(beta_strings, self.orbitals)
-
         width = len(beta.reached)
-        own_alpha, own_beta = alpha.source[a, None] * width, beta.source[b, None]
-        keys = np.hstack([(alpha.target * width)[a] + own_beta, own_alpha + beta.target[b]])
+
+        def key(first: IntArray, second: IntArray) -> IntArray:
+            if singlet:
+                first, second = np.maximum(first, second), np.minimum(first, second)
+            return first * width + second
+
+        def norms(keys: IntArray) -> Array:
+            return np.where(singlet & (keys // width != keys % width), np.sqrt(2), 1.0)
+
+        own, self._kept, self._column = np.unique(
+            key(alpha.source[a], beta.source[b]), return_index=True, return_inverse=True
+        )
+        a, b, self._norms = a[self._kept], b[self._kept], norms(own)
+        keys = np.hstack(
+            [key(alpha.target[a], beta.source[b, None]), key(alpha.source[a, None], beta.target[b])]
+        )
         reached, position = _number(keys, len(alpha.reached) * width)
+        position = position.reshape(keys.shape)
         reached_irreps = (
             _string_irreps(alpha.reached, irreps)[reached // width]
             ^ _string_irreps(beta.reached, irreps)[reached % width]
@@ -105,39 +130,41 @@ class Excitations:
             self.size = end
 
         index = np.int32 if max(self.size, keys.size) < 2**31 else np.int64
-        self._rows: IntArray = rank.astype(index)[position.reshape(keys.shape)]
+        self._rows: IntArray = rank.astype(index)[position]
         first_rows = first_row.astype(index)
         self._rows += np.hstack([first_rows[alpha.pair][a], first_rows[beta.pair][b]])
-        self._signs = np.hstack([alpha.sign[a], beta.sign[b]])
+        self._values = (1 / norms(reached))[position]
+        self._values *= np.hstack([alpha.sign[a], beta.sign[b]])
+        self._values *= self._norms[:, None]
         self._directions = np.hstack([alpha.direction[a], beta.direction[b]])
+        self._values *= 2 - abs(self._directions)
         # Where the determinants themselves stand in the totally symmetric block.
-        own = np.searchsorted(reached, (own_alpha + own_beta).ravel())
-        self._own = rank[own] if self.blocks else own
+        self._own = rank[np.searchsorted(reached, own)][self._column] if self.blocks else own
 
-    def _matrices(self, values: IntArray) -> tuple[sparse.csc_array, sparse.csr_array]:
+    def _matrices(self, values: Array) -> tuple[sparse.csc_array, sparse.csr_array]:
         columns, per_column = self._rows.shape
         starts = np.arange(columns + 1, dtype=self._rows.dtype) * per_column
-        entries = (values.ravel().astype(float), self._rows.ravel(), starts)
+        entries = (values.ravel(), self._rows.ravel(), starts)
         matrix = sparse.csc_array(entries, shape=(self.size, columns))
         return matrix, matrix.T
 
     @cached_property
     def _symmetric(self) -> tuple[sparse.csc_array, sparse.csr_array]:
-        return self._matrices(self._signs * (2 - abs(self._directions)))
+        return self._matrices(self._values)
 
     @cached_property
     def _antisymmetric(self) -> tuple[sparse.csc_array, sparse.csr_array]:
-        return self._matrices(self._signs * self._directions)
+        return self._matrices(self._values * self._directions)
 
     def excite(self, vectors: Array, parity: int) -> Array:
         """Return the intermediates, shape (k, size), of k determinant vectors."""
         matrix, _ = self._symmetric if parity > 0 else self._antisymmetric
-        return np.ascontiguousarray((matrix @ vectors.T).T)
+        return np.ascontiguousarray((matrix @ (vectors[:, self._kept] * self._norms).T).T)
 
     def collect(self, intermediates: Array, parity: int) -> Array:
         """Return Σ_P O_P |t_P⟩ within the list of determinants."""
         _, transpose = self._symmetric if parity > 0 else self._antisymmetric
-        return parity * (transpose @ intermediates.T).T
+        return ((transpose @ intermediates.T).T * (parity / self._norms))[:, self._column]
 
     def contract(self, tensors: Array, intermediates: Array) -> Array:
         """Return t_P such that Σ_P O_P |t_P⟩ = Σ T_pqrs E_pq E_rs |c⟩.
@@ -176,4 +203,6 @@ class Excitations:
         """Pick O_P|c⟩ on the listed determinants: shape (symmetric pairs, determinants)."""
         if not self.blocks:
             return np.zeros((0, len(self._own)))
-        return self.blocks[0].of(intermediates)[0][:, self._own]
+        return (
+            self.blocks[0].of(intermediates)[0].take(self._own, axis=1) / self._norms[self._column]
+        )

@@ -50,8 +50,8 @@ def expand_in_determinants(
     """Build the CSFs of the given orbital occupations.
 
     Returns:
-        The determinants; the orthonormal map of shape (determinants, CSFs), block diagonal by
-        configuration; and for each CSF its row of ``occupations``.
+        The determinants, ordered by their strings; the orthonormal map of shape
+        (determinants, CSFs); and for each CSF its row of ``occupations``.
     """
     bits = np.int64(1) << np.arange(occupations.shape[1])
     open_counts = (occupations == 1).sum(axis=1)
@@ -72,4 +72,6 @@ def expand_in_determinants(
     for bit in bits:
         swaps += ((alpha & bit) != 0) * np.bitwise_count(beta & (bit - 1))
     expansion = sparse.diags_array(1.0 - 2 * (swaps % 2)) @ sparse.block_diag(blocks, "csr")
-    return Determinants(alpha, beta), sparse.csr_array(expansion), np.concatenate(owners)
+    order = np.lexsort((beta, alpha))  # excitations then touch memory nearly in sequence
+    determinants = Determinants(alpha[order], beta[order])
+    return determinants, sparse.csr_array(expansion)[order], np.concatenate(owners)

@@ -88,7 +88,7 @@ class Frame:
         self.surface, self.orbitals = surface, orbitals
         layout, hamiltonian = surface.layout, surface.hamiltonian
         surface.counts["transformations"] += 1
-        coulomb, exchange = hamiltonian.repulsion.transform(orbitals, surface.sums)
+        coulomb, exchange = hamiltonian.repulsion.transform(orbitals, layout.irreps, surface.sums)
         core, active = np.arange(layout.n_core), layout.active
         sum_of = surface.sums.argmax(axis=0)
         products = layout.irreps[:, None] ^ layout.irreps
