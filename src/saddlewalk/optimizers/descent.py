@@ -28,7 +28,8 @@ class SteepestDescent(FirstOrderMethod):
     def __init__(self, start: McscfPoint, controls: Controls, keeps_y: bool) -> None:
         super().__init__(start, controls)
         self._keeps_y = keeps_y
-        self._y = [np.eye(len(block)) for block in self.fock_blocks(start)]  # over T, so M⁻¹
+        # Y over the orbitals T, which is M⁻¹.
+        self._y: list[Array] = [np.eye(len(block)) for block in self.fock_blocks(start)]
         self._length = 0.0
 
     def improve_orbitals(self, point: McscfPoint) -> tuple[McscfPoint, Iteration]:

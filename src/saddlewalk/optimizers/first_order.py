@@ -74,6 +74,7 @@ class FirstOrderMethod(ABC):
 
 
 def no_higher(trial: McscfPoint, point: McscfPoint) -> bool:
+    """Tell whether a step kept the energy from rising by more than rounding."""
     return trial.energy <= point.energy + _ROUNDING * max(abs(point.energy), 1)
 
 

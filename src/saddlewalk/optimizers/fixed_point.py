@@ -18,7 +18,7 @@ from saddlewalk.optimizers.first_order import FirstOrderMethod, first_order_opti
 from saddlewalk.optimizers.walk import Controls, Iteration, StalledError
 from saddlewalk.surfaces.mcscf import McscfPoint
 
-_SMALLEST_MULTIPLIER = 1e-8
+_SMALLEST_MULTIPLIER = 1e-10
 _FIRST_RAISE = 0.05  # hartree
 _MOST_RAISES = 30
 _SELF_CONSISTENT = 0.1  # of the orbital gradient at the last CI
@@ -29,14 +29,17 @@ class FixedPoint(FirstOrderMethod):
     """Up to ``cycles`` iterations for each CI: one is the paper's A1, and many its A2.
 
     Attributes:
-        shift: σ. It starts at the highest orbital energy, and is raised if the energy rises.
+        shift: σ. The mixing of orbitals a and p dies out if σ > (e_a + e_p)/2, so σ starts halfway
+            between the lowest and highest empty orbital energies. It is raised if the energy rises.
     """
 
     def __init__(self, start: McscfPoint, controls: Controls, cycles: int) -> None:
         super().__init__(start, controls)
         self._cycles = cycles
         fock = start.frame.inactive_fock + start.frame.active_fock(start.state.densities.one)
-        self.shift = float(np.linalg.eigvalsh(fock)[-1])
+        energies = np.linalg.eigvalsh(fock)
+        filled = min(round(np.trace(start.density)) // 2, len(energies) - 1)
+        self.shift = float(energies[filled] + energies[-1]) / 2
 
     def improve_orbitals(self, point: McscfPoint) -> tuple[McscfPoint, Iteration]:
         goal = _SELF_CONSISTENT * _orbital_gradient_norm(point)

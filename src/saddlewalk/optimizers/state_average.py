@@ -11,7 +11,6 @@ from pydantic import AfterValidator, Field
 
 from saddlewalk.arrays import Array
 from saddlewalk.campaign.section import Number, Section
-from saddlewalk.optimizers.newton import newton
 from saddlewalk.optimizers.task import Optimizer, Result, Task
 from saddlewalk.optimizers.trust_region import trust_region
 from saddlewalk.optimizers.walk import Controls, Outcome, Walk
@@ -30,6 +29,7 @@ Weights = Annotated[tuple[Number, ...], AfterValidator(_usable)]
 
 
 def describe_weights(weights: Sequence[float]) -> str:
+    """Return weights as the tables show them: ``0.01:1``."""
     return ":".join(f"{weight:g}" for weight in weights)
 
 
@@ -52,7 +52,8 @@ def state_average(
 def pure_state(averaged: Walk[AveragedPoint], weights: Sequence[float], task: Task) -> Result:
     """Return the task's root where a walk on a mean ended, and its polished point if it needs one.
 
-    Only a walk that converged is polished, so Newton's method never hides a failure.
+    Only a walk that converged is polished, so the polish never hides a failure. It takes Newton
+    steps where the index is right; elsewhere those would end at a point of the wrong kind.
     """
     point = McscfPoint(averaged.point.frame, averaged.point.roots[task.root - 1])
     own = Walk(point, averaged.outcome, averaged.trace, averaged.message)
@@ -61,10 +62,11 @@ def pure_state(averaged: Walk[AveragedPoint], weights: Sequence[float], task: Ta
         or np.linalg.norm(point.gradient) <= task.controls.gradient_norm
     ):
         return Result(own)
-    polish = newton(point, replace(task.controls, max_iterations=Controls.max_iterations))
+    controls = replace(task.controls, max_iterations=Controls.max_iterations)
+    polish = trust_region(point, task.root - 1, controls)
     message = (
         f"The minimum for weights {describe_weights(weights)} is not stationary for the pure "
-        f"state; Newton's method went on from it. {polish.message}"
+        f"state; trust-region went on from it. {polish.message}"
     )
     return Result(replace(polish, message=message.strip()), own)
 

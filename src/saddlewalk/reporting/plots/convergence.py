@@ -61,7 +61,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     canvas.add_legend(figure, settings, keys)
     caption = "Convergence of each optimizer: one line per start, ending in a dot."
     if "phase" in data and (data["phase"] == "polish").any():
-        caption += " A dotted line is Newton's method, going on to the pure state from an average."
+        caption += " A dotted line is the polish that leads from an average to the pure state."
     if results.varying:
         caption += " Each state is shown at the geometry where its runs took the most steps."
     return canvas.Plot(figure, data, caption)

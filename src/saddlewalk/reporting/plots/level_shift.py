@@ -41,7 +41,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     keys: dict[str, Artist] = {
         "trust radius": key(color=INK, linestyle="--", linewidth=0.7),
         "step taken": key(color=colour(1), linestyle="none", marker="o", ms=MARKER_SIZE),
-        "index N − 1": key(color=_ALLOWED, linewidth=7),
+        "index N − 1": key(color=_ALLOWED, linewidth=7, solid_capstyle="butt"),
     }
     canvas.add_legend(figure, settings, keys)
     caption = (
