@@ -1,4 +1,4 @@
-# C2: three singlet Ag roots in D2h, which holds Sigma_g+ and Delta_g states; see `label`.
+# C2: four close singlet states, with eight electrons in the eight valence orbitals.
 title: C2, 6-31G
 
 molecule:
@@ -6,14 +6,18 @@ molecule:
     C 0 0 0
     C 0 0 {R}
   basis: 6-31g
-  symmetry: D2h          # with `auto`, ask for Sigma_g+ and Delta_g, and count the roots of each
+  # The full linear group keeps Sigma_g+ and Delta_g apart. In D2h both are Ag, and where
+  # they cross, their roots change places and their solutions mix.
+  symmetry: auto
 
 scan:
-  R: {start: 1.1, stop: 1.8, step: 0.1}
+  R: {start: 1.1, stop: 1.7, step: 0.1}
 
-space:                   # the eight valence electrons in the eight valence orbitals
-  core: {Ag: 1, B1u: 1}
-  active: {Ag: 2, B1u: 2, B2u: 1, B3u: 1, B2g: 1, B3g: 1}
+space:
+  core: {sigma_g: 1, sigma_u: 1}
+  active: {sigma_g: 2, sigma_u: 2, pi_u: 1, pi_g: 1}
 
 states:
-  - {irrep: Ag, multiplicity: 1, roots: [1, 2, 3]}
+  - {irrep: Sigma_g+, multiplicity: 1, roots: [1, 2]}
+  - {irrep: Pi_u, multiplicity: 1, roots: [1]}
+  - {irrep: Delta_g, multiplicity: 1, roots: [1]}

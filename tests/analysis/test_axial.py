@@ -20,8 +20,13 @@ def pi_squared(irrep, multiplicity=1):
 
 @pytest.mark.parametrize(
     ("irrep", "multiplicity", "root", "label", "squared"),
-    [("A1", 1, 1, "Delta", 4), ("A1", 1, 2, "Sigma+", 0), ("A2", 1, 1, "Delta", 4), ("A2", 3, 1, "Sigma-", 0)],
-)  # fmt: skip
+    [
+        ("A1", 1, 1, "Delta", 4),
+        ("A1", 1, 2, "Sigma+", 0),
+        ("A2", 1, 1, "Delta", 4),
+        ("A2", 3, 1, "Sigma-", 0),
+    ],
+)
 def test_the_terms_of_two_pi_electrons(irrep, multiplicity, root, label, squared):
     surface = pi_squared(irrep, multiplicity)
     labels, wavefunction = labels_of(surface), scf_point(surface, root).wavefunction

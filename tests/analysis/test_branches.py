@@ -106,6 +106,13 @@ def test_a_lower_solution_that_is_no_upper_bound_does_not_break_a_branch():
     assert events_of(pools, linked(curve)) == []
 
 
+def test_a_choice_above_a_rejected_upper_bound_says_so():
+    high = solution(0.1)
+    choice = select([OrthogonalPool(high, solution(0, index_imag=1))], 1, 1e-6)[0][1]
+    assert choice.solution is high
+    assert "a rejected solution 100 mEh below" in choice.judgement.reason
+
+
 def test_changes_along_one_branch_are_listed():
     curve = [solution(0), solution(0, ci_root=2), solution(0, ci_root=2, index_imag=1)]
     events = events_of([OrthogonalPool(s) for s in curve], linked(curve))

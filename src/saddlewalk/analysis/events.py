@@ -87,9 +87,10 @@ class _Step:
             if chosen or assess(solution, root, home.pool, home.chosen, self.gradient_norm).fits:
                 value = home.value + lead.fraction * (away.value - home.value)
                 side = "above" if away.value > home.value else "below"
+                role = "the chosen one" if chosen else "a rival"
                 text = (
-                    f"Branch {solution.branch} ({'the chosen one' if chosen else 'a rival'}) meets "
-                    f"another stationary point at {self._name(value)}, and does not exist {side} it."
+                    f"Branch {solution.branch}, {role}, meets another stationary point at "
+                    f"{self._name(value)}, and does not exist {side} it."
                 )
                 yield self._event(value, root, "fold", lead.energy, text)
 

@@ -127,14 +127,17 @@ def _preference(choice: Choice) -> tuple[bool, float]:
 def _continuable(rivals: list[Choice], pool: Pool) -> list[Choice]:
     """Return the rivals for which continuity is an argument.
 
-    It is none for a solution above a different state that bounds the root from above: past a
-    crossing, it would keep the ground state on the upper curve.
+    It is none for a solution above a different state that is as good a bound: past a crossing,
+    it would keep the ground state on the upper curve.
     """
-    bounds = [choice for choice in rivals if choice.is_upper_bound]
     return [
         choice
         for choice in rivals
-        if choice.solution.branch is not None and not _other_states_below(choice, bounds, pool)
+        if choice.solution.branch is not None
+        and not any(
+            other.is_upper_bound >= choice.is_upper_bound
+            for other in _other_states_below(choice, rivals, pool)
+        )
     ]
 
 
@@ -207,15 +210,13 @@ def _noting_rivals(winner: Choice, pool: Pool, lower: Chosen, gradient_norm: flo
             )
         elif other.judgement.verdict == judgement.verdict:
             judgement = judgement.adding(f"Ambiguous: a {facts} competes with it.")
-    copies = [
-        c
-        for c in candidates
-        if c.is_copy and c.is_upper_bound and c.root in fitting_roots(c.solution.evidence)
-    ]
-    for copy in _other_states_below(winner, copies, pool):
+    # Whatever its verdict, CI root N bounds the exact state N from above.
+    bounds = [c for c in candidates if c.is_upper_bound and not c.fits]
+    if rejected := _other_states_below(winner, bounds, pool):
+        gap = 1000 * (solution.energy - min(c.solution.energy for c in rejected))
         judgement = judgement.adding(
-            f"Ambiguous: a solution {1000 * (solution.energy - copy.solution.energy):.3g} mEh "
-            "below has the right indices and CI root, and fails only by overlapping a lower state."
+            f"Ambiguous: a rejected solution {gap:.3g} mEh below is CI root {winner.root}, an "
+            "upper bound, so this may be a higher state."
         )
     if winner.fits and any(
         c.fits and c.solution.energy > solution.energy + 1e-7 for c in lower.values()

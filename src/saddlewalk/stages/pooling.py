@@ -11,14 +11,16 @@ from saddlewalk.analysis.selection import Chosen, select
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.campaign.plan import digest
 from saddlewalk.campaign.states import OptimizerChoice
+from saddlewalk.optimizers.newton import newton
 from saddlewalk.optimizers.starts import further_starts
-from saddlewalk.optimizers.walk import Outcome
+from saddlewalk.optimizers.walk import Controls, Outcome
 from saddlewalk.stages.runs import Run, Runner
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import read_evidence
 from saddlewalk.storage.state import State, load_state
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
+_CI_SOLVER_ERROR = 1e-5  # gradient that an iterative CI solver may leave on a stationary partner
 _RESCUE_STARTS = 16
 _RESCUE_OPTIMIZERS = [
     OptimizerChoice(name=name, label=name, options={}) for name in ("mode-control", "trust-region")
@@ -49,9 +51,13 @@ class Collector:
         if solution.evidence.degeneracy > 1 and solution.evidence.zero_modes:
             point = self.runner.point_of(solution.wavefunction)
             partners = degenerate_partners(point, solution.evidence.index_real)
+            tolerance = self.runner.convergence.gradient_norm
             for k, partner in enumerate(partners):
-                if np.linalg.norm(partner.gradient) <= self.runner.convergence.gradient_norm:
-                    twin = self._characterized(f"{origin} partner {k}", partner.wavefunction)
+                if np.linalg.norm(partner.gradient) > max(_CI_SOLVER_ERROR, tolerance):
+                    continue  # its own orbitals would differ
+                walk = newton(partner, Controls(tolerance, min(Controls.polished_norm, tolerance)))
+                if walk.outcome == Outcome.CONVERGED:
+                    twin = self._characterized(f"{origin} partner {k}", walk.point.wavefunction)
                     twin.found_by = solution.found_by
         return solution
 
