@@ -158,6 +158,13 @@ def test_a_search_that_fails_is_not_polished():
     assert (result.walk.outcome, result.unpolished) == (Outcome.MAX_ITERATIONS, None)
 
 
+def test_a_root_flipped_state_stalls_where_the_roots_cross():
+    result = line_search(scf_point(surface_of(TWELVE["LiH 5.0"].campaign), 2), root=2)
+    assert (result.walk.outcome, result.unpolished) == (Outcome.STALLED, None)
+    lower, upper = (row["energy_hartree"] for row in result.tables["stages"][-2:])
+    assert upper - lower < 1e-6
+
+
 def test_full_ci_has_no_orbitals_to_search():
     h2 = surface_of(campaign(diatomic("H", "H", 1.4), "sto-3g", {}, {"A1": 2}))
     ended = line_search(scf_point(h2)).walk

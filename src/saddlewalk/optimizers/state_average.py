@@ -56,7 +56,7 @@ def pure_state(averaged: Walk[AveragedPoint], weights: Sequence[float], task: Ta
     steps where the index is right; elsewhere those would end at a point of the wrong kind.
     """
     point = McscfPoint(averaged.point.frame, averaged.point.roots[task.root - 1])
-    own = Walk(point, averaged.outcome, averaged.trace, averaged.message)
+    own = Walk(point, averaged.outcome, averaged.trace, averaged.message, averaged.accepted)
     if (
         own.outcome != Outcome.CONVERGED
         or np.linalg.norm(point.gradient) <= task.controls.gradient_norm
