@@ -6,6 +6,7 @@ study:
   basis: cc-pvdz
   distances: [0.5, 0.6, 0.75, 1.0, 1.25, 1.5, 1.75, 2.0, 2.25, 2.5, 2.75, 3.0]   # ångström
   models: [full, diagonal]
+  path_tolerance: 1.0e-6     # humps form slowly, so stop late
   continuation: geometry     # each path starts from that of the bond length before
 
 expected:

@@ -136,3 +136,18 @@ def test_functional_of_ci_roots_in_shared_orbitals_is_their_energy():
     assert functional_value(hamiltonian, third, energy, [first, second]) == pytest.approx(energy)
     assert np.isnan(functional_value(hamiltonian, first, points[0].energy, [second]))
     assert np.isnan(functional_value(hamiltonian, first, points[0].energy, [first]))
+
+
+def test_density_fitting_couples_by_the_same_integrals_as_the_energy():
+    mapping = campaign(
+        diatomic("Li", "H", 3.0), "6-31g", **SPACES["small"], molecule={"density_fitting": True}
+    )
+    fitted = surface_of(mapping)
+    point, other = random_point(fitted, 1), random_point(fitted, 2)
+    values, gradients = coupling_with_gradients(point.wavefunction, point)
+    assert values == pytest.approx((1, point.energy), abs=1e-10)
+    assert 2 * gradients[1] == pytest.approx(point.gradient, abs=1e-9)
+    there = coupling(fitted.hamiltonian, point.wavefunction, other.wavefunction)
+    assert coupling(fitted.hamiltonian, other.wavefunction, point.wavefunction) == pytest.approx(
+        there
+    )

@@ -13,7 +13,6 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from saddlewalk.optimizers.newton import newton
 from saddlewalk.optimizers.path_search import (
     INTERACTION_STRENGTHS,
     Path,
@@ -53,15 +52,29 @@ def continue_path(
 
 
 def climb(path: Path[McscfPoint], controls: Controls) -> Result:
-    """Apply Newton's method at every hump; the highest stationary point is the answer."""
-    humps = path.humps()
-    if not humps:
+    """Take restricted Newton steps from every hump; the highest pass is the answer.
+
+    A pass that is known not to have imaginary index 1 is no state, and yields to a lower one.
+    """
+    if not (humps := path.humps()):
         return Result(Walk(path.nodes[0], Outcome.STALLED, message="The path has no hump."))
-    walks = [newton(path.nodes[k], controls) for k in humps]
-    best = max(walks, key=lambda walk: (walk.outcome == Outcome.CONVERGED, walk.point.energy))
+    walks = [trust_region(path.nodes[k], 1, controls) for k in humps]
+    ranked = sorted(walks, key=lambda walk: -walk.point.energy)
+    best = next((walk for walk in ranked if not _is_impostor(walk)), ranked[0])
+    remarks = [best.message]
+    if best is not ranked[0]:
+        top = ranked[0].point.energy
+        remarks.append(f"The highest pass, at {top:.6f} hartree, has the wrong imaginary index.")
     if not path.settled:
-        best = replace(best, message=f"{best.message} The path was still moving.".strip())
-    return Result(best, tables=_tables(path, walks))
+        remarks.append("The path was still moving.")
+    return Result(replace(best, message=" ".join(remarks).strip()), tables=_tables(path, walks))
+
+
+def _is_impostor(walk: Walk[McscfPoint]) -> bool:
+    """Tell whether a pass is no state. A Hessian too large to build leaves its indices NaN."""
+    last = walk.trace[-1]
+    stationary = walk.outcome == Outcome.CONVERGED and last.index_real == 1
+    return stationary and abs(last.index_imag - 1) > 0
 
 
 def _run(task: Task, options: Options) -> Result:
@@ -102,6 +115,8 @@ def _tables(
             "path_energy_hartree": path.nodes[k].energy,
             "energy_hartree": walk.point.energy,
             "outcome": walk.outcome.value,
+            "index_real": walk.trace[-1].index_real,
+            "index_imag": walk.trace[-1].index_imag,
         }
         for k, walk in zip(path.humps(), walks, strict=True)
     ]

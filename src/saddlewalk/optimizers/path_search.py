@@ -28,6 +28,7 @@ _PERTURBATION = 0.2  # the paper's ε
 _SOFTEST = 0.05  # hartree; added to each curvature
 _TRIAL_POSITIONS = np.arange(1, 6) / 3
 _HALVINGS = 4
+_AT_REST = 1e-8
 _RIPPLE = 0.2  # nodes below this share of the top barely move, so their maxima mean nothing
 
 
@@ -161,10 +162,12 @@ class PathSearch(Generic[P]):
 
 
 def component_rows(curves: dict[str, Array]) -> list[dict[str, Any]]:
-    """Project each curve, of shape (nodes, coordinates), on its three principal components."""
+    """Project each curve that moves, shape (nodes, coordinates), on three principal components."""
     rows = []
     for name, curve in curves.items():
         u, values, _ = np.linalg.svd(curve - curve.mean(axis=0), full_matrices=False)
+        if values[0] < _AT_REST:
+            continue
         components = np.pad(u * values, ((0, 0), (0, 3)))[:, :3]
         components *= np.where(components[0] > 0, -1, 1)
         for position, row in zip(np.linspace(0, 1, len(curve)), components, strict=True):

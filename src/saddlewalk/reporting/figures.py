@@ -48,7 +48,7 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
             written += _save(plot, target / name)
             captions[name] = plot.caption
     stale = read_captions(results.folder).keys() - captions.keys()
-    for path in list(target.iterdir()):
+    for path in list(target.glob("*")):
         if path.stem in stale and path.suffix[1:] in (*_METADATA, "csv"):
             path.unlink()
     write_captions(results.folder, captions)

@@ -174,7 +174,8 @@ def _plots(series: Series, options: TwoElectronOptions) -> Iterator[Plot]:
             yield Plot(
                 f"curves-{model}", "energies", series.column, ("hartree_fock", "ground", "excited"),
                 series.label, energy, where={"model": model},
-                caption=f"Singlet Hartree–Fock, ground state and mountain pass; {model} model.",
+                caption=f"Singlet Hartree–Fock, the ground state and the pass of the {model} model."
+                + " That pass is not a state." * (model == "diagonal"),
             )  # fmt: skip
         where: Row = {"model": model, series.column: first}
         subject = f"{model} model, {series.label} = {first:g}"

@@ -24,6 +24,9 @@ from saddlewalk.surfaces.functional import above_pole, bacalis_functional
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
+_QUICK = 100_000  # determinants
+_DISPROPORTION = 200  # determinants per CSF; spin and symmetry alone account for fewer
+
 
 class Coupling(NamedTuple):
     """⟨bra|ket⟩, and ⟨bra|H|ket⟩ in hartree with the nuclear repulsion included."""
@@ -78,9 +81,11 @@ def functional_value(
     """Return Bacalis's F_n of a state, with the n given states as lower approximants.
 
     It is NaN where F_n says nothing, since the state is not above them all or lies within their
-    span, and where the couplings are out of reach.
+    span. It is also NaN for a restricted space whose couplings would cost far more than the state.
     """
-    if not within_reach(wavefunction, *lower_wavefunctions):
+    strings = max(CompleteSpace.around(wavefunction.space).shape)
+    slow = strings**2 > max(_QUICK, _DISPROPORTION * len(wavefunction.ci))
+    if slow or not within_reach(wavefunction, *lower_wavefunctions):
         return nan
     energies = np.array([coupling(hamiltonian, s, s).hamiltonian for s in lower_wavefunctions])
     elements = [coupling(hamiltonian, lower, wavefunction) for lower in lower_wavefunctions]

@@ -36,8 +36,8 @@ def draw_lines(plot: Plot, table: pd.DataFrame, settings: FigureSettings) -> can
     if plot.log_y:
         panel.set_yscale("log")
         panel.yaxis.set_major_formatter(canvas.power_of_ten)
-    if (data[plot.x] % 1 == 0).all():
-        panel.xaxis.set_major_locator(MaxNLocator(6, integer=True))
+    whole = bool((data[plot.x] % 1 == 0).all())
+    panel.xaxis.set_major_locator(MaxNLocator(6, steps=[1, 2, 5, 10], integer=whole))
     canvas.label_axes([panel], plot.x_label, plot.y_label)
     if plot.group == "iteration":
         _draw_iterations(figure, panel, lines)
