@@ -34,7 +34,7 @@ FURTHER = {
     "LiH 9.0, 2 Σ+": _linear("Li", "H", 9.0, "cc-pvdz", [1], [2]),
     "LiH 3.0, 2 ³Σ+": _linear("Li", "H", 3.0, "cc-pvdz", [1], [3], multiplicity=3),
     "LiH 4.0, 3 Σ+": _linear("Li", "H", 4.0, "6-31g", [1], [4], root=3),
-    "NaH 6.0, 2 Σ+": _linear("Na", "H", 6.0, "6-31g", [4, 1], [2]),
+    "NaH 6.0, 2 Σ+": _linear("Na", "H", 6.0, "6-31g", [3, 1], [2]),
     "LiF 11.0, 2 Σ+": _linear("Li", "F", 11.0, "6-31g", [3, 1], [2]),
     "LiCl 7.0, 2 Σ+": _linear("Li", "Cl", 7.0, "6-31g", [5, 2], [2]),
     "BeH 2.54, 2 ²Σ+": _linear("Be", "H", 2.54, "cc-pvdz", [1], [3, 1], multiplicity=2),

@@ -13,6 +13,7 @@ import time
 from collections import defaultdict
 from pathlib import Path
 
+import numpy as np
 import pandas as pd
 from markdown_table import print_table
 from pyscf import mcscf
@@ -44,7 +45,7 @@ def pyscf_state_specific(mapping: dict, root: int) -> tuple[float | None, float]
     one, core = casscf.get_h1eff(frame.orbitals)
     subgroup, _ = casscf.fcisolver.kernel(
         one, casscf.get_h2eff(frame.orbitals), space.n_active, space.spin_counts, ecore=core,
-        nroots=root + 4, orbsym=space.active_irreps,
+        nroots=root + 4, orbsym=np.array(space.active_irreps),
     )  # fmt: skip
     place = int(abs(subgroup - frame.ci_roots(root).values[root - 1]).argmin())
     start = time.perf_counter()

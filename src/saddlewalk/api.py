@@ -70,7 +70,7 @@ def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State
     walk, fits = find_state(frame, root, Controls(gradient_norm, polished_norm=gradient_norm))
     if not fits:
         warnings.warn(
-            f"No stationary point with the indices of root {root} was found. "
+            f"No stationary point that can stand for root {root} was found. "
             "saddlewalk.characterize tells what this one is.",
             RuntimeWarning,
             stacklevel=2,

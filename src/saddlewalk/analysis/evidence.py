@@ -57,6 +57,14 @@ class Evidence:
         return len(self.unstable_frequencies)
 
     @property
+    def has_imaginary_frequency(self) -> bool:
+        """Whether A−B and A+B curve down along unrelated directions: the mark of an impostor.
+
+        A true state is unstable only where two modes resonate, which gives a complex pair.
+        """
+        return bool((abs(self.unstable_frequencies.real) < 1e-9).any())
+
+    @property
     def negative_excitations(self) -> int:
         return int((self.excitation_energies < 0).sum())
 

@@ -9,12 +9,11 @@ import numpy as np
 
 from saddlewalk.analysis.response import ComplexArray, Response, solve_response
 from saddlewalk.arrays import Array
-from saddlewalk.surfaces.inertia import lowest_modes, probe
+from saddlewalk.surfaces.inertia import lowest_modes
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.subspace import (
     Eigenpairs,
     Subspace,
-    flat_curvature,
     precondition,
 )
 
@@ -55,16 +54,6 @@ def spectra(point: McscfPoint, flat: float) -> Spectra:
     for space, other in ((spaces[+1], imaginary), (spaces[-1], real)):
         space.extend(other.vectors[other.values < flat])
     return Spectra(real, imaginary, *_low_response(point, spaces, flat))
-
-
-def has_imaginary_index(point: McscfPoint, index: int) -> bool:
-    """Tell whether A+B has exactly this many negative eigenvalues."""
-    size, flat = len(point.gradient), flat_curvature(float(np.linalg.norm(point.gradient)))
-    space = Subspace(partial(point.hessian, parity=-1), size)
-    if size <= point.surface.dense_limit:
-        space.fill(point.hessian_matrix(-1))
-    certain = space.complete or probe(space, point.preconditioner(-1), flat)
-    return certain and (space.eigenpairs[0] < -flat).sum() == index
 
 
 def _low_response(

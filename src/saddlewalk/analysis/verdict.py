@@ -83,9 +83,10 @@ def _by_indices_and_response(evidence: Evidence, root: int) -> Judgement:
         listed = ", ".join(f"{w.real:.3f} ± {w.imag:.3f}i" for w in values)
         unstable = _some(evidence.instabilities, "instability", "instabilities")
         found = f"{unstable} ({listed} eV) and {found}"
-    return Judgement(
-        Verdict.PARTIAL, f"{indices}, but the response has {found}, where {index} should be."
-    )
+    reason = f"{indices}, but the response has {found}; it should be stable, with {index}."
+    if evidence.has_imaginary_frequency:
+        reason += " A purely imaginary frequency often marks an impostor."
+    return Judgement(Verdict.PARTIAL, reason)
 
 
 def _some(count: int, singular: str, plural: str = "") -> str:

@@ -3,9 +3,10 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 
 import numpy as np
-from pyscf import gto, symm
+from pyscf import symm
 from pyscf.lib.exceptions import PointGroupSymmetryError
 from pyscf.symm.param import D2H_OPS, OPERATOR_TABLE
 
@@ -27,75 +28,82 @@ class MissingSymmetryError(ValueError):
 
 
 def common_symmetry(geometries: Sequence[Atoms], wanted: str) -> tuple[str, list[Axes]]:
-    """Return the group, and its axes at each geometry.
+    """Return the group, and its axes at each geometry; ``auto`` is the largest shared group.
 
-    The axes are PySCF's at the middle geometry, and stay wherever they still hold, so that a
-    name such as B1 means the same all along the scan. ``auto`` gives the largest shared group.
+    The axes are PySCF's at one geometry, and turn with the molecule from there. Each operation
+    thus exchanges the same atoms all along the scan, and a name such as B1 keeps its meaning.
     """
-    middle = len(geometries) // 2
+    reference, tried = len(geometries) // 2, []
+    while reference not in tried:
+        tried.append(reference)
+        atoms = geometries[reference]
+        group = _detect(atoms)[0] if wanted == "auto" else wanted
+        keep_input = wanted != "auto" or group == "C1"
+        frames = _axes_along(geometries, reference, group, keep_input)
+        if len(frames) == len(geometries):
+            return group, frames
+        reference = len(frames)  # a geometry of lower symmetry is the better guide
     if wanted != "auto":
-        return wanted, _axes_along(geometries, middle, wanted, automatic=False)
-    tried = set()
-    while (group := _detect(geometries[middle])[0]) not in tried:
-        tried.add(group)
-        try:
-            return group, _axes_along(geometries, middle, group, automatic=True)
-        except MissingSymmetryError as lower:
-            middle = lower.position
+        raise MissingSymmetryError(reference, _detect(geometries[reference])[0])
     for group in _LARGEST_FIRST[:-1]:
-        try:
+        with suppress(MissingSymmetryError):
             return common_symmetry(geometries, group)
-        except MissingSymmetryError:
-            continue
     return common_symmetry(geometries, "C1")
 
 
-def _axes_along(geometries: Sequence[Atoms], first: int, group: str, automatic: bool) -> list[Axes]:
-    def find(position: int, preferred: list[Axes]) -> Axes:
-        atoms = geometries[position]
-        for axes in preferred:
-            if _holds(atoms, group, np.array(axes)):
-                return axes
-        return _own_axes(atoms, group, position)
+def _axes_along(
+    geometries: Sequence[Atoms], reference: int, group: str, keep_input: bool
+) -> list[Axes]:
+    """Return the axes of each geometry, up to the first that lacks the reference's symmetry."""
+    guide = geometries[reference]
+    axes = np.array(INPUT_AXES)
+    if not (keep_input and _exchanges(guide, group, axes)):
+        axes = _own_axes(guide, group, reference)
+    exchanges, frames = _exchanges(guide, group, axes), []
+    for atoms in geometries:
+        turned = axes
+        if _exchanges(atoms, group, turned) != exchanges:
+            # Kabsch's best fit; the small term only settles the turn of a linear molecule.
+            u, _, vt = np.linalg.svd(axes @ _centred(guide).T @ _centred(atoms) + 1e-10 * axes)
+            turned = u @ np.diag([1, 1, np.sign(np.linalg.det(u @ vt))]) @ vt
+            if _exchanges(atoms, group, turned) != exchanges:
+                break
+        frames.append(tuple((x, y, z) for x, y, z in (turned.round(14) + 0.0).tolist()))
+    return frames
 
-    shared = find(first, [] if automatic and group != "C1" else [INPUT_AXES])
-    return [find(position, [shared]) for position in range(len(geometries))]
 
-
-def _own_axes(atoms: Atoms, group: str, position: int) -> Axes:
+def _own_axes(atoms: Atoms, group: str, position: int) -> Array:
     found, axes = _detect(atoms)
-    candidates = [axes]
-    try:
-        top, _, top_axes = symm.detect_symm(
-            list(zip(atoms.symbols, atoms.coordinates, strict=True))
-        )
-        candidates.insert(0, symm.as_subgroup(top, top_axes, group)[1])
-    except (PointGroupSymmetryError, KeyError):
-        pass  # PySCF does not list every subgroup; the turned axes below find the rest
-    candidates += [np.roll(axes, turn, axis=0) for turn in (1, 2)]
+    # PySCF does not list every subgroup; exchanging the axes finds the rest.
+    candidates = [np.roll(axes, turn, axis=0) for turn in range(3)]
+    with suppress(PointGroupSymmetryError, KeyError):
+        candidates.insert(0, _detect(atoms, group)[1])
     for candidate in candidates:
-        if _holds(atoms, group, candidate):
+        if _exchanges(atoms, group, candidate):
             x, y = (axis * np.sign(axis[np.argmax(abs(axis).round(6))]) for axis in candidate[:2])
-            rows = np.array([x, y, np.cross(x, y)]).round(14) + 0.0
-            return tuple((float(a), float(b), float(c)) for a, b, c in rows)
+            return np.array([x, y, np.cross(x, y)])
     raise MissingSymmetryError(position, found)
 
 
-def _detect(atoms: Atoms) -> tuple[str, Array]:
+def _detect(atoms: Atoms, subgroup: str | None = None) -> tuple[str, Array]:
     """Return the group that PySCF would use, and its axes. An atom gets D2h."""
     top, _, axes = symm.detect_symm(list(zip(atoms.symbols, atoms.coordinates, strict=True)))
-    group, axes = symm.as_subgroup(top, axes)
+    group, axes = symm.as_subgroup(top, axes, subgroup)
     return {"SO3": "D2h"}.get(group, group if group in _LARGEST_FIRST else "C1"), axes
 
 
-def _holds(atoms: Atoms, name: str, axes: Array) -> bool:
-    """Tell whether every operation of a group takes each atom to one of the same element."""
-    group = point_group(name)
+def _centred(atoms: Atoms) -> Array:
     positions = np.array(atoms.coordinates)
-    positions = (positions - centre_of_charge(atoms.symbols, positions)) @ axes.T
+    return positions - centre_of_charge(atoms.symbols, positions)
+
+
+def _exchanges(atoms: Atoms, name: str, axes: Array) -> list[list[int]]:
+    """Return where each operation takes each atom; nothing if the atoms lack the symmetry."""
+    group, positions = point_group(name), _centred(atoms) @ axes.T
     if group.linear and abs(positions[:, :2]).max() > symm.geom.TOLERANCE:
-        return False
+        return []
     images = positions @ np.array([D2H_OPS[op] for op in OPERATOR_TABLE[group.abelian]])
-    charges = np.array([gto.charge(symbol) for symbol in atoms.symbols])
+    symbols = np.array(atoms.symbols)
     meet = abs(images[:, :, None] - positions).max(axis=-1) < symm.geom.TOLERANCE
-    return bool((meet & (charges[:, None] == charges)).any(axis=-1).all())
+    meet &= symbols[:, None] == symbols
+    return meet.argmax(axis=-1).tolist() if meet.any(axis=-1).all() else []

@@ -52,11 +52,12 @@ def turns(surface: McscfSurface) -> list[np.ndarray]:
 def further_starts(frames: list[Frame], root: int) -> Iterator[McscfPoint]:
     """Yield seeded starts without end, for a root that the usual starts have missed.
 
-    The neighbouring CI roots come first, since the state may have flipped with one. Then the
+    The CI root below comes first, since the state may have flipped with it. The root above is
+    no start: it leads to high states whose own orbitals hide the states beneath them. Then the
     orbitals are shaken, most where that costs the least energy.
     """
-    roots = [n for n in (root - 1, root + 1) if 1 <= n <= frames[0].surface.basis.size]
-    yield from (McscfPoint.at_root(frame, n) for n in roots for frame in frames)
+    if root > 1:
+        yield from (McscfPoint.at_root(frame, root - 1) for frame in frames)
     rng = np.random.default_rng(root)
     while True:
         for frame in frames:

@@ -7,7 +7,8 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from saddlewalk.analysis.spectrum import has_imaginary_index
+from saddlewalk.analysis.evidence import examine
+from saddlewalk.analysis.verdict import fitting_roots
 from saddlewalk.hamiltonian.mean_field import improved_virtuals, solve_mean_field
 from saddlewalk.optimizers.mode_control import mode_control
 from saddlewalk.optimizers.starts import averaged_start, further_starts
@@ -20,24 +21,28 @@ _FURTHER_STARTS = 8
 
 
 def find_state(frame: Frame, root: int, controls: Controls) -> tuple[Walk[McscfPoint], bool]:
-    """Return the first walk that ends with both indices N−1, or else the best; and which it is.
+    """Return the first walk whose end can stand for the root, or else the best; and which it is.
 
     The given orbitals are tried first, so an easy state costs one walk.
     """
-    best = None
+    attempts: list[tuple[float, Walk[McscfPoint]]] = []
     for start in _starts(frame, root):
         for method in (trust_region, mode_control):
             walk = method(start, root - 1, controls)
-            # A minimum is the ground state whatever A+B says; a saddle point may be an impostor.
-            if walk.accepted and (root == 1 or has_imaginary_index(walk.point, root - 1)):
+            if not (shortfall := _shortfall(walk, root)):
                 return walk, True
-            best = min(best or walk, walk, key=_shortfall)
-    assert best is not None
-    return best, False
+            attempts = [min([*attempts, (shortfall, walk)], key=lambda attempt: attempt[0])]
+    return attempts[0][1], False
 
 
-def _shortfall(walk: Walk[McscfPoint]) -> float:
-    return 0.0 if walk.outcome == Outcome.CONVERGED else float(np.linalg.norm(walk.point.gradient))
+def _shortfall(walk: Walk[McscfPoint], root: int) -> float:
+    """Rank a walk's end: 0 can stand for the root, and more is worse."""
+    if walk.outcome != Outcome.CONVERGED:
+        return 3 + float(np.linalg.norm(walk.point.gradient))
+    if root == 1:  # a minimum needs no further test, but a saddle point may be an impostor
+        return 0 if walk.accepted else 2
+    evidence = examine(walk.point)
+    return int(evidence.has_imaginary_frequency) if root in fitting_roots(evidence) else 2
 
 
 def _starts(frame: Frame, root: int) -> Iterator[McscfPoint]:
@@ -47,4 +52,4 @@ def _starts(frame: Frame, root: int) -> Iterator[McscfPoint]:
     yield McscfPoint.at_root(improved, root)
     averaged = averaged_start(frame, root)
     yield McscfPoint.at_root(averaged, root)
-    yield from itertools.islice(further_starts([improved, averaged], root), _FURTHER_STARTS)
+    yield from itertools.islice(further_starts([averaged, improved], root), _FURTHER_STARTS)

@@ -2,6 +2,9 @@
 
 from __future__ import annotations
 
+from contextlib import suppress
+from dataclasses import replace
+
 from pyscf import df
 
 from saddlewalk.campaign.scan import ScanPoint
@@ -42,29 +45,32 @@ def _molecules(section: MoleculeSection, points: list[ScanPoint]) -> list[Molecu
         ) from None
     symbols = geometries[0].symbols
     basis, ecp = load_basis(section.basis, symbols), load_ecp(section.basis, symbols)
-    fitting = _fitting_basis(section, symbols)
+    first = Molecule(symbols, geometries[0].coordinates, basis, ecp, cartesian=section.cartesian)
+    first = replace(
+        first, charge=section.charge, group=group, fitting_basis=_fitting_basis(section, first)
+    )
     return [
-        Molecule(
-            atoms.symbols,
-            atoms.coordinates,
-            basis,
-            ecp,
-            section.charge,
-            section.cartesian,
-            group,
-            frame,
-            fitting,
-        )
+        replace(first, coordinates=atoms.coordinates, axes=frame)
         for atoms, frame in zip(geometries, axes, strict=True)
     ]
 
 
-def _fitting_basis(section: MoleculeSection, symbols: tuple[str, ...]) -> dict[str, list] | None:
-    """Return the auxiliary shells. By default they are the JK-fitting set that PySCF picks."""
+def _fitting_basis(section: MoleculeSection, molecule: Molecule) -> dict[str, list] | None:
+    """Return the auxiliary shells.
+
+    By default they are those that PySCF would take: the JK-fitting set that belongs to the
+    basis, and even-tempered functions for elements that have none.
+    """
+    place = "molecule.density_fitting"
+    if isinstance(section.density_fitting, str):
+        return load_basis(section.density_fitting, molecule.symbols, place)
     if not section.density_fitting:
         return None
-    name = section.density_fitting
-    if not isinstance(name, str):
-        key = section.basis.replace("-", "") if isinstance(section.basis, str) else ""
-        name = df.addons.DEFAULT_AUXBASIS.get(key, ("def2-universal-jkfit",))[0]
-    return load_basis(name, symbols, "molecule.density_fitting")
+    shells = df.aug_etb(molecule.to_pyscf())
+    for symbol in shells:
+        given = section.basis
+        name = given if isinstance(given, str) else given.get(symbol) or given["default"]
+        if names := df.addons.DEFAULT_AUXBASIS.get(name.replace("-", "")):
+            with suppress(InputError):
+                shells[symbol] = load_basis(names[0], [symbol], place)[symbol]
+    return shells

@@ -1,0 +1,65 @@
+"""Every form of the two-electron integrals gives the integrals of PySCF's full transformation."""
+
+from dataclasses import replace
+
+import numpy as np
+import pytest
+from cases import H2O, campaign, diatomic, random_point, run_tables, surface_of
+from pyscf import ao2mo, df, gto, mcscf, scf
+
+import saddlewalk
+from saddlewalk.hamiltonian.repulsion import DirectRepulsion
+from saddlewalk.surfaces.frame import Frame, McscfSurface
+
+WATER = {"A1": 2, "B1": 1}, {"A1": 2, "B2": 2}
+TILTED_N2 = "N 0.3 0.2 0.1\nN 1.5 1.3 1.4"
+CASES = {
+    "unblocked": campaign(H2O, "6-31g", *WATER),
+    "blocked": campaign(H2O, "cc-pvdz", *WATER),
+    "nearly symmetric": campaign(H2O.replace("-1.4305", "-1.430501"), "6-31g", *WATER),
+    "tilted Cartesian": campaign(
+        TILTED_N2, "6-31g*", {"sigma_g": 2, "sigma_u": 2}, {"sigma_g": 1, "pi_u": 1, "pi_g": 1},
+        "Sigma_g+", symmetry="auto", molecule={"cartesian": True},
+    ),
+    "fitted": campaign(
+        diatomic("Li", "F", 3), "cc-pvdz", {"A1": 3, "B1": 1, "B2": 1}, {"A1": 2},
+        molecule={"density_fitting": True},
+    ),
+}  # fmt: skip
+
+
+@pytest.mark.parametrize(
+    ("name", "direct"), [*((name, False) for name in CASES), ("blocked", True)]
+)
+def test_transformed_integrals(name, direct):
+    surface = surface_of(CASES[name])
+    hamiltonian, orbitals = surface.hamiltonian, random_point(surface, 0).frame.orbitals
+    if direct:
+        hamiltonian = replace(hamiltonian, repulsion=DirectRepulsion(hamiltonian.mol))
+    frame = Frame(McscfSurface(hamiltonian, surface.space), orbitals)
+
+    mol, layout = hamiltonian.mol, surface.layout
+    packed = (
+        df.DF(mol, df.make_auxbasis(mol)).ao2mo(orbitals)
+        if name == "fitted"
+        else ao2mo.full(mol, orbitals)
+    )
+    full, active, core = ao2mo.restore(1, packed, layout.size), layout.active, slice(layout.n_core)
+    products = layout.irreps[:, None] ^ layout.irreps
+    if name == "nearly symmetric":
+        full *= products[:, :, None, None] == products
+    np.testing.assert_allclose(frame.coulomb, full[active, active], atol=1e-9)
+    np.testing.assert_allclose(
+        frame.exchange, full[active, :, active].transpose(0, 2, 1, 3), atol=1e-9
+    )
+    fock = orbitals.T @ hamiltonian.one_electron @ orbitals * (products == 0)
+    fock += 2 * np.einsum("iiab->ab", full[core, core]) - np.einsum("iaib->ab", full[core, :, core])
+    np.testing.assert_allclose(frame.inactive_fock, fock, atol=1e-9)
+
+
+def test_a_campaign_with_density_fitting_equals_pyscfs(tmp_path):
+    (state,) = run_tables(CASES["fitted"], tmp_path)["states"].itertuples()
+    mol = gto.M(atom=diatomic("Li", "F", 3), unit="bohr", basis="cc-pvdz", verbose=0)
+    theirs = mcscf.CASSCF(scf.RHF(mol).density_fit(df.make_auxbasis(mol)).run(), 2, 2)
+    theirs.kernel(saddlewalk.load(tmp_path / state.checkpoint).to_pyscf().mo_coeff)
+    assert state.energy_hartree == pytest.approx(theirs.e_tot, abs=1e-8)
