@@ -28,8 +28,12 @@ def _linear(
 
 
 FURTHER = {
-    "H2 1.4, 2 Σg+": _linear("H", "H", 1.4, "cc-pvdz", {}, {"sigma_g": 2, "sigma_u": 1}, "Sigma_g+"),
-    "H2 4.0, 2 Σg+": _linear("H", "H", 4.0, "cc-pvdz", {}, {"sigma_g": 1, "sigma_u": 1}, "Sigma_g+"),
+    "H2 1.4, 2 Σg+": _linear(
+        "H", "H", 1.4, "cc-pvdz", {}, {"sigma_g": 2, "sigma_u": 1}, "Sigma_g+"
+    ),
+    "H2 4.0, 2 Σg+": _linear(
+        "H", "H", 4.0, "cc-pvdz", {}, {"sigma_g": 1, "sigma_u": 1}, "Sigma_g+"
+    ),
     "HeH+ 2.0, 3 Σ+": _linear("He", "H", 2.0, "cc-pvdz", [], [3], root=3, charge=1),
     "LiH 9.0, 2 Σ+": _linear("Li", "H", 9.0, "cc-pvdz", [1], [2]),
     "LiH 3.0, 2 ³Σ+": _linear("Li", "H", 3.0, "cc-pvdz", [1], [3], multiplicity=3),
@@ -46,14 +50,26 @@ FURTHER = {
     "MgO 3.3, 2 Σ+": _linear("Mg", "O", 3.3, "6-31g", [5, 1], [2, 2]),
     "N2 3.0, 2 Σg+": _linear("N", "N", 3.0, "6-31g", *_HOMONUCLEAR, "Sigma_g+"),
     "O2 2.3, 2 ³Σu−": _linear("O", "O", 2.3, "6-31g", *_HOMONUCLEAR, "Sigma_u-", multiplicity=3),
-    "CH2, 2 ³B1": campaign(CH2, "6-31g", {"A1": 1}, {"A1": 3, "B1": 1, "B2": 2}, "B1", [2], multiplicity=3),
+    "CH2, 2 ³B1": campaign(
+        CH2, "6-31g", {"A1": 1}, {"A1": 3, "B1": 1, "B2": 2}, "B1", [2], multiplicity=3
+    ),
     "H2O, 2 B1": campaign(H2O, "6-31g", {"A1": 2}, {"A1": 2, "B1": 1, "B2": 2}, "B1", [2]),
-    "H2O stretched, 2 A1": campaign(_STRETCHED_WATER, "6-31g", {"A1": 2, "B1": 1}, {"A1": 2, "B2": 2}, roots=[2]),
-    "H2CO, 2 A1": campaign(_FORMALDEHYDE, "6-31g", {"A1": 5, "B2": 1}, {"B1": 2, "B2": 1}, roots=[2]),
+    "H2O stretched, 2 A1": campaign(
+        _STRETCHED_WATER, "6-31g", {"A1": 2, "B1": 1}, {"A1": 2, "B2": 2}, roots=[2]
+    ),
+    "H2CO, 2 A1": campaign(
+        _FORMALDEHYDE, "6-31g", {"A1": 5, "B2": 1}, {"B1": 2, "B2": 1}, roots=[2]
+    ),
     "C2H4, 2 Ag": campaign(
-        _ETHYLENE, "6-31g", {"Ag": 3, "B1u": 2, "B2u": 1, "B3g": 1}, {"B3u": 1, "B2g": 1}, "Ag", [2], "D2h"
+        _ETHYLENE,
+        "6-31g",
+        {"Ag": 3, "B1u": 2, "B2u": 1, "B3g": 1},
+        {"B3u": 1, "B2g": 1},
+        "Ag",
+        [2],
+        "D2h",
     ),
     "O3, 2 A1": campaign(_OZONE, "6-31g", {"A1": 6, "B2": 4}, {"B1": 2, "A2": 1}, roots=[2]),
     "NH3, 2 A": campaign(_AMMONIA, "6-31g", 4, 2, None, [2], "none"),
     "H4, 3 A": campaign(_H4, "6-31g", 0, 4, None, [3], "none"),
-}  # fmt: skip
+}

@@ -91,16 +91,33 @@ def compare() -> None:
             )
         peer, best = min(peers.items(), key=lambda item: item[1]["seconds"])
         ratios.append(best["seconds"] / ours["seconds"])
-        rows.append([
-            name, f"{ours['seconds']:.2f}", f"{best['seconds']:.1f}{'' if best['converged'] else '*'}", peer,
-            f"{ratios[-1]:.1f}", f"{ours['characterize'] / ours['seconds']:.2f}",
-            f"{ours['megabytes']} / {best['megabytes']}", ours["transformations"], ours["Hessian products"],
-        ])  # fmt: skip
+        rows.append(
+            [
+                name,
+                f"{ours['seconds']:.2f}",
+                f"{best['seconds']:.1f}{'' if best['converged'] else '*'}",
+                peer,
+                f"{ratios[-1]:.1f}",
+                f"{ours['characterize'] / ours['seconds']:.2f}",
+                f"{ours['megabytes']} / {best['megabytes']}",
+                ours["transformations"],
+                ours["Hessian products"],
+            ]
+        )
     print_table(
-        ["Case", "Ours / s", "PySCF / s", "Faster peer", "Speed-up", "Characterize / optimize",
-         "Peak MB, ours / PySCF", "Transformations", "Hessian products"],
+        [
+            "Case",
+            "Ours / s",
+            "PySCF / s",
+            "Faster peer",
+            "Speed-up",
+            "Characterize / optimize",
+            "Peak MB, ours / PySCF",
+            "Transformations",
+            "Hessian products",
+        ],
         rows,
-    )  # fmt: skip
+    )
     print(f"Geometric mean of the speed-ups: {statistics.geometric_mean(ratios):.1f}")
     print("* PySCF reached the energy, but did not call itself converged.")
 

@@ -54,35 +54,63 @@ _NAPHTHALENE = [
 
 CASES = {
     "N2, 10 in 8": Case(
-        N2, "cc-pvtz", "D2h", _N2_CORE, {"Ag": 2, "B1u": 2} | dict.fromkeys(_PI, 1), 1, -109.131733077
+        N2,
+        "cc-pvtz",
+        "D2h",
+        _N2_CORE,
+        {"Ag": 2, "B1u": 2} | dict.fromkeys(_PI, 1),
+        1,
+        -109.131733077,
     ),
     # This and the next are Dalton's tests geoopt_exci and geoopt_prop3_ex.
     "water, root 2": Case(
         "O 0 0 -0.2249058930; H 0 1.45235 0.899623; H 0 -1.45235 0.899623",
-        "aug-cc-pvdz", "C2v", {"A1": 1}, {"A1": 4, "B1": 2, "B2": 2}, 2, -75.793931722,
+        "aug-cc-pvdz",
+        "C2v",
+        {"A1": 1},
+        {"A1": 4, "B1": 2, "B2": 2},
+        2,
+        -75.793931722,
     ),
     "ozone, root 2": Case(
         "O 0 0 0; O 0 2.04490191 1.26345025; O 0 -2.04490191 1.26345025",
-        "aug-cc-pvdz", "C2v", {"A1": 4, "B2": 2}, {"A1": 3, "B2": 3, "B1": 2, "A2": 1}, 2,
+        "aug-cc-pvdz",
+        "C2v",
+        {"A1": 4, "B2": 2},
+        {"A1": 3, "B2": 3, "B1": 2, "A2": 1},
+        2,
         -224.347735417,
     ),
     "benzene, 6 in 6": Case(
-        _ring("C", 2.6396) + _ring("H", 4.6945), "cc-pvdz", "D2h",
-        {"Ag": 6, "B1g": 3, "B2u": 4, "B3u": 5}, {"B1u": 2, "B2g": 2, "B3g": 1, "Au": 1}, 1,
+        _ring("C", 2.6396) + _ring("H", 4.6945),
+        "cc-pvdz",
+        "D2h",
+        {"Ag": 6, "B1g": 3, "B2u": 4, "B3u": 5},
+        {"B1u": 2, "B2g": 2, "B3g": 1, "Au": 1},
+        1,
         -230.794187190,
     ),
     "N2, 10 in 12": Case(
         N2, "cc-pvdz", "D2h", _N2_CORE, dict.fromkeys(("Ag", "B1u", *_PI), 2), 1, -109.138480814
     ),
-}  # fmt: skip
+}
 
 LARGE_CASES = {
     "formaldehyde, 12 in 12, root 2": Case(
         "C 0 0 0; O 0 0 2.283; H 0 1.772 -1.097; H 0 -1.772 -1.097",
-        "cc-pvdz", "C2v", {"A1": 2}, {"A1": 6, "B1": 2, "B2": 4}, 2,
+        "cc-pvdz",
+        "C2v",
+        {"A1": 2},
+        {"A1": 6, "B1": 2, "B2": 4},
+        2,
     ),
     "naphthalene, 10 in 10, root 2": Case(
-        _NAPHTHALENE, "cc-pvdz", "D2h", {"Ag": 9, "B1g": 6, "B2u": 7, "B3u": 7},
-        {"B1u": 3, "B2g": 2, "B3g": 3, "Au": 2}, 2, fitted=True,
+        _NAPHTHALENE,
+        "cc-pvdz",
+        "D2h",
+        {"Ag": 9, "B1g": 6, "B2u": 7, "B3u": 7},
+        {"B1u": 3, "B2g": 2, "B3g": 3, "Au": 2},
+        2,
+        fitted=True,
     ),
-}  # fmt: skip
+}

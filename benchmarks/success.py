@@ -54,7 +54,7 @@ def pyscf_state_specific(mapping: dict, root: int) -> tuple[float | None, float]
 
 
 def runs_on(mapping: dict, names: list[str]) -> tuple[pd.DataFrame, pd.Series]:
-    """Return every run on a state, with whether it ended at the best solution; and that solution."""
+    """Return every run on a state, marked if it hit the best solution; and that solution."""
     root = mapping["states"][0]["roots"][0]
     able = [n for n in names if not OPTIMIZERS[n].objection(root, OPTIMIZERS[n].options())]
     with tempfile.TemporaryDirectory() as folder:
@@ -93,10 +93,8 @@ def main(names: list[str]) -> None:
                 f"{name}: {best['energy_hartree']:.9f} was chosen, which is not the reference."
             )
         missed = sorted(set(runs["optimizer"]) - set(runs.query("hit")["optimizer"]))
-        print(
-            f"{name}: {best['energy_hartree']:.9f}, {best['verdict']}; missed by {', '.join(missed) or 'none'}",
-            flush=True,
-        )
+        found = f"{best['energy_hartree']:.9f}, {best['verdict']}"
+        print(f"{name}: {found}; missed by {', '.join(missed) or 'none'}", flush=True)
         frames["twelve" if name in TWELVE else "further"].append(runs.assign(state=name))
     tables = {group: pd.concat(parts) for group, parts in frames.items()}
     everything = pd.concat(tables.values())

@@ -40,7 +40,7 @@ def test_transformed_integrals(name, direct):
 
     mol, layout = hamiltonian.mol, surface.layout
     packed = (
-        df.DF(mol, df.make_auxbasis(mol)).ao2mo(orbitals)
+        df.DF(mol, hamiltonian.system.fitting_basis).ao2mo(orbitals)
         if name == "fitted"
         else ao2mo.full(mol, orbitals)
     )

@@ -27,6 +27,7 @@ from saddlewalk.surfaces.subspace import (
 _MICRO_ITERATIONS = 30
 _ROUNDING = 1e-13  # relative error of an energy
 _CANCELLATION = 0.3
+_SLOPED = 0.03
 
 
 class Modes(NamedTuple):
@@ -90,12 +91,12 @@ class QuadraticModel(Generic[P]):
         for _ in range(_MICRO_ITERATIONS):
             values, vectors = self._space.eigenpairs
             slopes = vectors @ (self._space.basis @ self.point.gradient)
-            # Flat modes go by a small positive curvature, and are never climbed.
-            curved = abs(values) > self._flat
+            # Zero modes are left alone. A mode that holds a share of the gradient is merely soft.
+            soft = (abs(slopes) > _SLOPED * self._gradient_norm) & (values != 0)
+            curved = (abs(values) > self._flat) | soft
             components, shift = np.zeros_like(slopes), 0.0
             if curved.any():
                 components[curved], shift = rule(Modes(values[curved], slopes[curved]))
-            components[~curved] = self._flat_step(slopes[~curved], components[curved])
             coefficients = components @ vectors
             vector = coefficients @ self._space.basis
             if self._space.complete or not self._refine(
@@ -104,12 +105,6 @@ class QuadraticModel(Generic[P]):
                 break
         newton_norm = float(np.linalg.norm(slopes[curved] / values[curved]))
         return Step(vector, components * (slopes + values * components / 2), shift, newton_norm)
-
-    def _flat_step(self, slopes: Array, others: Array) -> Array:
-        """Go downhill along flat modes, but no further than the rest of the step goes."""
-        step = -slopes / self._flat
-        room = max(float(np.linalg.norm(others)), self._gradient_norm)
-        return step * room / max(float(np.linalg.norm(step)), room, 1e-300)
 
     def _seed(self) -> None:
         model = self.point.preconditioner()

@@ -129,8 +129,8 @@ class Excitations:
             self.blocks.append(_Block(p[pairs], q[pairs], slice(self.size, end)))
             self.size = end
 
-        index = np.int32 if max(self.size, keys.size) < 2**31 else np.int64
-        self._rows: IntArray = rank.astype(index)[position]
+        index: type[np.signedinteger] = np.int32 if max(self.size, keys.size) < 2**31 else np.int64
+        self._rows: IntArray = rank[position].astype(index)
         first_rows = first_row.astype(index)
         self._rows += np.hstack([first_rows[alpha.pair][a], first_rows[beta.pair][b]])
         self._values = (1 / norms(reached))[position]

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from typing import NamedTuple
 
+from saddlewalk.hamiltonian.operator import MOST_STORED_FUNCTIONS
 from saddlewalk.spaces.configurations import count_determinants
 from saddlewalk.spaces.definition import Space
 
@@ -24,6 +25,7 @@ def estimate_run(space: Space, functions: int, fitting_functions: int = 0) -> Es
     occupied, active = space.n_core + space.n_active, space.n_active
     pairs = functions * (functions + 1) // 2
     integrals = fitting_functions * pairs if fitting_functions else pairs**2 // 2
+    stored = integrals if fitting_functions or functions <= MOST_STORED_FUNCTIONS else 0
     transformed = (2 * occupied**2 + 4 * active**2) * functions**2
     transformed += 0 if fitting_functions else occupied * functions**3
     determinants = count_determinants(space)
@@ -31,5 +33,5 @@ def estimate_run(space: Space, functions: int, fitting_functions: int = 0) -> Es
     intermediates = determinants * active * (active + 1) // 2
     iteration = 4e-3 + 4e-9 * (integrals + transformed)
     iteration += _PRODUCTS_PER_ITERATION * (3e-9 * (links + intermediates) + 2e-8 * active**4)
-    numbers = 2 * integrals + 2 * transformed + 5 * links + 8 * intermediates + 300 * determinants
+    numbers = 3 * stored + 2 * transformed + 5 * links + 8 * intermediates + 300 * determinants
     return Estimate(_ITERATIONS * iteration, _BASE_MB + int(8 * numbers / 2**20))

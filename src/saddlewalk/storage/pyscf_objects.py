@@ -5,11 +5,12 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import reduce
 from operator import xor
+from typing import TypeAlias
 
 import numpy as np
 from pyscf import df, fci, mcscf, symm
 
-from saddlewalk.arrays import Array
+from saddlewalk.arrays import Array, IntArray
 from saddlewalk.errors import InputError
 from saddlewalk.hamiltonian.mean_field import pyscf_solver
 from saddlewalk.hamiltonian.molecule import INPUT_AXES, Molecule
@@ -21,7 +22,7 @@ from saddlewalk.spaces.definition import Space, ordered_counts
 from saddlewalk.spaces.rotations import OrbitalLayout
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
-Casscf = mcscf.mc1step.CASSCF
+Casscf: TypeAlias = mcscf.mc1step.CASSCF
 
 _WHOLE = 1e-5  # how far a weight may be from 0 or 1
 
@@ -44,7 +45,7 @@ def to_casscf(hamiltonian: Hamiltonian, wavefunction: Wavefunction, energy: floa
     return casscf
 
 
-def _addresses(basis: CsfBasis) -> tuple[Array, ...]:
+def _addresses(basis: CsfBasis) -> tuple[IntArray, ...]:
     """Return where our determinants stand in PySCF's CI matrix."""
     pairs = zip(basis.space.spin_counts, basis.determinants, strict=True)
     return tuple(fci.cistring.strs2addr(basis.space.n_active, n, strings) for n, strings in pairs)
@@ -177,8 +178,12 @@ def _raised(ci: Array, casscf: Casscf, times: int) -> Array:
         ci, alpha, beta = ci.T, beta, alpha
     for k in range(times):
         lowered = [fci.addons.des_b(ci, size, (alpha + k, beta - k), p) for p in range(size)]
-        ci = sum(
-            fci.addons.cre_a(c, size, (alpha + k, beta - k - 1), p) for p, c in enumerate(lowered)
+        ci = np.sum(
+            [
+                fci.addons.cre_a(c, size, (alpha + k, beta - k - 1), p)
+                for p, c in enumerate(lowered)
+            ],
+            axis=0,
         )
     return ci / np.linalg.norm(ci)
 

@@ -22,7 +22,9 @@ if TYPE_CHECKING:
 
 @dataclass(frozen=True, eq=False)
 class State:
-    """An MCSCF wavefunction. ``energy`` (hartree), ``converged``, ``to_pyscf`` and ``save`` are public.
+    """An MCSCF wavefunction.
+
+    Only ``energy`` (hartree), ``converged``, ``to_pyscf`` and ``save`` are public.
 
     Attributes:
         notes: Further groups of the checkpoint: the run, the evidence, the verdict.
