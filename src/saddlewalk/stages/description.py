@@ -46,8 +46,8 @@ def describe(planned: Planned) -> dict[str, str]:
 
 def describe_study(plan: StudyPlan) -> dict[str, str]:
     """Return a study's name and its options, as a campaign file would have them."""
-    options = {key: json.dumps(value).replace('"', "") for key, value in plan.options.items()}
-    return {"study": plan.study} | options
+    given = {key: value for key, value in plan.options.items() if value is not None}
+    return {"study": plan.study} | {k: json.dumps(v).replace('"', "") for k, v in given.items()}
 
 
 def _labels(shells: list[Shell]) -> str:
