@@ -9,8 +9,7 @@ from saddlewalk.reporting.figures import draw_figures
 from saddlewalk.reporting.gallery import read_captions
 from saddlewalk.stages import packing
 
-# Marie and Burton, "Excited states, symmetry breaking, and unphysical solutions in state-specific
-# CASSCF theory", with the digits of their program, quantel.
+# From Marie and Burton's study of this system, with digits from a run of the program quantel.
 H2_SINGLETS = np.array([
     -1.09225137, -1.08568546, -1.07871054, -0.46368892, -0.05945513, 0.31821007, 0.31844330,
     0.31914179, 0.32440177, 0.61429754, 0.85673612, 0.86266279, 0.86266292, 0.86391958,

@@ -10,7 +10,7 @@ from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.optimizers.continuation import continue_along
 from saddlewalk.optimizers.newton import newton
 from saddlewalk.optimizers.walk import Controls
-from saddlewalk.stages import follow
+from saddlewalk.stages import direct, follow, search
 from saddlewalk.stages.planning import plan_campaign
 from saddlewalk.storage.state import load_state
 from saddlewalk.surfaces.carrying import Passage, carried
@@ -62,14 +62,33 @@ def test_there_is_a_job_only_where_there_is_something_to_follow(mapping, jobs):
     assert (stages.count("follow"), stages.count("census")) == (jobs, 0)
 
 
-def test_a_model_is_followed_through_its_integrals(tmp_path):
-    ions = {
-        "hydrogenic": {"nuclear_charge": "{Z}", "functions": 3, "electrons": 2},
-        "scan": {"Z": [2, 3, 4]},
+def test_a_model_is_followed_to_a_point_whose_own_job_left_nothing(tmp_path, monkeypatch):
+    ions = FEW_RUNS | {
+        "hydrogenic": {"nuclear_charge": "{Z}", "functions": 2, "electrons": 2},
+        "scan": {"Z": [2, 3]},
         "space": {"electrons": 2, "orbitals": 2},
         "states": [{"multiplicity": 1, "roots": [1]}],
+        "points_per_job": 1,
     }
-    assert run_tables(ions, tmp_path)["states"].branch.nunique() == 1
+
+    def first_only(work):
+        return None if work.job.points[0] else search.characterize(work)
+
+    monkeypatch.setitem(direct.STAGES, "characterize", first_only)
+    states = run_tables(ions, tmp_path)["states"]
+    assert list(states.optimizer) == ["trust-region", "follow"]
+    assert states.branch.nunique() == 1
+    model = load_state(tmp_path / states.checkpoint[1]).system
+    exact = fci.direct_spin0.kernel(model.one_electron, model.two_electron, 2, 2)[0]
+    assert states.energy_hartree[1] == pytest.approx(exact, abs=1e-10)
+
+
+def test_points_keep_their_own_results_if_following_fails(tmp_path, monkeypatch):
+    monkeypatch.setitem(direct.STAGES, "follow", lambda work: None)
+    h2 = campaign(diatomic("H", "H", "{R}"), "sto-3g", {}, {"A1": 2})
+    states = run_tables(h2 | FEW_RUNS | {"scan": {"R": [1.4, 2.0]}}, tmp_path)["states"]
+    assert list(states.verdict) == ["proper", "proper"]
+    assert "branch" not in states
 
 
 def test_a_grid_is_one_sheet_of_full_ci_whichever_variable_comes_first(tmp_path):

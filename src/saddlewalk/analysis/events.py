@@ -75,7 +75,7 @@ class _Step:
         return f"{self.variable} = {value:.6g}"
 
     def _event(self, value: float, root: int, kind: str, energy: float, text: str) -> Event:
-        return Event(self.left.position, self.variable, value, root, kind, energy, text)
+        return Event(self.left.position, self.variable, round(value, 10), root, kind, energy, text)
 
     def _folds(self, root: int, home: _End, away: _End) -> Iterator[Event]:
         """Yield the folds of the root's chosen branch, and of the others that fit it."""

@@ -126,7 +126,9 @@ class _Station(Generic[P]):
     def advance(self, arc: float, to_end: bool = False) -> _Station[P]:
         """Step along the tangent; return to the curve at right angles, or else at t = 1."""
         path, point, t = self._path, self.point, self.t
-        move, heading, drift = arc * self.tangent, self.tangent, self._drift
+        move: Array = arc * self.tangent
+        drift: Array = self._drift
+        heading = self.tangent
         for _ in range(_MOST_CORRECTIONS):
             t = 1.0 if to_end else t + float(move[-1])
             old, point = point, path.moved(point.step(move[:-1]), t)

@@ -47,7 +47,9 @@ def _nearby(old: P, moved: P, path: Path[P], controls: Controls) -> P | None:
     """
     fixed = along_t(len(moved.gradient))
     right = np.append(-moved.gradient, 0.0)
-    prediction = solve_bordered(old, fixed[:-1], fixed, right, controls)[:-1]
+    # Where a nearly dependent basis gains or loses a function, the old Hessian does not fit.
+    model = old if len(old.gradient) == len(moved.gradient) else moved
+    prediction = solve_bordered(model, fixed[:-1], fixed, right, controls)[:-1]
     if np.linalg.norm(prediction) > _LONGEST_PREDICTION:
         return None
     result = walk(moved.step(prediction), _Corrector(None, controls), controls)

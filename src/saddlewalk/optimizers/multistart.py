@@ -40,7 +40,7 @@ def soft_mode_walk(
     Half of these walks seek the index that reverses the mode's curvature, as the next stationary
     point along a valley or a ridge has; the others take the nearest point of any index.
     """
-    wavefunction = known[rng.integers(len(known))]
+    wavefunction = known[int(rng.integers(len(known)))]
     point = McscfPoint(Frame(surface, wavefunction.orbitals), wavefunction.ci)
     space = Subspace(point.hessian, count := len(point.gradient))
     if not count:

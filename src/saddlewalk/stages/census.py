@@ -72,7 +72,7 @@ def merge_census(work: Work, collector: Collector, settings: Census) -> None:
                 solution.found_by.append(finder)
     for starts, count in discovery_curve(ends):
         work.record("discovery", site, work.sector, {"starts": starts, "solutions": count})
-    missed = sum(not solution.hits for solution in collector.pool.solutions)
+    missed = sum("census" not in dict(solution.found_by) for solution in collector.pool.solutions)
     work.record("census", site, work.sector, saturation(ends, missed)._asdict())
 
 
