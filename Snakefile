@@ -12,9 +12,7 @@ from saddlewalk.campaign.plan import default_folder, job_log, job_output, load_p
 if config.get("planned"):
     RESULTS = Path.cwd()
 else:
-    CAMPAIGN = (workflow.overwrite_configfiles or [Path(workflow.basedir, "config/config.yaml")])[
-        -1
-    ]
+    *_, CAMPAIGN = workflow.overwrite_configfiles or [Path(workflow.basedir, "config/config.yaml")]
     RESULTS = Path(str(config.get("out") or default_folder(CAMPAIGN))).absolute()
     if workflow.is_main_process:
         from saddlewalk.stages.opening import prepare_from_file
@@ -43,4 +41,5 @@ else:
 
     include: "workflow/rules/search.smk"
     include: "workflow/rules/compare.smk"
+    include: "workflow/rules/properties.smk"
     include: "workflow/rules/present.smk"

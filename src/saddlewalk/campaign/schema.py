@@ -55,6 +55,9 @@ class Campaign(Section):
     )
     follow: bool = Field(True, description="Carry each solution to the neighbouring scan points.")
     census: Census | None = Field(None, description="Look for every stationary point.")
+    references: Annotated[tuple[Name, ...], BeforeValidator(as_list)] = Field(
+        (), description="Curves to draw beside ours: state-average, full-ci, nevpt2."
+    )
     expected: tuple[Expected, ...] = Field((), description="Values to compare the results with.")
     points_per_job: PositiveInteger | None = Field(
         None, description="Scan points that one job handles; by default from their cost."

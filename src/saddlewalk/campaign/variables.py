@@ -21,6 +21,8 @@ RESULT_COLUMNS = frozenset(
     | {"quantity", "expected", "computed", "tolerance", "status", "source", "start", "point"}
     | {"solution", "found_by", "chosen", "branch", "message", "iteration", "phase", "ratio"}
     | {"radius", "accepted", "kind", "number", "event", "description", "method", "converged"}
+    | {"hits", "label", "starts", "converged_starts", "solutions", "seen_once", "saturated"}
+    | {"series", "note", "unit", "weights"}
     | {"solution", "solution_a", "solution_b", "root_a", "root_b", "found_by", "branch", "number"}
     | {"message", "kind", "event", "description", "method", "iteration", "value_hartree"}
 )

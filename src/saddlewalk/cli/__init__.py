@@ -68,6 +68,7 @@ def run(
         Path | None, typer.Option("--out", metavar="DIR", help="Default: results/STEM_OF_FILE.")
     ] = None,
     cores: Annotated[int | None, typer.Option(min=1, help="Default: all.")] = None,
+    cluster: Annotated[str | None, typer.Option(help="Submit the jobs to: slurm.")] = None,
 ) -> None:
     """Run a campaign, or carry on with one. Only what is missing is computed."""
     from saddlewalk.campaign.plan import default_folder
@@ -76,8 +77,9 @@ def run(
     campaign = read_campaign(file)
     from saddlewalk.cli.launch import run_campaign
 
-    arguments = ["--cores", str(cores or "all"), *(snakemake_args or ())]
-    raise typer.Exit(0 if run_campaign(campaign, folder or default_folder(file), arguments) else 1)
+    results = folder or default_folder(file)
+    finished = run_campaign(campaign, results, cores, cluster, snakemake_args or [])
+    raise typer.Exit(0 if finished else 1)
 
 
 @app.command()

@@ -21,14 +21,21 @@ _ONLY_PRINT = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--summary
 _POLL_SECONDS = 0.25
 
 
-def run_campaign(campaign: Campaign | StudyCampaign, results: Path, arguments: list[str]) -> bool:
+def run_campaign(
+    campaign: Campaign | StudyCampaign,
+    results: Path,
+    cores: int | None,
+    cluster: str | None,
+    arguments: list[str],
+) -> bool:
     """Run a campaign to its end. Return whether every job succeeded."""
     claim, remarks = open_folder(campaign, results)
     for remark in remarks:
         out.print(f"Note: {remark}")
     command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
     command += ["--config", "planned=true", "--nolock", "--keep-going"]
-    command += ["--workflow-profile", str(ROOT / "workflow" / "profiles" / "local"), *arguments]
+    command += ["--workflow-profile", str(ROOT / "workflow" / "profiles" / "local")]
+    command += ["--cores", str(cores or "all"), *arguments]
     if _ONLY_PRINT.intersection(arguments):
         return subprocess.run(command, cwd=results, check=False).returncode == 0
 

@@ -24,9 +24,12 @@ def mode_control(start: P, index: int, controls: Controls) -> Walk[P]:
     return walk(start, ModeControl(index, controls), controls)
 
 
-OPTIMIZER = Optimizer(
-    lambda task, _: Result(mode_control(task.start, task.root - 1, task.controls)), resumable=True
-)
+NAMED = {
+    "mode-control": Optimizer(
+        lambda task, _: Result(mode_control(task.start, task.root - 1, task.controls)),
+        resumable=True,
+    )
+}
 
 
 class ModeControl(SecondOrderMethod[P]):

@@ -16,7 +16,9 @@ def newton(start: P, controls: Controls) -> Walk[P]:
     return walk(start, Newton(None, controls), controls)
 
 
-OPTIMIZER = Optimizer(lambda task, _: Result(newton(task.start, task.controls)), resumable=True)
+NAMED = {
+    "newton": Optimizer(lambda task, _: Result(newton(task.start, task.controls)), resumable=True)
+}
 
 
 class Newton(TrustRegion[P]):

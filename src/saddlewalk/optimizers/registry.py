@@ -1,26 +1,28 @@
 """The optimizers that a campaign can name."""
 
-from importlib import import_module
-from importlib.util import find_spec
-
-from saddlewalk.optimizers import mode_control, newton, trust_region
+from saddlewalk.optimizers import (
+    bacalis,
+    descent,
+    fixed_point,
+    line_search,
+    mode_control,
+    mountain_pass,
+    newton,
+    state_average,
+    trust_region,
+)
 from saddlewalk.optimizers.task import Optimizer
 
 OPTIMIZERS: dict[str, Optimizer] = {
-    "trust-region": trust_region.OPTIMIZER,
-    "mode-control": mode_control.OPTIMIZER,
-    "newton": newton.OPTIMIZER,
+    **trust_region.NAMED,
+    **mode_control.NAMED,
+    **newton.NAMED,
+    **line_search.NAMED,
+    **state_average.NAMED,
+    **fixed_point.NAMED,
+    **descent.NAMED,
+    **mountain_pass.NAMED,
+    **bacalis.NAMED,
 }
 
 DEFAULT_PORTFOLIO = ("trust-region", "mode-control")
-
-for _module in (
-    "line_search",
-    "state_average",
-    "fixed_point",
-    "descent",
-    "mountain_pass",
-    "bacalis",
-):
-    if find_spec(f"saddlewalk.optimizers.{_module}"):
-        OPTIMIZERS |= getattr(import_module(f"saddlewalk.optimizers.{_module}"), "NAMED", {})

@@ -57,7 +57,7 @@ def _first_step(task: Task) -> list[dict[str, float]]:
     return [{"curvature": curvature, "slope": slope} | taken for curvature, slope in seen]
 
 
-OPTIMIZER = Optimizer(_run, TrustRegionOptions, resumable=True)
+NAMED = {"trust-region": Optimizer(_run, TrustRegionOptions, resumable=True)}
 
 
 class TrustRegion(SecondOrderMethod[P]):

@@ -15,13 +15,13 @@ from saddlewalk.files import replacing
 TEXT_COLUMNS = frozenset({
     "irrep", "verdict", "reason", "optimizer", "checkpoint", "solution", "solution_a", "solution_b",
     "found_by", "start", "outcome", "message", "kind", "event", "description", "method", "quantity",
-    "status", "source",
+    "status", "source", "note", "unit", "weights", "label",
 })  # fmt: skip
 # Written as integers even where a missing value has made pandas hold them as floats.
 COUNT_COLUMNS = frozenset({
     "multiplicity", "root", "root_a", "root_b", "index_real", "index_imag", "zero_modes",
     "instabilities", "negative_excitations", "ci_root", "iteration", "iterations", "number",
-    "solution", "branch",
+    "solution", "branch", "hits",
 })  # fmt: skip
 # A spreadsheet runs such text as a formula. Matching earlier quotes keeps quoting reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")

@@ -7,7 +7,7 @@ from pathlib import Path
 import pandas as pd
 
 from saddlewalk.campaign.schema import Campaign
-from saddlewalk.stages import census, compare, follow, search
+from saddlewalk.stages import census, compare, follow, properties, search
 from saddlewalk.stages.jobs import run_job
 from saddlewalk.stages.planning import plan_campaign
 from saddlewalk.stages.results_folder import prepare
@@ -21,6 +21,7 @@ STAGES = {
     "characterize": search.characterize,
     "follow": follow.follow,
     "compare": compare.compare,
+    "properties": properties.properties,
 }
 
 

@@ -24,7 +24,8 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
     """Return the jobs of all stages, each after those that it needs."""
     builder = _Builder(plan, estimate)
     pools: list[list[Job]] = [[] for _ in plan.sectors]
-    for pack in _packs(plan, estimate):
+    packs, compared = _packs(plan, estimate), []
+    for pack in packs:
         integrals = builder.add("integrals", pack, [])
         for sector, characterized in enumerate(pools):
             characterized.append(builder.search(pack, sector, integrals))
@@ -33,7 +34,9 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
         if plan.campaign.follow and len(plan.points) > 1:
             # Comparing needs both, so that the points keep their own results if following fails.
             characterized.append(builder.add("follow", scan, characterized, sector=sector))
-        builder.add("compare", scan, characterized, sector=sector)
+        compared.append(builder.add("compare", scan, characterized, sector=sector))
+    for pack in packs:
+        builder.add("properties", pack, compared)
     return tuple(builder.jobs)
 
 
@@ -102,6 +105,8 @@ class _Builder:
             identity += [sector.model_dump(mode="json"), plan.starts, campaign]
         if optimizer := part.get("optimizer"):
             words += [f"root{part['root']}", optimizer.label]
+        if stage == "properties":
+            identity.append(plan.campaign.references)
         if stage == "census":  # its `root` only numbers the shares
             words.append(f"share{part['root']}of{self._census_shares(pack)}")
         outputs = tuple(need.output for need in needs)
@@ -126,5 +131,5 @@ class _Builder:
 # Keys that do not change a job, or only through its points and its sector.
 _NOT_CHEMISTRY = {
     "expected", "title", "figures", "limits", "points_per_job", "molecule", "fcidump",
-    "ppp", "hydrogenic", "scan", "space", "states", "optimizers",
+    "ppp", "hydrogenic", "scan", "space", "states", "optimizers", "references",
 }  # fmt: skip

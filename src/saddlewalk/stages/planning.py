@@ -21,6 +21,7 @@ from saddlewalk.spaces.definition import Space
 from saddlewalk.stages.estimates import Estimate, estimate_run
 from saddlewalk.stages.expansions import SpaceResolver
 from saddlewalk.stages.packing import plan_jobs
+from saddlewalk.stages.references import check_references
 from saddlewalk.stages.systems import resolve_systems
 from saddlewalk.stages.targets import plan_targets
 
@@ -62,6 +63,7 @@ def plan_campaign(campaign: Campaign) -> Planned:
     targets, remarks = plan_targets(campaign)
     estimate = max(estimate_run(space, resolver.functions) for space in spaces.values())
     _check_memory(campaign, estimate)
+    remarks += check_references(campaign, list(spaces.values()), resolver.available)
     if resolver.dropped:
         remarks.append(
             f"The basis is nearly linearly dependent: {resolver.dropped} functions are dropped."
