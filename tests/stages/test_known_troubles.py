@@ -45,17 +45,12 @@ def test_hydrogen_fluoride_without_symmetry_always_ends_at_the_minimum(tmp_path)
     assert "rotation of the wavefunction about an axis" in first.reason
 
 
-IMAGINARY_PARTNER = pytest.mark.xfail(
-    strict=True, reason="Mixing with i times the other component of Δ counts towards index_imag."
-)
-
-
 @pytest.mark.slow
 @pytest.mark.parametrize(
     ("symmetry", "states", "label"),
     [
         ("D2h", [{"irrep": "Ag", "roots": [1]}, {"irrep": "B1g", "roots": [1]}], "Delta_g"),
-        pytest.param("none", [{"roots": [1, 2]}], "Delta", marks=IMAGINARY_PARTNER),
+        ("none", [{"roots": [1, 2]}], "Delta"),
     ],
 )
 def test_singlet_oxygen_is_a_degenerate_pair_of_singlets(symmetry, states, label, tmp_path):

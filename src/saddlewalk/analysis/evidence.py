@@ -8,7 +8,7 @@ import numpy as np
 from scipy.linalg import null_space
 
 from saddlewalk.analysis.response import ComplexArray
-from saddlewalk.analysis.spectrum import spectra
+from saddlewalk.analysis.spectrum import imaginary_modes_without, spectra
 from saddlewalk.analysis.zero_modes import name_zero_modes
 from saddlewalk.arrays import Array
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -78,6 +78,8 @@ def examine(point: McscfPoint) -> Evidence:
     zero_modes = real.vectors[abs(real.values) <= flat]
     roots = _ci_roots_through(point, index_real, len(zero_modes))
     level = np.flatnonzero(abs(roots.values - point.energy) < DEGENERATE + norm**2)
+    if len(level) > 1 and len(zero_modes):
+        imaginary = imaginary_modes_without(point, roots.vectors[level], flat)
     return Evidence(
         energy=point.energy,
         gradient_norm=norm,
@@ -90,7 +92,7 @@ def examine(point: McscfPoint) -> Evidence:
         unstable_frequencies=frequencies[frequencies.imag != 0],
         ci_root=1 + int(level[0] if len(level) else np.argmax(abs(roots.vectors @ point.ci))),
         degeneracy=max(len(level), 1),
-        settled=converged and roots.converged,
+        settled=converged and imaginary.converged and roots.converged,
     )
 
 

@@ -17,6 +17,7 @@ from saddlewalk.surfaces.subspace import (
     precondition,
 )
 
+_STIFF = 100.0  # a curvature that keeps a direction out of the low end of a spectrum
 _RESPONSE_ITERATIONS = 60
 _RESPONSE_RESIDUAL = 3e-4  # the error of a frequency is of the order of its square
 
@@ -54,6 +55,29 @@ def spectra(point: McscfPoint, flat: float) -> Spectra:
     for space, other in ((spaces[+1], imaginary), (spaces[-1], real)):
         space.extend(other.vectors[other.values < flat])
     return Spectra(real, imaginary, *_low_response(point, spaces, flat))
+
+
+def imaginary_modes_without(point: McscfPoint, level: Array, flat: float) -> Eigenpairs:
+    """Return the low modes of 2(A+B), with mixing inside a degenerate level left out.
+
+    Real mixing with a partner is a zero mode, and is projected out; so is its imaginary twin.
+
+    Args:
+        level: Orthonormal CI vectors of the point's energy, as rows.
+    """
+    size, count = len(point.gradient), point.surface.rotations.size
+    mixing = point.join(np.zeros((len(level), count)), level)
+    partners = np.linalg.svd(mixing, full_matrices=False)[2][: len(level) - 1]
+
+    def product(vectors: Array) -> Array:
+        inside = vectors @ partners.T @ partners
+        images = point.hessian(vectors - inside, -1)
+        return images - images @ partners.T @ partners + inside * _STIFF
+
+    space = Subspace(product, size)
+    if size <= point.surface.dense_limit:
+        space.fill()
+    return lowest_modes(space, point.preconditioner(-1), flat)
 
 
 def _low_response(

@@ -88,16 +88,16 @@ class Collector:
         return select([self.pool], roots, self.runner.convergence.gradient_norm)[0]
 
     def rescue(self, root: int) -> None:
-        """Try further starts until some solution fits the root."""
+        """Try further starts until some solution fits the root, and does not look like an impostor."""
 
         def missing() -> bool:
             choice = self.chosen(root).get(root)
-            return not (choice and choice.fits)
+            return not (choice and choice.fits) or choice.solution.evidence.has_imaginary_frequency
 
         if not missing():
             return
         frames = [
-            self.runner.start_frame(name, root) for name in ("improved-virtuals", "state-average")
+            self.runner.start_frame(name, root) for name in ("state-average", "improved-virtuals")
         ]
         for k, point in enumerate(itertools.islice(further_starts(frames, root), _RESCUE_STARTS)):
             for optimizer in _RESCUE_OPTIMIZERS:
