@@ -1,0 +1,39 @@
+"""Imports run one way, as docs/architecture.md lists the folders."""
+
+import ast
+import subprocess
+import sys
+from pathlib import Path
+
+import saddlewalk
+
+PACKAGE = Path(saddlewalk.__file__).parent
+LAYERS = [
+    "errors", "arrays", "files", "logs", "locking", "bundle",
+    "campaign", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis", "studies",
+    "storage", "reporting", "stages", "api", "__init__", "cli", "__main__",
+]  # fmt: skip
+
+
+def imported_layers(path):
+    for node in ast.walk(ast.parse(path.read_text(encoding="utf-8"))):
+        if isinstance(node, ast.Import | ast.ImportFrom):
+            prefix = f"{node.module}." if isinstance(node, ast.ImportFrom) else ""
+            assert not getattr(node, "level", 0), f"{path} has a relative import"
+            names = [(prefix + alias.name).split(".") for alias in node.names]
+            yield from (name[1] for name in names if name[0] == "saddlewalk")
+
+
+def test_each_layer_imports_only_from_those_above_it():
+    for path in PACKAGE.rglob("*.py"):
+        own = path.relative_to(PACKAGE).parts[0].removesuffix(".py")
+        for layer in imported_layers(path):
+            assert LAYERS.index(layer) <= LAYERS.index(own), f"{path} imports {layer}"
+
+
+def test_the_snakefile_needs_no_heavy_library():
+    code = "import sys, saddlewalk.campaign.plan; print(*sys.modules)"
+    loaded = subprocess.run(
+        [sys.executable, "-c", code], capture_output=True, text=True, check=True
+    )
+    assert not {"pyscf", "scipy", "pandas", "matplotlib"} & set(loaded.stdout.split())
