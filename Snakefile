@@ -8,9 +8,12 @@ from pathlib import Path
 
 from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, StudyPlan
 from saddlewalk.campaign.plan import default_folder, job_log, job_output, load_plan
+from saddlewalk.locking import stop_with_launcher, stop_with_run
 
 if config.get("planned"):
     RESULTS = Path.cwd()
+    if workflow.is_main_process:
+        stop_with_launcher(RESULTS)
 else:
     *_, CAMPAIGN = workflow.overwrite_configfiles or [Path(workflow.basedir, "config/config.yaml")]
     RESULTS = Path(str(config.get("out") or default_folder(CAMPAIGN))).absolute()
@@ -18,6 +21,9 @@ else:
         from saddlewalk.stages.opening import prepare_from_file
 
         prepare_from_file(CAMPAIGN, RESULTS)
+
+if not workflow.is_main_process:
+    stop_with_run(RESULTS)
 
 PLAN = load_plan(RESULTS)
 
@@ -27,6 +33,7 @@ workdir: RESULTS
 
 rule all:
     input:
+        [STUDY_FILE] if isinstance(PLAN, StudyPlan) else [*PLAN.final_outputs, "tables/states.csv"],
         "report.html",
 
 

@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+import errno
+import os
 import secrets
 from collections.abc import Iterator
 from contextlib import contextmanager
@@ -9,6 +11,7 @@ from pathlib import Path
 from typing import BinaryIO
 
 PARTIAL_FILES = ".*.partial"
+_FULL_DISK = [os.strerror(code) for code in (errno.ENOSPC, errno.EDQUOT, errno.EFBIG)]
 
 
 @contextmanager
@@ -22,6 +25,11 @@ def replacing(path: Path) -> Iterator[BinaryIO]:
         partial.replace(path)
     finally:
         partial.unlink(missing_ok=True)
+
+
+def tells_of_full_disk(text: str) -> str | None:
+    """Return the system's words for a full disk, a quota or a size limit, if a text has them."""
+    return next((words for words in _FULL_DISK if words in text), None)
 
 
 def write_if_changed(path: Path, text: str) -> None:

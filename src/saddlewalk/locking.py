@@ -1,6 +1,8 @@
 """One run at a time in a results folder.
 
-The system releases the lock when its holders die, so a killed run leaves none behind.
+The system releases the lock when its holder dies, so a killed run leaves none behind. Its jobs
+may outlive it, on this machine or another. So each run has a name, which it writes into the
+folder and hands to its jobs, and a job stops once the folder no longer bears that name.
 """
 
 from __future__ import annotations
@@ -8,17 +10,94 @@ from __future__ import annotations
 import errno
 import fcntl
 import os
+import secrets
+import threading
 import time
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager
 from pathlib import Path
 
 from saddlewalk.errors import BusyError, InputError
 
+RUN_VARIABLE = "SADDLEWALK_RUN"  # in the environment of a run's Snakemake and jobs
+
 _LOCK_FILE = ".lock"
+_RUN_FILE = ".run"
 _PATIENCE = 10  # tries, a tenth of a second apart: `status` holds the lock for an instant
+_JOB_POLL_SECONDS = 2.0  # hundreds of jobs may share a file server
+_LAUNCHER_POLL_SECONDS = 0.1
 
 
-def lock(results: Path) -> int:
-    """Claim the folder, and return a descriptor that holds it while any process has it open."""
+@contextmanager
+def holding(results: Path) -> Iterator[None]:
+    """Claim the folder for a new run, of which this process and its children are part.
+
+    Raises:
+        BusyError: A live run has it.
+    """
+    descriptor = _lock(results)
+    try:
+        os.environ[RUN_VARIABLE] = name = f"{os.getpid()}-{secrets.token_hex(4)}"
+        (results / _RUN_FILE).write_text(name)
+        yield
+    finally:
+        os.environ.pop(RUN_VARIABLE, None)
+        (results / _RUN_FILE).unlink(missing_ok=True)
+        os.close(descriptor)
+
+
+def live_run(results: Path) -> str | None:
+    """Return the name of the run that holds the folder, if any does."""
+    try:
+        with (results / _LOCK_FILE).open("rb") as file:
+            return None if _take(file.fileno(), fcntl.LOCK_SH) else _last_run(results)
+    except FileNotFoundError:
+        return None
+
+
+def stop_with_run(results: Path) -> Callable[[], None]:
+    """End this process when its run has ended or been replaced. Return how to call that off."""
+    name, done = os.environ.get(RUN_VARIABLE), threading.Event()
+
+    def check() -> None:
+        if _last_run(results) not in (name, None):
+            os._exit(1)  # tidying up could delete what the next run has written
+
+    def watch() -> None:
+        while not done.wait(_JOB_POLL_SECONDS):
+            check()
+
+    if name:
+        check()
+        threading.Thread(target=watch, daemon=True).start()
+    return done.set
+
+
+def stop_with_launcher(results: Path) -> None:
+    """End this Snakemake and its jobs if the `saddlewalk run` that started it is killed."""
+
+    def watch(name: str) -> None:
+        while name.startswith(f"{os.getppid()}-"):
+            time.sleep(_LAUNCHER_POLL_SECONDS)
+        if _last_run(results) == name:
+            (results / _RUN_FILE).unlink(missing_ok=True)
+        os._exit(1)
+
+    if name := os.environ.get(RUN_VARIABLE):
+        threading.Thread(target=watch, args=[name], daemon=True).start()
+
+
+def _last_run(results: Path) -> str | None:
+    """Return the name in the folder: empty after a run's end, None if it cannot be told."""
+    try:
+        return (results / _RUN_FILE).read_text(errors="replace")
+    except FileNotFoundError:
+        return ""
+    except OSError:
+        return None
+
+
+def _lock(results: Path) -> int:
     try:
         results.mkdir(parents=True, exist_ok=True)
         descriptor = os.open(results / _LOCK_FILE, os.O_RDWR | os.O_CREAT, 0o666)
@@ -31,14 +110,6 @@ def lock(results: Path) -> int:
         time.sleep(0.1)
     os.close(descriptor)
     raise BusyError(f"another run is using {results}. Wait for it, or choose another --out.")
-
-
-def is_locked(results: Path) -> bool:
-    """Tell whether a run holds the folder."""
-    if not (results / _LOCK_FILE).exists():
-        return False
-    with (results / _LOCK_FILE).open("rb") as file:
-        return not _take(file.fileno(), fcntl.LOCK_SH)
 
 
 def _take(descriptor: int, mode: int) -> bool:

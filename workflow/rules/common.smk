@@ -6,7 +6,8 @@ wildcard_constraints:
 
 
 def needs(stage):
-    return lambda wildcards: PLAN.job(stage, wildcards.job).needs
+    """A job's name holds a digest of all that it depends on, so dates say nothing."""
+    return lambda wildcards: ancient(list(PLAN.job(stage, wildcards.job).needs))
 
 
 def threads(stage):
@@ -14,13 +15,8 @@ def threads(stage):
 
 
 def memory(stage):
-    """Each retry doubles the request."""
-    return lambda wildcards, attempt: PLAN.job(stage, wildcards.job).resources.mem_mb * 2 ** (
-        attempt - 1
-    )
+    return lambda wildcards, attempt: PLAN.job(stage, wildcards.job).resources.at(attempt).mem_mb
 
 
 def minutes(stage):
-    return lambda wildcards, attempt: PLAN.job(stage, wildcards.job).resources.minutes * 2 ** (
-        attempt - 1
-    )
+    return lambda wildcards, attempt: PLAN.job(stage, wildcards.job).resources.at(attempt).minutes

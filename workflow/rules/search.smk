@@ -1,3 +1,7 @@
+# Later stages have priority, so that scan points finish, and give up their integral files,
+# before new ones begin.
+
+
 rule integrals:
     """Integrals and SCF orbitals."""
     input:
@@ -26,6 +30,7 @@ rule ground_state:
         job_log("ground_state"),
     conda:
         ENVIRONMENT
+    priority: 1
     threads: threads("ground_state")
     resources:
         mem_mb=memory("ground_state"),
@@ -44,6 +49,7 @@ rule optimize:
         job_log("optimize"),
     conda:
         ENVIRONMENT
+    priority: 2
     threads: threads("optimize")
     resources:
         mem_mb=memory("optimize"),
@@ -62,6 +68,7 @@ rule census:
         job_log("census"),
     conda:
         ENVIRONMENT
+    priority: 3
     threads: threads("census")
     resources:
         mem_mb=memory("census"),
@@ -80,6 +87,7 @@ rule characterize:
         job_log("characterize"),
     conda:
         ENVIRONMENT
+    priority: 4
     threads: threads("characterize")
     resources:
         mem_mb=memory("characterize"),

@@ -6,7 +6,7 @@ localrules:
 rule study:
     """A model study's tables, and the list of its plots."""
     input:
-        "plan.json",
+        ancient("plan.json"),  # a changed plan deletes the output
     output:
         STUDY_FILE,
     log:

@@ -54,7 +54,7 @@ class PlannedPoint(_Plain):
     key: str
     geometry: dict[str, Any] | None
 
-    @property
+    @cached_property
     def folder(self) -> str:
         place = slug(*(f"{name}_{value:.10g}" for name, value in self.values.items()))
         return f"checkpoints/{place or 'point'}-{self.key}"
@@ -88,6 +88,13 @@ class Resources(_Plain):
     threads: int = 1
     mem_mb: int
     minutes: int
+
+    def at(self, attempt: int) -> Resources:
+        """Return the request of an attempt, counted from 1. Each retry doubles it."""
+        growth = 2 ** (attempt - 1)
+        return Resources(
+            threads=self.threads, mem_mb=self.mem_mb * growth, minutes=self.minutes * growth
+        )
 
 
 class Job(_Plain):
@@ -146,6 +153,12 @@ class Plan(_SavedPlan):
     @cached_property
     def by_output(self) -> dict[str, Job]:
         return {job.output: job for job in self.jobs}
+
+    @property
+    def final_outputs(self) -> list[str]:
+        """The outputs that no job needs. While they exist, so do all the others."""
+        needed = {need for job in self.jobs for need in job.needs}
+        return [output for output in self.by_output if output not in needed]
 
     def job(self, stage: str, name: str) -> Job:
         return self.by_output[job_output(stage, name)]

@@ -1,24 +1,39 @@
-"""`saddlewalk run`: drives Snakemake, and keeps its chatter in a log."""
+"""`saddlewalk run`: drives Snakemake, and turns whatever stops it into a short message."""
 
 from __future__ import annotations
 
+import os
+import re
+import signal
 import subprocess
 import sys
 from pathlib import Path
 
-from rich.progress import BarColumn, MofNCompleteColumn, Progress, TextColumn, TimeElapsedColumn
+import psutil
 
 from saddlewalk.bundle import ROOT
 from saddlewalk.campaign.plan import STUDY_FILE, Job, Plan, StudyPlan, load_plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
-from saddlewalk.cli.summary import print_summary
+from saddlewalk.cli import slurm
+from saddlewalk.cli.snakemake_process import LOG, Ending, run_snakemake
 from saddlewalk.cli.terminal import errors, out
+from saddlewalk.errors import InputError, suggest
+from saddlewalk.files import tells_of_full_disk
+from saddlewalk.locking import RUN_VARIABLE
+from saddlewalk.logs import FAILED, read_log, started_in
+from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.stages.jobs import Work
 from saddlewalk.stages.opening import open_folder
 
-_ONLY_PRINT = {"-n", "--dry-run", "--dryrun", "--dag", "--rulegraph", "--summary", "--lint"}
-_POLL_SECONDS = 0.25
+_ONLY_PRINTS = re.compile(r"-[pqFfk]*n[pqFfk]*|--(dry-?run|dag|rulegraph|summary|lint|help)")
+_USAGE_ERROR = re.compile(r"^snakemake: error: (.*)", re.MULTILINE)
+_LINES_SHOWN = 15
+_CARRIES_ON = "The same command carries on."
+
+
+class _StoppedError(Exception):
+    """The campaign cannot go on now. The message says why."""
 
 
 def run_campaign(
@@ -29,93 +44,123 @@ def run_campaign(
     arguments: list[str],
 ) -> bool:
     """Run a campaign to its end. Return whether every job succeeded."""
-    claim, remarks = open_folder(campaign, results)
-    for remark in remarks:
-        out.print(f"Note: {remark}")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-    command += ["--config", "planned=true", "--nolock", "--keep-going"]
-    command += ["--workflow-profile", str(ROOT / "workflow" / "profiles" / "local")]
-    command += ["--cores", str(cores or "all"), *arguments]
-    if _ONLY_PRINT.intersection(arguments):
-        return subprocess.run(command, cwd=results, check=False).returncode == 0
+    command = _command(cores, cluster) + arguments
+    for request in (signal.SIGTERM, signal.SIGHUP):
+        if signal.getsignal(request) == signal.SIG_DFL:  # nohup ignores one
+            signal.signal(request, signal.default_int_handler)
+    try:
+        with open_folder(campaign, results) as remarks:
+            for remark in remarks:
+                out.print(f"Note: {remark}")
+            if any(map(_ONLY_PRINTS.fullmatch, arguments)):
+                return subprocess.run(command, cwd=results).returncode == 0
+            return _finish(command, results)
+    except KeyboardInterrupt:
+        errors.print(f"Stopped. Finished calculations are kept. {_CARRIES_ON}")
+    except (_StoppedError, OSError) as error:
+        if reason := tells_of_full_disk(str(error)):
+            errors.print(f"Error: cannot write in {results} ({reason}). Make room. {_CARRIES_ON}")
+        elif isinstance(error, _StoppedError):
+            errors.print(f"Error: {error}")
+        else:
+            raise
+    return False
 
-    plan, log, failed = load_plan(results), results / "logs" / "snakemake.log", []
-    log.parent.mkdir(exist_ok=True)
-    log.write_text("")
+
+def _command(cores: int | None, cluster: str | None) -> list[str]:
+    if cluster is None:
+        profile, memory = "local", psutil.virtual_memory().total // 2**20
+        words = ["--resources", f"mem_mb={memory}", "--cores", str(cores or "all")]
+    elif (profile := cluster.lower()) == "slurm":
+        words = slurm.snakemake_arguments() + (["--cores", str(cores)] if cores else [])
+    else:
+        raise InputError("--cluster", f"'{cluster}' is not known. {suggest(cluster, ['slurm'])}")
+    return [
+        *(sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")),
+        *(
+            "--config",
+            "planned=true",
+            "--workflow-profile",
+            str(ROOT / "workflow/profiles" / profile),
+        ),
+        *(*words, "--nolock", "--keep-going"),
+    ]
+
+
+def _finish(command: list[str], results: Path) -> bool:
+    """Run Snakemake, and again past any jobs that fail."""
+    plan, failed = load_plan(results), []
+    (results / LOG).parent.mkdir(exist_ok=True)
+    (results / LOG).write_text("")
     if isinstance(plan, StudyPlan):
         stages = {STUDY_FILE: "study"}
     else:
         stages = {job.output: job.stage.replace("_", " ") for job in plan.jobs}
-    while (code := _follow(command, stages, results, log, claim)) != 0:
-        stuck = _close_failed_jobs(plan, results, log) if code == 1 else []
-        if not stuck:
-            errors.print("\n".join(log.read_text(errors="replace").splitlines()[-15:]))
-            errors.print(f"Error: the workflow stopped; see {log}. The same command carries on.")
-            return False
+    while (ending := run_snakemake(command, stages, results)).code != 0:
+        stuck = _stuck_jobs(plan, results, ending) if isinstance(plan, Plan) else []
+        _raise_unless_jobs_failed(stuck, results, ending)
+        assert isinstance(plan, Plan)
+        for job in stuck:
+            _give_up(plan, results, job)
         failed += stuck
-    if (results / (STUDY_FILE if isinstance(plan, StudyPlan) else "tables/states.csv")).exists():
+    if (results / "report.html").exists() and all((results / o).exists() for o in stages):
+        from saddlewalk.cli.summary import print_summary  # pandas is slow to import
+
         print_summary(results)
     for job in failed:
         errors.print(f"Error: a job failed; see {results / job.log}. The same command retries it.")
     return not failed
 
 
-def _follow(
-    command: list[str], stages: dict[str, str], results: Path, log: Path, claim: int
-) -> int:
-    """Run Snakemake while showing progress. It inherits the lock, in case we die first.
-
-    Args:
-        stages: The stage of each job, by the job's output.
-    """
-    columns = (
-        TextColumn("{task.description}"),
-        BarColumn(),
-        MofNCompleteColumn(),
-        TimeElapsedColumn(),
-    )
-    with (
-        log.open("ab") as stream,
-        Progress(*columns, console=out, transient=True, disable=not out.is_terminal) as progress,
-        subprocess.Popen(
-            command,
-            cwd=results,
-            stdin=subprocess.DEVNULL,
-            stdout=stream,
-            stderr=stream,
-            pass_fds=[claim],
-        ) as snakemake,
-    ):
-        task, waiting, shown = progress.add_task("", total=len(stages)), list(stages), set()
-        while True:
-            waiting = [output for output in waiting if not (results / output).exists()]
-            stage = stages[waiting[0]] if waiting else "tables and figures"
-            done = len(stages) - len(waiting)
-            progress.update(task, completed=done, description=stage)
-            if not out.is_terminal and stage not in shown:
-                out.print(f"[{done}/{len(stages)} jobs] {stage}")
-                shown.add(stage)
-            try:
-                return snakemake.wait(_POLL_SECONDS * (1 + len(waiting) / 200))
-            except subprocess.TimeoutExpired:
-                continue
-
-
-def _close_failed_jobs(plan: Plan | StudyPlan, results: Path, log: Path) -> list[Job]:
-    """Return the jobs that Snakemake tried, and that left no output.
-
-    Each gets an empty output, so that the later stages go on and show its rows as failed.
-    """
-    if isinstance(plan, StudyPlan):
-        return []
-    text = log.read_text(errors="replace")
-    stuck = [
+def _stuck_jobs(plan: Plan, results: Path, ending: Ending) -> list[Job]:
+    """Return the jobs that Snakemake tried, and that left no output."""
+    tried = set(re.findall(r"logs/\w+/\S+\.log", ending.output)) if ending.code == 1 else ()
+    return [
         job
         for job in plan.jobs
-        if not (results / job.output).exists()
+        if job.log in tried
+        and not (results / job.output).exists()
         and all((results / need).exists() for need in job.needs)
-        and job.log in text
     ]
-    for job in stuck:
-        Work(plan, results, job).close(failed=True)
-    return stuck
+
+
+def _raise_unless_jobs_failed(stuck: list[Job], results: Path, ending: Ending) -> None:
+    """Tell a fault of the machine or the command, which would fail every job, from a job's own."""
+    logs = [text for job in stuck if (text := _log_of_this_run(results / job.log))]
+    if reason := tells_of_full_disk("".join([ending.output, *logs])):
+        raise _StoppedError(reason)
+    if usage := _USAGE_ERROR.search(ending.output):
+        raise InputError("Snakemake's arguments", f"{usage[1]}. See 'snakemake --help'.")
+    if not logs and (reason := slurm.refusal(ending.output)):
+        raise _StoppedError(
+            f"SLURM refused a job ({reason}). To name an account or a partition, add "
+            "'-- --default-resources slurm_account=NAME slurm_partition=NAME'."
+        )
+    if not stuck:
+        errors.print("\n".join(ending.output.splitlines()[-_LINES_SHOWN:]))
+        raise _StoppedError(f"the workflow stopped; see {results / LOG}. {_CARRIES_ON}")
+
+
+def _log_of_this_run(path: Path) -> str:
+    text = read_log(path)
+    return text if started_in(os.environ[RUN_VARIABLE]) in text else ""
+
+
+def _give_up(plan: Plan, results: Path, job: Job) -> None:
+    """Give a job an empty output, so that the later stages go on and show its rows as failed."""
+    guess = f"The job crashed or was killed, perhaps for want of memory or time. See {LOG}."
+    _note_failure(results / job.log, guess)
+    Work(plan, results, job).close(failed=True)
+    # These would keep, under their usual names, runs against the wrong lower states.
+    for later in plan.jobs:
+        builds_on_it = later.optimizer and OPTIMIZERS[later.optimizer.name].needs_lower_states
+        if builds_on_it and job.output in later.needs:
+            _note_failure(results / later.log, f"It needs the lower states of {job.log}.")
+            Work(plan, results, later).close(failed=True)
+
+
+def _note_failure(log: Path, reason: str) -> None:
+    """End a job's log with a reason, unless the job gave its own."""
+    if FAILED not in (text := _log_of_this_run(log)):
+        log.parent.mkdir(exist_ok=True)
+        log.write_text(f"{text}{FAILED} {reason}\n", encoding="utf-8")

@@ -8,8 +8,8 @@ from pathlib import Path
 from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, Job, StudyPlan, load_plan
 from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.errors import CheckpointError
-from saddlewalk.locking import is_locked
-from saddlewalk.logs import FAILED
+from saddlewalk.locking import live_run
+from saddlewalk.logs import FAILED, read_log, started_in
 from saddlewalk.storage.checkpoint import read_checkpoint
 
 _STATES = ("done", "running", "failed", "waiting")
@@ -17,7 +17,7 @@ _STATES = ("done", "running", "failed", "waiting")
 
 def print_status(results: Path) -> None:
     """Print how many jobs of each stage are in each state, and the logs of those that failed."""
-    plan, live = load_plan(results), is_locked(results)
+    plan, live = load_plan(results), live_run(results)
     if isinstance(plan, StudyPlan):
         done = (results / STUDY_FILE).exists()
         jobs = [("study", STUDY_LOG, "done" if done else _unfinished(results / STUDY_LOG, live))]
@@ -40,16 +40,15 @@ def print_status(results: Path) -> None:
         out.print("Nothing is running. The same 'saddlewalk run' command carries on.")
 
 
-def _state(job: Job, results: Path, live: bool) -> str:
+def _state(job: Job, results: Path, live: str | None) -> str:
     try:
         return "failed" if read_checkpoint(results / job.output, "job")["failed"] else "done"
     except CheckpointError:
         return _unfinished(results / job.log, live)
 
 
-def _unfinished(log: Path, live: bool) -> str:
-    if not log.exists():
+def _unfinished(log: Path, live: str | None) -> str:
+    text = read_log(log)
+    if live and started_in(live) not in text:
         return "waiting"
-    if FAILED in log.read_text(errors="replace"):
-        return "failed"
-    return "running" if live else "waiting"
+    return "failed" if FAILED in text else "running" if live else "waiting"

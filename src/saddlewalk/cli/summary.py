@@ -19,16 +19,30 @@ def print_summary(folder: Path) -> None:
     else:
         files = ["tables/states.csv", "figures/curves.pdf"]
         _print_states(results)
+        _print_census(results)
     _print_comparison(results)
     out.print(f"Results are in {folder}: report.html, {', '.join(files)}")
+
+
+def _print_census(results: Results) -> None:
+    rows = results.table("census").to_dict("records")
+    rows.sort(key=lambda row: bool(row["saturated"]))  # doubts first, if not all are shown
+    for row in rows[:_MOST_DOUBTS]:
+        symmetry = f"multiplicity {row['multiplicity']} {row['irrep']}".strip()
+        place = f" at {results.place(row)}" if results.scan else ""
+        found = f"{row['solutions']} solutions. {row['description']}"
+        out.print(f"Census of {symmetry}{place}: {found}")
+    if len(rows) > _MOST_DOUBTS:
+        out.print(f"tables/census.csv has {len(rows) - _MOST_DOUBTS} more.")
 
 
 def _print_comparison(results: Results) -> None:
     comparison = results.table("comparison")
     if comparison.empty:
         return
-    counts = ", ".join(f"{n} {status}" for status, n in comparison["status"].value_counts().items())
-    out.print(f"Expected values: {counts}.")
+    counts = dict.fromkeys(("pass", "fail", "cannot match"), 0)
+    counts |= comparison["status"].value_counts().to_dict()
+    out.print(f"Expected values: {', '.join(f'{n} {status}' for status, n in counts.items())}.")
     for row in comparison[comparison["status"].isin(["fail", "missing"])].to_dict("records"):
         found = row["note"] if row["status"] == "missing" else f"Found {row['computed']:.12g}."
         out.print(f"{row['quantity']}: expected {row['expected']:.12g}. {found}")

@@ -6,9 +6,10 @@ from pathlib import Path
 
 import pandas as pd
 
+from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.stages import census, compare, follow, properties, search
-from saddlewalk.stages.jobs import run_job
+from saddlewalk.stages.jobs import Work, do_job
 from saddlewalk.stages.planning import plan_campaign
 from saddlewalk.stages.results_folder import prepare
 from saddlewalk.stages.tables import write_tables
@@ -27,9 +28,9 @@ STAGES = {
 
 def run_in_process(campaign: Campaign, results: Path) -> dict[str, pd.DataFrame]:
     """Run the jobs that the workflow would, and return the tables by name."""
-    planned = plan_campaign(campaign)
-    prepare(planned, results)
-    for job in planned.plan.jobs:
+    prepare(plan_campaign(campaign), results)
+    plan = Plan.load(results)
+    for job in plan.jobs:
         if not (results / job.output).exists():
-            run_job(STAGES[job.stage], job.output, results)
+            do_job(STAGES[job.stage], Work(plan, results, job))
     return write_tables(results)

@@ -7,18 +7,23 @@ checkpoints that the job stands for, and its rows for the result tables.
 
 from __future__ import annotations
 
+import faulthandler
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from pathlib import Path
 from typing import Any
 
 from saddlewalk.campaign.plan import Job, Plan, Sector
+from saddlewalk.locking import stop_with_run
 from saddlewalk.logs import logging_to
-from saddlewalk.stages.site import Site
-from saddlewalk.storage.checkpoint import read_checkpoint, write_checkpoint
+from saddlewalk.stages.site import INTEGRALS_FILE, Site
+from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import read_rows, table_tree
 
 Row = dict[str, Any]
+
+# These share files of integrals. Later stages compute their own, or a whole scan's would pile up.
+_SEARCH = ("integrals", "ground_state", "optimize", "census", "characterize")
 
 
 class Work:
@@ -34,7 +39,7 @@ class Work:
         return self.plan.sectors[self.job.sector or 0]
 
     def site(self, position: int) -> Site:
-        return Site(self.plan, self.results, position, self._used)
+        return Site(self.plan, self.results, position, self._used, self.job.stage in _SEARCH)
 
     def sites(self) -> Iterator[Site]:
         """Yield the job's scan points; only the current one holds its integrals."""
@@ -50,22 +55,38 @@ class Work:
     def received(self, table: str) -> dict[tuple[int, int, str], list[Row]]:
         """Return the rows that the needed jobs recorded, by point, multiplicity and irrep."""
         grouped = defaultdict(list)
-        for need in self.job.needs:
-            for row in read_rows(
-                read_checkpoint(self.results / need, "job")["tables"].get(table, {})
-            ):
+        for index in self._needed():
+            for row in read_rows(index["tables"].get(table, {})):
                 grouped[row.pop("point"), row.pop("multiplicity"), row.pop("irrep")].append(row)
         return grouped
 
+    def _needed(self) -> Iterator[Tree]:
+        return (read_checkpoint(self.results / need, "job") for need in self.job.needs)
+
     def close(self, failed: bool = False) -> None:
-        """Write the job's output."""
+        """Write the job's output. It is provisional if it rests on any job that failed."""
         files = [
             {"path": path.relative_to(self.results).as_posix(), "stamp": stamp(path)}
             for path in sorted(self._used)
         ]
         tables = {name: table_tree(rows) for name, rows in self._tables.items()}
         tree = {"failed": failed, "checkpoints": table_tree(files), "tables": tables}
+        tree["provisional"] = failed or any(index["provisional"] for index in self._needed())
         write_checkpoint(self.results / self.job.output, "job", tree)
+        if self.job.stage in _SEARCH and not self._still_searching():
+            for site in self.sites():
+                site.discard(INTEGRALS_FILE)
+
+    def _still_searching(self) -> bool:
+        return any(
+            job.points == self.job.points and awaits_integrals(job, self.results)
+            for job in self.plan.jobs
+        )
+
+
+def awaits_integrals(job: Job, results: Path) -> bool:
+    """Tell whether a job is unfinished, and would read the integral files of its points."""
+    return job.stage in _SEARCH and not (results / job.output).exists()
 
 
 def stamp(path: Path) -> str:
@@ -74,10 +95,21 @@ def stamp(path: Path) -> str:
     return f"{status.st_size} {status.st_mtime_ns}"
 
 
-def run_job(stage: Callable[[Work], None], output: str, results: Path = Path()) -> None:
-    """Do the job of the plan that has this output."""
-    plan = Plan.load(results)
-    work = Work(plan, results, plan.by_output[output])
-    with logging_to(results / work.job.log):
+def do_job(stage: Callable[[Work], None], work: Work) -> None:
+    """Do a job, with its log and its output."""
+    with logging_to(work.results / work.job.log):
         stage(work)
         work.close()
+
+
+def run_job(stage: Callable[[Work], None], output: str) -> None:
+    """Do the job that has this output, as a process of its own in the results folder."""
+    faulthandler.enable()  # a crash in compiled code then says where it happened
+    results = Path()
+    call_off, plan = stop_with_run(results), Plan.load(results)
+
+    def watched(work: Work) -> None:
+        stage(work)
+        call_off()  # Snakemake deletes the output of a job that stops after writing it
+
+    do_job(watched, Work(plan, results, plan.by_output[output]))

@@ -3,7 +3,9 @@
 from __future__ import annotations
 
 import logging
+import os
 from collections.abc import Callable
+from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import TypeVar
@@ -41,9 +43,18 @@ class Site:
 
     Args:
         used: Collects the checkpoints that were read or written.
+        shares_integrals: Whether to leave the integrals on disk, for the jobs that follow.
     """
 
-    def __init__(self, plan: Plan, results: Path, position: int, used: set[Path]) -> None:
+    def __init__(
+        self,
+        plan: Plan,
+        results: Path,
+        position: int,
+        used: set[Path],
+        shares_integrals: bool = False,
+    ) -> None:
+        self._shares_integrals = shares_integrals
         self.plan, self.position, self._used = plan, position, used
         self.point = plan.points[position]
         self.folder = results / self.point.folder
@@ -60,6 +71,8 @@ class Site:
             raise
         except CheckpointError as damage:
             log.warning("%s It will be computed again.", damage)
+            with suppress(FileNotFoundError):
+                os.utime(path)  # so that the next run looks into it, if this job cannot replace it
             return None
         self._used.add(path)
         return content
@@ -98,10 +111,10 @@ class Site:
 
     @cached_property
     def hamiltonian(self) -> Hamiltonian:
-        if not isinstance(self.system, Molecule):
+        if not (self._shares_integrals and isinstance(self.system, Molecule)):
             return build_hamiltonian(self.system)
         tree = self.tree(INTEGRALS_FILE, "integrals", self._integrals)
-        # The file is bulky and may be removed when the campaign ends, so no job vouches for it.
+        # The file is bulky and goes when the point's search ends, so no job vouches for it.
         self._used.discard(self.folder / INTEGRALS_FILE)
         return build_hamiltonian(self.system, tree["two_electron"])
 

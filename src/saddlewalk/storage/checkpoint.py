@@ -5,6 +5,7 @@ A mapping is a group, an array is a dataset, and a number or text is an attribut
 
 from __future__ import annotations
 
+import io
 import zlib
 from collections.abc import Mapping
 from pathlib import Path
@@ -26,9 +27,12 @@ def write_checkpoint(path: Path, kind: str, tree: Tree) -> None:
     """Write a checkpoint in one step, so that no reader ever sees part of one."""
     header = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind}
     content = _normalized(tree | {"units": "hartree, bohr"})
-    # Through a Python file, HDF5 takes no lock; some network file systems refuse them.
-    with replacing(path) as stream, h5py.File(stream, "w") as file:
+    # In memory first: HDF5 recovers badly from a full disk, and some file systems refuse its locks.
+    image = io.BytesIO()
+    with h5py.File(image, "w") as file:
         _write(file, content | header | {"checksum": _checksum(content)})
+    with replacing(path) as stream:
+        stream.write(image.getbuffer())
 
 
 def read_checkpoint(path: Path, kind: str | None = None) -> Tree:

@@ -1,0 +1,49 @@
+"""What `saddlewalk run --cluster slurm` asks of SLURM itself; Snakemake's plugin does the rest."""
+
+from __future__ import annotations
+
+import re
+import shutil
+import subprocess
+
+from saddlewalk.errors import InputError
+
+_RUN_ID = re.compile(r"SLURM run ID: (\S+)")  # the name of all the jobs of one Snakemake
+_REFUSAL = re.compile(
+    r"SLURM sbatch failed\. The error message was '(.*?)'\.\n"
+    r"|submission failed with exception: (.*?)\n",
+    re.DOTALL,
+)
+
+
+def snakemake_arguments() -> list[str]:
+    """Check that SLURM answers, and return what suits this cluster beyond the profile.
+
+    Raises:
+        InputError: SLURM is missing, or does not answer.
+    """
+    for tool in ("sbatch", "scontrol", "scancel"):
+        if not shutil.which(tool):
+            raise InputError(
+                "--cluster",
+                f"SLURM's '{tool}' is not on the PATH. Run this on the cluster's login node, or "
+                "leave out --cluster to compute on this machine.",
+            )
+    asked = subprocess.run(["scontrol", "show", "config"], capture_output=True, text=True)
+    if asked.returncode:
+        said = (asked.stderr or asked.stdout).strip().rpartition("\n")[2]
+        raise InputError("--cluster", f"SLURM does not answer ({said}). Check it with 'sinfo'.")
+    # squeue forgets finished jobs, but without accounting sacct never reports any.
+    return ["--slurm-status-command", "sacct"] * ("accounting_storage/slurmdbd" in asked.stdout)
+
+
+def cancel_jobs(output: str) -> None:
+    """Cancel the jobs of the Snakemake that printed this."""
+    for name in _RUN_ID.findall(output):
+        subprocess.run(["scancel", "--name", name], capture_output=True)
+
+
+def refusal(output: str) -> str | None:
+    """Return why a job could not be submitted, if Snakemake's output tells of one."""
+    found = _REFUSAL.search(output)
+    return " ".join((found[1] or found[2] or "no reason given").split()) if found else None
