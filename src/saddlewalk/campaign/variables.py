@@ -23,8 +23,11 @@ RESULT_COLUMNS = frozenset(
     | {"radius", "accepted", "kind", "number", "event", "description", "method", "converged"}
     | {"hits", "label", "starts", "converged_starts", "solutions", "seen_once", "saturated"}
     | {"series", "note", "unit", "weights"}
-    | {"solution", "solution_a", "solution_b", "root_a", "root_b", "found_by", "branch", "number"}
-    | {"message", "kind", "event", "description", "method", "iteration", "value_hartree"}
+    | {"solution_a", "solution_b", "root_a", "root_b", "value_hartree", "imaginary_hartree"}
+    | {"irrep_a", "irrep_b", "towards", "orbital", "occupation", "configuration", "weight"}
+    | {"dipole_x_au", "dipole_y_au", "dipole_z_au", "dipole_debye", "oscillator_strength"}
+    | {"excitation_ev", "continuous", "shift_hartree", "coupling_hartree", "nevpt2_hartree"}
+    | {"functional_hartree", "mean_energy_hartree"}
 )
 
 

@@ -15,13 +15,14 @@ from saddlewalk.files import replacing
 TEXT_COLUMNS = frozenset({
     "irrep", "verdict", "reason", "optimizer", "checkpoint", "solution", "solution_a", "solution_b",
     "found_by", "start", "outcome", "message", "kind", "event", "description", "method", "quantity",
-    "status", "source", "note", "unit", "weights", "label",
+    "status", "source", "note", "unit", "weights", "label", "irrep_a", "irrep_b", "towards",
+    "orbital", "configuration",
 })  # fmt: skip
 # Written as integers even where a missing value has made pandas hold them as floats.
 COUNT_COLUMNS = frozenset({
     "multiplicity", "root", "root_a", "root_b", "index_real", "index_imag", "zero_modes",
     "instabilities", "negative_excitations", "ci_root", "iteration", "iterations", "number",
-    "solution", "branch", "hits",
+    "solution", "branch", "hits", "points",
 })  # fmt: skip
 # A spreadsheet runs such text as a formula. Matching earlier quotes keeps quoting reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")

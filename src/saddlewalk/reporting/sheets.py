@@ -152,17 +152,20 @@ def optimizers_sheets(results: Results) -> list[Sheet]:
 
 def comparison_sheets(results: Results) -> list[Sheet]:
     """Computed values beside those that the campaign expects."""
+    table = results.table("comparison")
+    notes = [note for note in dict.fromkeys(table.get("note", ())) if note]
     rows: list[list[Cell]] = [
         [
-            row["quantity"],
+            row["quantity"] + (f" / {row['unit']}" if row.get("unit") else ""),
             number(row["expected"], ".12g"),
             number(row["computed"], ".12g"),
             number(row["tolerance"], ".2g"),
-            row["status"],
+            row["status"] + (f" (note {notes.index(row['note']) + 1})" if row.get("note") else ""),
             row["source"],
         ]
-        for row in results.table("comparison").to_dict("records")
+        for row in table.to_dict("records")
     ]
     header: list[Cell] = ["Quantity", "Expected", "Computed", "Tolerance", "Status", "Source"]
     caption = f"Expected and computed values for {results.title}."
+    caption += "".join(f" Note {k}: {note}" for k, note in enumerate(notes, start=1))
     return [Sheet([caption], header, rows)] if rows else []

@@ -5,7 +5,7 @@ from __future__ import annotations
 import textwrap
 from pathlib import Path
 
-from saddlewalk.reporting import sheets
+from saddlewalk.reporting import property_sheets, sheets
 from saddlewalk.reporting.files import read_table, write_atomically, write_table
 from saddlewalk.reporting.markup import latex_text, markdown_text
 from saddlewalk.reporting.results import Results
@@ -19,6 +19,10 @@ EXPORTS = {
     "energies": sheets.energies_sheets,
     "optimizers": sheets.optimizers_sheets,
     "comparison": sheets.comparison_sheets,
+    "constants": property_sheets.constants_sheets,
+    "excitations": property_sheets.excitations_sheets,
+    "transitions": property_sheets.transitions_sheets,
+    "nonparallelity": property_sheets.nonparallelity_sheets,
 }
 ROWS_PER_PAGE = 36  # longer tables need longtable
 WRAP_BEYOND = 20  # characters; columns with longer text become paragraphs

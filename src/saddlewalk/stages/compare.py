@@ -41,6 +41,8 @@ def _record_point(work: Work, site: Site, pool: Pool, chosen: Chosen) -> None:
         hits = {"hits": choice.solution.hits} if work.plan.campaign.census else {}
         row = _row(site, choice) | flag | hits | labels[choice.solution.name]
         work.record("solutions", site, sector, row)
+    for choice in [*chosen.values(), *(c for c in judged if c not in chosen.values())]:
+        work.record("_judged", site, sector, _summary(choice, choice in chosen.values()))
     for a, b in itertools.combinations(judged, 2):
         work.record("overlaps", site, sector, {
             "solution_a": a.solution.name, "solution_b": b.solution.name,
@@ -55,6 +57,16 @@ def _record_point(work: Work, site: Site, pool: Pool, chosen: Chosen) -> None:
         )
         for row in _spectrum_rows(chosen[root]):
             work.record("spectra", site, sector, row)
+
+
+def _summary(choice: Choice, chosen: bool) -> Row:
+    """Return the fields of a ``Judged``, for the properties stage."""
+    solution = choice.solution
+    return {
+        "root": choice.root, "solution": solution.name, "energy": solution.energy,
+        "verdict": str(choice.judgement.verdict), "fits": choice.fits, "chosen": chosen,
+        "branch": np.nan if solution.branch is None else float(solution.branch),
+    }  # fmt: skip
 
 
 def _labels(site: Site, pool: Pool) -> dict[str, Row]:

@@ -18,7 +18,7 @@ from saddlewalk.stages.comparison import compare_expected
 from saddlewalk.stages.description import describe_study
 from saddlewalk.stages.planning import numerical_code_version
 from saddlewalk.stages.results_folder import write_about
-from saddlewalk.stages.tables import _forget_other_tables
+from saddlewalk.stages.tables import forget_other_tables
 from saddlewalk.studies.registry import read_options, run_study
 
 
@@ -57,7 +57,7 @@ def write_study(results: Path = Path()) -> dict[str, pd.DataFrame]:
         tables["comparison"] = compare_expected(plan.expected, tables, result.quantities)
     for name, table in tables.items():
         write_table(table, results / "tables" / f"{name}.csv")
-    _forget_other_tables(results, list(tables))
+    forget_other_tables(results, list(tables))
     listing = {"tables": list(tables), "plots": [asdict(plot) for plot in result.plots]}
     write_if_changed(results / STUDY_FILE, json.dumps(listing, indent=1, ensure_ascii=False))
     return tables

@@ -7,11 +7,17 @@ from pathlib import Path
 
 import pandas as pd
 
+from saddlewalk.analysis.branches import Grid
+from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.reporting.files import write_table
+from saddlewalk.reporting.results import TARGET, select
 from saddlewalk.reporting.tables import export_tables
 from saddlewalk.stages.comparison import compare_expected
+from saddlewalk.stages.curve_tables import curve_tables
 from saddlewalk.stages.listed_configurations import configuration_tables
+from saddlewalk.stages.phases import with_phases
+from saddlewalk.stages.references import NEVPT2
 from saddlewalk.storage.checkpoint import read_checkpoint
 
 _SYMMETRY = ["multiplicity", "irrep"]
@@ -32,7 +38,18 @@ COLUMNS = {
         *_SYMMETRY, "solution_a", "solution_b", "root_a", "root_b", "energy_a_hartree",
         "energy_b_hartree", "chosen", "overlap",
     ],
+    "events": [*_SYMMETRY, "root", "event", "energy_hartree", "description"],  # for scans only
 }  # fmt: skip
+# These tables begin with these columns, whichever kind of row comes first.
+_FIRST_COLUMNS = COLUMNS | {
+    "properties": [*TARGET, "energy_hartree", "excitation_ev"],
+    "interaction": [*TARGET, "energy_hartree", "shift_hartree", "weight", "note"],
+    "stability": [
+        *TARGET, "towards", "status", "index_real", "index_imag", "instabilities",
+        "negative_excitations", "reason",
+    ],
+}  # fmt: skip
+_PRIVATE = ("_judged", "_functionals", "_mixing", "_continuity")  # read here, but not written
 
 
 def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
@@ -45,17 +62,18 @@ def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
         tables["comparison"] = compare_expected(expected, tables, {})
     for name, table in tables.items():
         write_table(table, results / "tables" / f"{name}.csv")
-    _forget_other_tables(results, list(tables))
+    forget_other_tables(results, list(tables))
     export_tables(results)
     return tables
 
 
 def gather_tables(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
     """Return every table, ordered by scan point, with the scan variables as first columns."""
-    parts: dict[str, list[pd.DataFrame]] = defaultdict(list, {name: [] for name in COLUMNS})
+    always = [name for name in (*COLUMNS, *_PRIVATE) if name != "events" or len(plan.points) > 1]
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list, {name: [] for name in always})
     for job in plan.jobs:
         for name, columns in read_checkpoint(results / job.output, "job")["tables"].items():
-            if columns and not name.startswith("_"):
+            if columns and (name in _PRIVATE or not name.startswith("_")):
                 parts[name].append(pd.DataFrame(columns))
     tables = {}
     for name, frames in parts.items():
@@ -65,8 +83,37 @@ def gather_tables(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
         if name == "references" and "mean_energy_hartree" in table:
             table = _lowest_averages(table)
         tables[name] = table.sort_values("point", kind="stable", ignore_index=True)
+    _add_properties(plan, tables, {name: tables.pop(name) for name in _PRIVATE})
+    curves = curve_tables(plan, tables["states"], tables.get("references"))
     numbers = _solution_numbers(tables["solutions"])
-    return {name: _finished(plan, name, table, numbers) for name, table in tables.items()}
+    return {name: _finished(plan, name, table, numbers) for name, table in tables.items()} | curves
+
+
+def _add_properties(
+    plan: Plan, tables: dict[str, pd.DataFrame], private: dict[str, pd.DataFrame]
+) -> None:
+    """Add the columns that need the rows of several jobs."""
+    keys = ["point", *TARGET]
+    for name in ("states", "solutions") if len(private["_functionals"]) else ():
+        tables[name] = tables[name].merge(private["_functionals"], "left", [*keys, "solution"])
+    if "references" in tables and len(rows := select(tables["references"], {"method": NEVPT2})):
+        column = rows[keys].assign(nevpt2_hartree=rows["energy_hartree"])
+        tables["states"] = tables["states"].merge(column, "left", keys)
+    if (table := tables.get("properties")) is not None:
+        origin = table["point"].map(_lowest_curve(private["_judged"]))
+        table["excitation_ev"] = (table["energy_hartree"] - origin) * HARTREE_IN_EV
+    if plan.molecule and "transitions" in tables:
+        grid = Grid([point.values for point in plan.points])
+        tables["transitions"] = with_phases(
+            grid, tables["transitions"], private["_mixing"], private["_continuity"]
+        )
+
+
+def _lowest_curve(judged: pd.DataFrame) -> pd.Series:
+    """Return, by point, the energy of the state that lies lowest anywhere, requested or not."""
+    states = select(judged, {"chosen": True, "fits": True})
+    lowest = states.loc[states["energy"].idxmin(), TARGET]
+    return select(states, lowest.to_dict()).set_index("point")["energy"]
 
 
 def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
@@ -118,11 +165,11 @@ def _finished(
         )
         # A row may give its own place, between two scan points.
         table[variable] = table[variable].fillna(at_points) if variable in table else at_points
-    order = dict.fromkeys([*variables, *COLUMNS.get(name, ()), *table.drop(columns="point")])
+    order = dict.fromkeys([*variables, *_FIRST_COLUMNS.get(name, ()), *table.drop(columns="point")])
     return table.reindex(columns=list(order))
 
 
-def _forget_other_tables(results: Path, names: list[str]) -> None:
+def forget_other_tables(results: Path, names: list[str]) -> None:
     """Remove the tables that an earlier form of the campaign wrote, and no other file."""
     listing = results / "tables" / ".written"
     for name in set(listing.read_text().split() if listing.exists() else ()) - set(names):

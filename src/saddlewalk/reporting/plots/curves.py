@@ -72,7 +72,10 @@ def _draw_panel(
         ink, own = colour(position), select(points, term._asdict())
         for method, look in references.items():
             rows = select(own, {"method": method})
-            panel.plot(rows["_x"], rows["_y"], color=ink, **look)
+            steps = np.diff(np.searchsorted(grid, rows["_x"])) == 1
+            if "branch" in rows and rows["branch"].notna().any():  # it is built on our states
+                steps &= canvas.same_branch(rows)
+            canvas.join(panel, rows["_x"], rows["_y"], steps, color=ink, **look)
         rows = select(own, {"series": "chosen"})
         sound = rows["verdict"].isin(CANDIDATE_VERDICTS).to_numpy()
         solid, joined = sound[:-1] & sound[1:], canvas.same_branch(rows)
@@ -86,7 +89,8 @@ def _draw_others(panel: Axes, points: pd.DataFrame, grid: np.ndarray, size: floa
     panel.plot(others["_x"], others["_y"], markersize=0.7 * size, **energies.OTHER_LOOK)
     if "branch" in others:
         # With the chosen points, so that a branch is seen to go on where it is no longer chosen.
-        rows = points.dropna(subset="branch").sort_values([*SYMMETRY, "branch", "_x"])
+        rows = points[points["series"] != "reference"].dropna(subset="branch")
+        rows = rows.sort_values([*SYMMETRY, "branch", "_x"])
         symmetry = rows[SYMMETRY].to_numpy()
         steps = canvas.same_branch(rows) & (symmetry[:-1] == symmetry[1:]).all(axis=1)
         steps &= np.diff(np.searchsorted(grid, rows["_x"])) == 1

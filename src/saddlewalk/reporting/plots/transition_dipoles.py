@@ -1,0 +1,63 @@
+"""Transition dipoles along the scan."""
+
+from __future__ import annotations
+
+import numpy as np
+import pandas as pd
+from matplotlib.artist import Artist
+
+from saddlewalk.campaign.figures import FigureSettings
+from saddlewalk.reporting.plots import canvas
+from saddlewalk.reporting.plots.style import FAINT, colour, key
+from saddlewalk.reporting.property_sheets import pair_of
+from saddlewalk.reporting.results import Results, select
+
+NAME = "transition_dipoles"
+TABLES = ("transitions",)
+MOST_TRANSITIONS = 8  # as many as there are colours
+_PAIR = ["multiplicity", "irrep_a", "root_a", "irrep_b", "root_b"]
+_LOOKS = {"x": ("--", "s"), "y": (":", "^"), "z": ("-", "o")}
+_ALLOWED = 1e-5  # atomic units
+
+
+def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
+    """Draw each component that symmetry allows, for the strongest transitions."""
+    table = results.table("transitions")
+    if not results.varying or "continuous" not in table:
+        return None
+    (cut,), along = canvas.cuts(results, settings, 1), results.varying[0]
+    table = select(canvas.within_scan_range(table, settings), cut).sort_values(along, kind="stable")
+    allowed = [rows for _, rows in table.groupby(_PAIR, sort=False) if _largest(rows) > _ALLOWED]
+    if not allowed:
+        return None
+    weakest = sorted(map(_largest, allowed))[-MOST_TRANSITIONS:][0]
+    shown = [rows for rows in allowed if _largest(rows) >= weakest]
+
+    figure, (panel,) = canvas.panels(settings)
+    panel.axhline(0, color=FAINT, linewidth=0.6, zorder=1)
+    grid, keys = np.unique(results.states[along]), dict[str, Artist]()
+    for position, rows in enumerate(shown):
+        a, b = pair_of(rows.iloc[0].to_dict())
+        adjacent = np.diff(np.searchsorted(grid, rows[along])) == 1
+        steps = adjacent & rows["continuous"].to_numpy()[1:]
+        for axis, (line, marker) in _LOOKS.items():
+            if (values := rows[f"dipole_{axis}_au"]).abs().max() > _ALLOWED:
+                ink = colour(position)
+                dots = {"color": ink, "marker": marker, "ms": 2.5 if len(grid) <= 40 else 0.8}
+                canvas.join(panel, rows[along], values, steps, color=ink, linestyle=line)
+                panel.plot(rows[along], values, linestyle="none", **dots)
+                keys[f"{a.mathtext} – {b.mathtext}, {axis}"] = key(linestyle=line, **dots)
+    canvas.scan_axis([panel], results, settings, "Transition dipole / au")
+    canvas.add_legend(figure, settings, keys)
+    caption = (
+        "Transition dipoles between the orthogonal states of the state interaction. A line is"
+        " broken where a state's sign cannot be carried on from the previous point."
+    )
+    if len(shown) < len(allowed):
+        caption += f" These are the strongest {len(shown)} of {len(allowed)} transitions."
+    caption += f" Shown at {results.place(cut)}." if cut else ""
+    return canvas.Plot(figure, pd.concat(shown), caption)
+
+
+def _largest(rows: pd.DataFrame) -> float:
+    return float(rows[[f"dipole_{axis}_au" for axis in _LOOKS]].abs().max(axis=None))

@@ -1,0 +1,160 @@
+"""The tables of properties: constants, excitation energies, transitions and stability."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+import pandas as pd
+
+from saddlewalk.reporting.results import TARGET, Results, term_of
+from saddlewalk.reporting.sheets import (
+    MISSING,
+    Cell,
+    Number,
+    Sheet,
+    number,
+    place_cells,
+    place_header,
+)
+from saddlewalk.reporting.terms import Term
+
+_CONSTANTS = {  # name and unit in the table: heading, and most decimals
+    ("r_e", "angstrom"): ("re / Å", 5),
+    ("omega_e", "per_cm"): ("ωe / cm⁻¹", 2),
+    ("omega_e_x_e", "per_cm"): ("ωexe / cm⁻¹", 3),
+    ("t_e", "per_cm"): ("Te / cm⁻¹", 1),
+}
+
+
+def uncertain(value: float, error: float, most_decimals: int) -> Cell:
+    """Write a number with its uncertainty in the last digits, rounded up: ``1.596(3)``."""
+    if pd.isna(value) or not error:
+        return number(value)
+    decimals = min(max(0, -math.floor(math.log10(error))), most_decimals)
+    return Number(f"{value:.{decimals}f}({math.ceil(error * 10**decimals)})")
+
+
+def constants_sheets(results: Results) -> list[Sheet]:
+    """The spectroscopic constants of each curve, or why the scan cannot give them."""
+    table = results.table("constants")
+    if table.empty:
+        return []
+    notes = [note for note in dict.fromkeys(table["note"]) if note]
+    rows: list[list[Cell]] = [
+        [
+            term_of(row),
+            row["method"],
+            *(
+                uncertain(row[f"{name}_{unit}"], row[f"{name}_error_{unit}"], decimals)
+                for (name, unit), (_, decimals) in _CONSTANTS.items()
+            ),
+            str(notes.index(row["note"]) + 1) if row["note"] else "",
+        ]
+        for row in table.to_dict("records")
+    ]
+    caption = (
+        f"Spectroscopic constants of {results.title}, for the most abundant isotopes. In brackets"
+        " is the uncertainty of the fit in the last digits, not the error of the method."
+    ) + "".join(f" Note {k}: {note}" for k, note in enumerate(notes, start=1))
+    header: list[Cell] = ["State", "Method", *(text for text, _ in _CONSTANTS.values()), "Note"]
+    width = None if notes else -1
+    return [Sheet([caption], header[:width], [row[:width] for row in rows])]
+
+
+def excitations_sheets(results: Results) -> list[Sheet]:
+    """Each state's vertical excitation energy, dipole and heaviest configuration."""
+    table = results.table("properties")
+    if table.empty:
+        return []
+    keys = [*results.scan, *TARGET]
+    table = table.merge(results.table("composition").drop_duplicates(keys), on=keys)
+    numbers = {"excitation_ev": "ΔE / eV", "dipole_debye": "μ / D", "weight": "Weight"}
+    numbers = {name: heading for name, heading in numbers.items() if name in table}
+    rows: list[list[Cell]] = [
+        [
+            *place_cells(results, row),
+            term_of(row),
+            *(number(row[name], "z.3f") for name in numbers),
+            row["configuration"],
+        ]
+        for row in table.to_dict("records")
+    ]
+    caption = (
+        f"Proper and partial states of {results.title}. ΔE is the vertical excitation energy from"
+        " the lowest state of the scan; the weight is that of the leading configuration."
+    )
+    header = [*place_header(results), "State", *numbers.values(), "Configuration"]
+    return [Sheet([caption], header, rows)]
+
+
+def pair_of(row: dict[str, Any]) -> tuple[Term, Term]:
+    """Return the two states of a transition."""
+    a, b = (Term(int(row["multiplicity"]), row[f"irrep_{s}"], int(row[f"root_{s}"])) for s in "ab")
+    return a, b
+
+
+def transitions_sheets(results: Results) -> list[Sheet]:
+    """The transitions among the orthogonal states."""
+    table = results.table("transitions")
+    numbers = {"excitation_ev": ("ΔE / eV", "z.3f")}
+    if "oscillator_strength" in table:
+        numbers |= {f"dipole_{axis}_au": (f"μ{axis} / au", "z.4f") for axis in "xyz"}
+        numbers |= {"oscillator_strength": ("f", ".5f")}
+    rows: list[list[Cell]] = [
+        [
+            *place_cells(results, row),
+            *pair_of(row),
+            *(number(row[name], style) for name, (_, style) in numbers.items()),
+        ]
+        for row in table.to_dict("records")
+    ]
+    caption = (
+        f"Transitions of {results.title}, between the orthogonal states of the state interaction."
+    )
+    if "oscillator_strength" in table:
+        caption += (
+            " A dipole is that of one component of a degenerate state; the oscillator strength f"
+            " is for absorption, to all components."
+        )
+    header = [*place_header(results), "From", "To", *(text for text, _ in numbers.values())]
+    return [Sheet([caption], header, rows)] if rows else []
+
+
+def nonparallelity_sheets(results: Results) -> list[Sheet]:
+    """How far each curve is from running parallel to full CI."""
+    names = ("least_error_hartree", "greatest_error_hartree", "nonparallelity_hartree")
+    rows: list[list[Cell]] = [
+        [
+            term_of(row),
+            row["method"],
+            number(row["points"]),
+            *(number(1000 * row[name], "z.3f") for name in names),
+        ]
+        for row in results.table("nonparallelity").to_dict("records")
+    ]
+    caption = (
+        f"Errors of {results.title} against full CI, in millihartree. The non-parallelity error"
+        " (NPE) is the greatest minus the least. Only proper and partial points count."
+    )
+    header: list[Cell] = ["State", "Method", "Points", "Least", "Greatest", "NPE"]
+    return [Sheet([caption], header, rows)] if rows else []
+
+
+def stability_sheets(results: Results) -> list[Sheet]:
+    """For each state and other irrep, the points at which it is not plainly stable."""
+    table = results.table("stability")
+    if table.empty:
+        return []
+    rows: list[list[Cell]] = []
+    remarkable = table[table["status"] != "stable"]
+    for _, group in remarkable.groupby([*TARGET, "towards", "status"]):
+        first = group.to_dict("records")[0]
+        irrep = str(Term(first["multiplicity"], first["towards"], 1)).removeprefix("1 ")
+        rows.append([
+            term_of(first), "all" if first["towards"] == "all" else irrep, first["status"],
+            number(len(group)), results.place(first) or MISSING, first["reason"],
+        ])  # fmt: skip
+    caption = "Stability towards other irreps of the same spin. Whatever is not listed is stable."
+    header: list[Cell] = ["State", "Towards", "Status", "Points", "First at", "There"]
+    return [Sheet([caption], header, rows)] if rows else []

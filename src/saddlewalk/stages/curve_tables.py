@@ -1,0 +1,141 @@
+"""Tables that describe whole curves: spectroscopic constants, and errors against full CI."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import dist, nan
+
+import numpy as np
+import pandas as pd
+from pyscf import gto
+from pyscf.data import elements, nist
+
+from saddlewalk.analysis.diatomic import FEWEST_POINTS, MOST_POINTS, fit_constants
+from saddlewalk.arrays import BOHR_IN_ANGSTROM
+from saddlewalk.campaign.plan import Plan
+from saddlewalk.reporting.results import CANDIDATE_VERDICTS, TARGET
+from saddlewalk.reporting.units import PER_HARTREE
+from saddlewalk.stages.jobs import Row
+from saddlewalk.stages.references import FULL_CI, NEVPT2
+
+STATE_SPECIFIC = "state-specific"
+_WAVENUMBER = PER_HARTREE["cm-1"]
+_QUANTITIES = {  # in the order of `Constants`: name, unit, and that unit per atomic unit
+    "distance": ("r_e", "angstrom", BOHR_IN_ANGSTROM),
+    "energy": ("minimum", "hartree", 1.0),
+    "frequency": ("omega_e", "per_cm", _WAVENUMBER),
+    "anharmonicity": ("omega_e_x_e", "per_cm", _WAVENUMBER),
+}
+_VALUES = [
+    f"{name}{part}_{unit}"
+    for name, unit, _ in (*_QUANTITIES.values(), ("t_e", "per_cm", _WAVENUMBER))
+    for part in ("", "_error")
+]
+_SHALLOW = 1e-7  # hartree; a dip of this size may be noise on an asymptote
+
+
+def curve_tables(
+    plan: Plan, states: pd.DataFrame, references: pd.DataFrame | None
+) -> dict[str, pd.DataFrame]:
+    """Return `constants` for a scan of a diatomic, and `nonparallelity` if there is full CI."""
+    if len(plan.points) < 2:
+        return {}
+    curves = states.assign(method=STATE_SPECIFIC)
+    if references is not None:
+        curves = pd.concat([curves, references], ignore_index=True)
+    tables = {}
+    if (curves["method"] == FULL_CI).any():
+        tables["nonparallelity"] = _nonparallelity(curves)
+    if plan.molecule and len(plan.molecule["symbols"]) == 2:
+        tables["constants"] = _constants(plan, curves)
+    return tables
+
+
+def _sound(curves: pd.DataFrame) -> pd.Series:
+    """Tell which rows stand for their state. A reference has no verdict."""
+    fitting = curves["verdict"].isin(CANDIDATE_VERDICTS) | curves["verdict"].isna()
+    return fitting & curves["energy_hartree"].notna()
+
+
+def _nonparallelity(curves: pd.DataFrame) -> pd.DataFrame:
+    exact = curves["method"] == FULL_CI
+    pairs = curves[~exact & _sound(curves)].merge(
+        curves.loc[exact, ["point", *TARGET, "energy_hartree"]], on=["point", *TARGET]
+    )
+    pairs["error"] = pairs["energy_hartree_x"] - pairs["energy_hartree_y"]
+    table = pairs.groupby([*TARGET, "method"], sort=False)["error"].agg(
+        points="count", least_error_hartree="min", greatest_error_hartree="max"
+    )
+    spread = table["greatest_error_hartree"] - table["least_error_hartree"]
+    return table.assign(nonparallelity_hartree=spread.where(table["points"] > 1)).reset_index()
+
+
+def _constants(plan: Plan, curves: pd.DataFrame) -> pd.DataFrame:
+    """State averages are left out: nothing shows that they are continuous."""
+    assert plan.molecule
+    masses = [elements.COMMON_ISOTOPE_MASSES[gto.charge(s)] for s in plan.molecule["symbols"]]
+    mass = nist.AMU2AU / sum(1 / m for m in masses)
+    distances = pd.Series([dist(*(p.geometry or {})["coordinates"]) for p in plan.points])
+    points = distances.round(9).drop_duplicates().sort_values().index
+    rows: list[Row] = []
+    for method in (STATE_SPECIFIC, NEVPT2, FULL_CI):
+        own, found = curves[curves["method"] == method], []
+        for term, curve in own.groupby(TARGET, sort=False):
+            along = curve.assign(sound=_sound(curve)).set_index("point").reindex(points)
+            along = along.assign(distance=distances, sound=along["sound"].eq(True))
+            followed = method == FULL_CI or plan.campaign.follow
+            which = dict(zip(TARGET, term, strict=True)) | {"method": method}
+            lowest = {"lowest": curve.loc[_sound(curve), "energy_hartree"].min()}
+            found.append(which | lowest | _fitted(along.reset_index(drop=True), mass, followed))
+        rows += _with_term_values(found)
+    return pd.DataFrame(rows, columns=[*TARGET, "method", *_VALUES, "points", "note"])
+
+
+def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
+    """Return the constants of a curve that is ordered by distance, or a note on why not."""
+    energies = curve["energy_hartree"]
+    rises = pd.concat([energies.shift(k) - energies for k in (-1, 1)], axis=1)
+    dips = energies[(rises >= 0).all(axis=1) & (rises.sum(axis=1) > _SHALLOW)]
+    if dips.empty:
+        return {"note": "The scan brackets no minimum. If the state is bound, extend the scan."}
+    lowest = int(dips.idxmin())
+    near = f"near {curve['distance'][lowest] * BOHR_IN_ANGSTROM:.3f} Å"
+    branches = curve.get("branch", pd.Series(nan, curve.index)).fillna(-1)
+    smooth = curve["sound"] & (branches == branches[lowest])
+    stretch = curve[smooth & ((~smooth).cumsum() == (~smooth).cumsum()[lowest])]
+    if not curve["sound"].loc[lowest - 1 : lowest + 1].all():
+        return {"note": f"The minimum {near} rests on a point that does not fit its root."}
+    if not smooth.loc[lowest - 1 : lowest + 1].all():
+        return {"note": f"The curve jumps between branches at its minimum, {near}."}
+    if len(stretch) < FEWEST_POINTS:
+        count = f"Only {len(stretch)} sound points of one branch surround the minimum {near}"
+        return {"note": f"{count}; {FEWEST_POINTS} are needed. Add points there."}
+    arrays = (stretch[name].to_numpy(float) for name in ("distance", "energy_hartree"))
+    if not (fit := fit_constants(next(arrays), next(arrays), lowest - stretch.index[0], mass)):
+        return {"note": f"The fits disagree on the minimum {near}. Add points there."}
+    row: Row = {"points": min(len(stretch), MOST_POINTS)}
+    for (name, unit, factor), value, error in zip(_QUANTITIES.values(), *fit, strict=True):
+        row |= {f"{name}_{unit}": value * factor, f"{name}_error_{unit}": error * factor}
+    return row | {"note": " ".join(_caveats(curve, lowest, followed))}
+
+
+def _caveats(curve: pd.DataFrame, lowest: int, followed: bool) -> Iterator[str]:
+    if (curve["verdict"].loc[lowest - 1 : lowest + 1] == "partial").any():
+        yield "The verdict at the minimum is partial."
+    if curve.loc[curve["sound"], "energy_hartree"].min() < curve["energy_hartree"][lowest]:
+        yield "This is a local minimum."
+    if not followed:
+        yield "The solutions were not followed, so a jump may go unseen."
+
+
+def _with_term_values(rows: list[Row]) -> list[Row]:
+    """Add T_e, from the minimum of the lowest curve, if that is a root 1 and has a minimum."""
+    ground = min(rows, key=lambda row: np.nan_to_num(row["lowest"], nan=np.inf), default={})
+    for row in (row for row in rows if "minimum_hartree" in row):
+        if ground["root"] == 1 and "minimum_hartree" in ground:
+            error = row["minimum_error_hartree"] + ground["minimum_error_hartree"]
+            row["t_e_per_cm"] = _WAVENUMBER * (row["minimum_hartree"] - ground["minimum_hartree"])
+            row["t_e_error_per_cm"] = 0.0 if row is ground else _WAVENUMBER * error
+        else:
+            row["note"] = f"{row['note']} Te needs the minimum of the ground state.".strip()
+    return rows
