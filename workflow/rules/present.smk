@@ -19,7 +19,7 @@ rule tables:
 
 
 rule figures:
-    """The figures and the report, from the tables alone."""
+    """The figures, the chosen states' orbitals, and the report."""
     input:
         "campaign.json",
         rules.tables.output,

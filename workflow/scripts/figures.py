@@ -1,7 +1,9 @@
 from saddlewalk.logs import logging_to
 from saddlewalk.reporting.figures import draw_figures
 from saddlewalk.reporting.report import write_report
+from saddlewalk.stages.orbital_files import export_orbitals
 
 with logging_to(snakemake.log[0]):
     draw_figures(".")
+    export_orbitals(".")
     write_report(".")

@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
+import re
 from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
+from saddlewalk.campaign.atomic_labels import parse_atomic_label
 from saddlewalk.campaign.labels import canonical_configuration, orbital_species, parse_configuration
 from saddlewalk.campaign.section import (
     Count,
     Section,
+    absolute_path,
     as_list,
     as_number,
     refuse_repeats,
@@ -34,6 +37,29 @@ def _counts(given: Any) -> int | dict[str, int]:
     return _count(given)
 
 
+def _active(given: Any) -> int | dict[str, int] | tuple[int | str, ...]:
+    """Read counts, or else a list of orbital numbers or of atomic orbitals."""
+    if not isinstance(given, list | tuple):
+        return _counts(given)
+    entries = tuple(map(_entry, given))
+    if len(set(map(type, entries))) != 1:
+        raise ValueError("list orbital numbers, [7, 8, 9], or else atomic orbitals, [C 2px, O 2p].")
+    refuse_repeats(entries)
+    return tuple(sorted(entries)) if isinstance(entries[0], int) else entries
+
+
+def _entry(given: Any) -> int | str:
+    if re.search("[A-Za-z]", text := str(given).strip()):
+        return str(parse_atomic_label(text))
+    if not re.fullmatch("0*[1-9][0-9]{0,5}", text):
+        raise ValueError(
+            f"{quoted(given)} is not an orbital's number. List each one, counted from 1 as "
+            "'saddlewalk check' prints them."
+        )
+    return int(text)
+
+
+Picks = tuple[int, ...] | tuple[str, ...]
 OrbitalCounts = Annotated[int | dict[str, int], BeforeValidator(_counts)]
 Configuration = Annotated[str, AfterValidator(canonical_configuration)]
 
@@ -64,12 +90,19 @@ class Ras(Section):
 
 
 class Space(Section):
-    """Either `core` and `active`, or `electrons` and `orbitals`; then any restrictions."""
+    """`core` and `active`, a list as `active`, or `electrons` and `orbitals`; and restrictions."""
 
     core: OrbitalCounts = Field(
         {}, description="Doubly occupied orbitals of each species; 'pi: 1' is one pair."
     )
-    active: OrbitalCounts | None = Field(None, description="Active orbitals of each species.")
+    active: Annotated[int | dict[str, int] | Picks, BeforeValidator(_active)] | None = Field(
+        None,
+        description="Active orbitals of each species; or, without core, a list of orbital "
+        "numbers, [7, 8, 9], or of atomic orbitals, [C 2px, O 2p].",
+    )
+    orbitals_from: Annotated[str, AfterValidator(absolute_path)] | None = Field(
+        None, description="A Molden file or a PySCF checkpoint with the orbitals to start from."
+    )
     electrons: Count | None = Field(None, description="Short form: active electrons.")
     orbitals: Count | None = Field(None, description="Short form: active orbitals.")
     configurations: (
@@ -78,6 +111,11 @@ class Space(Section):
     excitations: Excitations | None = Field(None, description="Restrict the excitation level.")
     paired: bool = Field(False, description="Keep only configurations of electron pairs.")
     ras: Ras | None = Field(None, description="Restrict holes in RAS1 and electrons in RAS3.")
+
+    @property
+    def guided(self) -> bool:
+        """Whether the orbitals may be others than the lowest SCF orbitals of each species."""
+        return isinstance(self.active, tuple) or self.orbitals_from is not None
 
     @field_validator("configurations")
     @classmethod
@@ -95,6 +133,11 @@ class Space(Section):
         if self.electrons is None and self.orbitals is None:
             if self.active is None:
                 raise ValueError(f"the active orbitals are missing. {forms}")
+            if isinstance(self.active, tuple) and self.core:
+                raise ValueError(
+                    "with a list of active orbitals, the other occupied ones are the core. "
+                    "Remove 'core'."
+                )
         elif self.active is not None or self.core:
             raise ValueError(f"two forms are mixed. {forms}")
         elif self.electrons is None or self.orbitals is None:

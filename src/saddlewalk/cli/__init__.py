@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import json
 import os
 import sys
 from importlib.metadata import version
@@ -42,7 +43,12 @@ def init(
 
 
 @app.command()
-def check(file: CampaignFile) -> None:
+def check(
+    file: CampaignFile,
+    all_orbitals: Annotated[
+        bool, typer.Option("--all-orbitals", help="Not only those near the active ones.")
+    ] = False,
+) -> None:
     """Validate a campaign; print its orbitals, CSF counts, jobs and memory."""
     from saddlewalk.campaign.reading import read_campaign
     from saddlewalk.campaign.study import StudyCampaign
@@ -55,7 +61,7 @@ def check(file: CampaignFile) -> None:
     else:
         from saddlewalk.cli.check import print_check
 
-        print_check(campaign)
+        print_check(campaign, all_orbitals)
 
 
 @app.command()
@@ -93,12 +99,38 @@ def status(folder: ResultsFolder) -> None:
 @app.command()
 def show(
     checkpoint: Annotated[Path, typer.Argument(help="From a table's checkpoint column.")],
+    molden: Annotated[
+        Path | None, typer.Option(metavar="FILE", help="Write its natural orbitals here.")
+    ] = None,
 ) -> None:
     """Print one state: its evidence, leading configurations and occupations."""
-    from saddlewalk.cli.show import print_state
+    from saddlewalk.cli.show import export_molden, print_state
     from saddlewalk.storage.state import load_state
 
-    print_state(load_state(checkpoint))
+    print_state(state := load_state(checkpoint))
+    if molden:
+        export_molden(state, molden)
+
+
+@app.command()
+def characterize(
+    file: Annotated[Path, typer.Argument(metavar="FILE", help="A PySCF CASSCF checkpoint.")],
+    root: Annotated[
+        int | None, typer.Option(min=1, help="Within its spin and irrep. Default: its CI root.")
+    ] = None,
+) -> None:
+    """Give the verdict on a state that PySCF computed."""
+    from saddlewalk.cli.characterize import print_characterization
+
+    print_characterization(file, root)
+
+
+@app.command()
+def schema() -> None:
+    """Print the JSON Schema of a campaign file, for editors."""
+    from saddlewalk.campaign.json_schema import campaign_schema
+
+    print(json.dumps(campaign_schema(), indent=1))
 
 
 @app.command()

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import base64
 import json
+from contextlib import suppress
 from dataclasses import dataclass
 from pathlib import Path
 from typing import Any
@@ -11,6 +12,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from saddlewalk.campaign.plan import slug
 from saddlewalk.reporting import evidence, sheets
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
@@ -115,11 +117,19 @@ def _figures(folder: Path) -> dict[str, Picture]:
     return pictures
 
 
+def orbital_picture(folder: Path, term: Term) -> Path:
+    """Return where a state's orbitals are drawn. The caption is beside it, ending in .txt."""
+    name = slug(f"{term.multiplicity}_{term.irrep}_{term.root}")
+    return folder / "figures" / "orbitals" / f"{name}.png"
+
+
 def _orbitals(folder: Path, term: Term) -> Picture | None:
-    path = folder / "figures" / "orbitals" / f"{term.multiplicity}_{term.irrep}_{term.root}.png"
-    if not path.is_file():
+    if not (path := orbital_picture(folder, term)).is_file():
         return None
-    return Picture(_data_uri(path), f"Active natural orbitals of {term}.", _is_wide(path))
+    caption = f"Active natural orbitals of {term}."
+    with suppress(OSError):
+        caption = path.with_suffix(".txt").read_text("utf-8")
+    return Picture(_data_uri(path), caption, wide=True)
 
 
 def _is_wide(png: Path | None) -> bool:

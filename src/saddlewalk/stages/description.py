@@ -3,18 +3,29 @@
 from __future__ import annotations
 
 import json
+import re
 from collections import Counter
+from collections.abc import Callable
 
 from saddlewalk.campaign.plan import StudyPlan
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.spaces.definition import Shell
 from saddlewalk.stages.planning import Planned
 
+_SYMBOLS = {"Coov": "C∞v", "Dooh": "D∞h", "_g": "g", "_u": "u"}
+_SYMBOLS |= zip(("sigma", "pi", "delta", "phi", "gamma"), "σπδφγ", strict=True)
+_SYMBOLS |= zip(("Sigma", "Pi", "Delta", "Phi", "Gamma"), "ΣΠΔΦΓ", strict=True)
 
-def describe(planned: Planned) -> dict[str, str]:
+
+def symbols(names: str) -> str:
+    """Write names of groups, orbitals and irreps as they are printed: C∞v, 2σg, Σ+."""
+    return re.sub("|".join(_SYMBOLS), lambda match: _SYMBOLS[match[0]], names)
+
+
+def describe(planned: Planned, spell: Callable[[str], str] = symbols) -> dict[str, str]:
     """Return the molecule, the basis and the space, each as a line of text."""
     campaign, system, space = planned.plan.campaign, planned.systems[0], planned.spaces[0]
-    size = f"{planned.resolver.electrons} electrons, symmetry {space.group}"
+    size = f"{planned.resolver.electrons} electrons, symmetry {spell(space.group)}"
     functions = f"{planned.resolver.functions} functions"
     if isinstance(system, Molecule) and campaign.molecule:
         formula = "".join(f"{s}{n if n > 1 else ''}" for s, n in Counter(system.symbols).items())
@@ -36,11 +47,14 @@ def describe(planned: Planned) -> dict[str, str]:
             else "hydrogenic"
         )
         lines = {"molecule": f"{kind} Hamiltonian ({size})", "basis": functions}
-    lines["space"] = (
+    lines["space"] = spell(
         f"{space.electrons} electrons in {space.n_active} orbitals "
         f"({_labels(space.active_shells)}), {'complete' if space.complete else 'restricted'}; "
         f"core {_labels(space.core_shells)}"
     )
+    if isinstance(picks := campaign.space.active, tuple):
+        how = "orbitals" if isinstance(picks[0], int) else "by AVAS from"
+        lines["space"] += f"; chosen: {how} {', '.join(map(str, picks))}"
     return lines
 
 

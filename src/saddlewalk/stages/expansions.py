@@ -2,29 +2,38 @@
 
 from __future__ import annotations
 
-from collections import Counter
 from collections.abc import Callable
 from dataclasses import replace
 from functools import cached_property
+
+import numpy as np
 
 from saddlewalk.campaign.labels import parse_configuration
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.states import States
 from saddlewalk.errors import InputError, suggest
-from saddlewalk.hamiltonian.mean_field import ShellRow, shell_table, solve_mean_field
+from saddlewalk.hamiltonian.mean_field import solve_mean_field
+from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System, build_hamiltonian, one_particle_basis
+from saddlewalk.hamiltonian.orbital_list import OrbitalList, scf_list
+from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, expectation_values
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.spaces.configurations import SpaceTooLargeError, count_determinants
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Limit, Occupations, Space, ordered_counts
+from saddlewalk.stages.choice import FILE_KEY, Choice, choose, whole_shells
+from saddlewalk.storage.foreign_orbitals import ForeignOrbitals
 
 _MOST_ACTIVE_ORBITALS = 62  # a string is one 64-bit integer
 
 
 class SpaceResolver:
-    """Checks a campaign's space against one system, the middle one of the scan."""
+    """Checks a campaign's space against the system at one point of the scan."""
 
-    def __init__(self, campaign: Campaign, system: System) -> None:
+    def __init__(
+        self, campaign: Campaign, system: System, foreign: ForeignOrbitals | None = None
+    ) -> None:
+        self._foreign = foreign
         self._section, self._limits, self._system = campaign.space, campaign.limits, system
         self._group = point_group(system.group)
         try:
@@ -40,10 +49,23 @@ class SpaceResolver:
         self._base = self._restricted(self._complete())
 
     @cached_property
-    def scf_shells(self) -> list[ShellRow]:
-        """The SCF shells by energy. Only choices made by energy need them."""
+    def listed(self) -> OrbitalList:
+        """The file's orbitals, or else the SCF's. Counts by species do not need them."""
+        if self._foreign and isinstance(self._system, Molecule):
+            return self._foreign.projected(self._system)
         hamiltonian = build_hamiltonian(self._system)
-        return shell_table(hamiltonian, solve_mean_field(hamiltonian))
+        return scf_list(hamiltonian, solve_mean_field(hamiltonian))
+
+    @cached_property
+    def _choice(self) -> Choice | None:
+        active = self._section.active
+        return choose(self.listed, active) if isinstance(active, tuple) else None
+
+    @cached_property
+    def orbitals(self) -> SpeciesOrbitals:
+        """The starting orbitals of each species: core, active, and then the others."""
+        columns = np.hstack(self._choice) if self._choice else self.listed.coefficients
+        return self.listed.symmetrized(columns)
 
     def space(self, states: States, place: str) -> Space:
         """Return the space of one entry of `states`, which is sure to hold its roots."""
@@ -118,6 +140,8 @@ class SpaceResolver:
         section, group = self._section, self._group.name
         if section.active is None:
             core, active = self._around_fermi_level(section.electrons or 0, section.orbitals or 0)
+        elif isinstance(section.active, tuple):
+            core, active = (whole_shells(self.listed, part) for part in self._choice or ())
         else:
             core = self._counts(section.core, "space.core")
             active = self._counts(section.active, "space.active")
@@ -129,6 +153,8 @@ class SpaceResolver:
                     f"core and active need {count} {name} orbitals, but the basis has {most}. "
                     "Ask for fewer, or take a larger basis.",
                 )
+        if self._foreign:
+            self._check_file_holds(space)
         electrons = self.electrons - 2 * space.n_core
         if not 0 <= electrons <= 2 * space.n_active:
             raise InputError(
@@ -139,6 +165,16 @@ class SpaceResolver:
         if space.n_active > _MOST_ACTIVE_ORBITALS:
             raise InputError("space.active", f"use at most {_MOST_ACTIVE_ORBITALS} orbitals.")
         return replace(space, electrons=electrons)
+
+    def _check_file_holds(self, space: Space) -> None:
+        held = self.listed.shell_counts(self.listed.coefficients)
+        for name, count in space.occupied_counts.items():
+            if count > round(held[name]):
+                raise InputError(
+                    FILE_KEY,
+                    f"core and active need {count} {name} orbitals, but the file has "
+                    f"{round(held[name])}. Write more orbitals to it, or ask for fewer.",
+                )
 
     def _around_fermi_level(
         self, electrons: int, orbitals: int
@@ -157,21 +193,19 @@ class SpaceResolver:
                 "space.orbitals", f"the basis leaves only {total - n_core}. Ask for fewer."
             )
         if self._group.name == "C1":
-            return Counter(A=n_core), Counter(A=orbitals)
-        core: Counter[str] = Counter()
-        active: Counter[str] = Counter()
-        taken = 0
-        for shell in self.scf_shells:
-            for key, edge in (("electrons", n_core), ("orbitals", n_core + orbitals)):
-                if taken < edge < taken + size[shell.species]:
-                    raise InputError(
-                        f"space.{key}",
-                        f"this splits the degenerate pair {shell.number}{shell.species}. Take in "
-                        "or leave out both orbitals, or give core and active by species.",
-                    )
-            if taken < n_core + orbitals:
-                (core if taken < n_core else active)[shell.species] += 1
-            taken += size[shell.species]
+            return {"A": n_core}, {"A": orbitals}
+        shells, end = self.listed.shells, n_core + orbitals
+        if end > len(shells):
+            raise InputError(FILE_KEY, f"the space needs {end} orbitals. Write more to the file.")
+        for key, edge in (("electrons", n_core), ("orbitals", end)):
+            for number, name in sorted(set(shells[:edge]) & set(shells[edge:])):
+                raise InputError(
+                    f"space.{key}",
+                    f"this splits the degenerate pair {number}{name}. Take in "
+                    "or leave out both orbitals, or give core and active by species.",
+                )
+        parts = np.split(self.listed.coefficients[:, :end], [n_core], axis=1)
+        core, active = (whole_shells(self.listed, part, "space.orbitals") for part in parts)
         return core, active
 
     def _restricted(self, space: Space) -> Space:
@@ -219,11 +253,11 @@ class SpaceResolver:
         )
 
     def _lowest_configuration(self, space: Space) -> Occupations:
-        order = [(row.number, row.species) for row in self.scf_shells]
+        columns = self.listed.coefficients
+        order = self.listed.projector(columns, np.arange(-columns.shape[1], 0))
+        ranks = {name: expectation_values(s, order) for name, s in self.orbitals.items()}
         filled, left = {}, space.electrons
-        for shell in sorted(
-            space.active_shells, key=lambda s: order.index((s.number, s.species.name))
-        ):
+        for shell in sorted(space.active_shells, key=lambda s: ranks[s.species.name][s.number - 1]):
             filled[shell] = min(left, 2 * shell.size)
             left -= filled[shell]
         return tuple(filled[shell] for shell in space.active_shells)

@@ -18,8 +18,10 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.optimizers.starts import DEFAULT_STARTS, STARTS
 from saddlewalk.spaces.definition import Space
+from saddlewalk.stages.choice import read_orbitals, reference_point
 from saddlewalk.stages.estimates import Estimate, estimate_run
 from saddlewalk.stages.expansions import SpaceResolver
+from saddlewalk.stages.guide import FILE_START, GuidedPlan, make_guide
 from saddlewalk.stages.packing import plan_jobs
 from saddlewalk.stages.references import check_references
 from saddlewalk.stages.systems import resolve_systems
@@ -33,10 +35,15 @@ _NUMERICAL_CODE = (
 
 @dataclass(frozen=True)
 class Planned:
-    """A plan, and what was learnt in making it."""
+    """A plan, and what was learnt in making it.
+
+    Attributes:
+        reference: The scan point at which the resolver chose the orbitals.
+    """
 
     plan: Plan
     systems: list[System]
+    reference: int
     resolver: SpaceResolver
     spaces: list[Space]
     estimate: Estimate
@@ -52,8 +59,11 @@ def plan_campaign(campaign: Campaign) -> Planned:
     starts = _starts(campaign)
     points = scan_points(campaign)
     systems = resolve_systems(campaign, points)
-    middle = systems[len(systems) // 2]
-    resolver = SpaceResolver(campaign, middle)
+    campaign.figures.check_scan({k: [p.values[k] for p in points] for k in points[0].values})
+    foreign = read_orbitals(campaign)
+    reference = reference_point(systems, foreign)
+    system = systems[reference]
+    resolver = SpaceResolver(campaign, system, foreign)
     spaces = {}
     for k, states in enumerate(campaign.states):
         space = resolver.space(states, f"states[{k}]")
@@ -69,9 +79,16 @@ def plan_campaign(campaign: Campaign) -> Planned:
             f"The basis is nearly linearly dependent: {resolver.dropped} functions are dropped."
         )
 
-    shared = {k: v for k, v in vars(middle).items() if k not in _GEOMETRY}
-    molecule = shared if isinstance(middle, Molecule) else None
+    shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
+    molecule = shared if isinstance(system, Molecule) else None
     common = digest(molecule, numerical_code_version())
+    if campaign.space.guided:
+        # What the choice rests on, rather than its coefficients, whose last digits may vary.
+        chosen_at = _planned_point(points[reference], system, common).key
+        section = campaign.space.model_dump(include={"active"})
+        common = digest(
+            chosen_at, section, space.core, space.active, foreign and foreign.fingerprint
+        )
     plan = Plan(
         campaign=campaign,
         molecule=molecule,
@@ -84,8 +101,11 @@ def plan_campaign(campaign: Campaign) -> Planned:
         ),
         starts=starts,
     )
+    if campaign.space.guided:
+        guide = make_guide(system, resolver.listed.basis, resolver.orbitals, space)
+        plan = GuidedPlan(**dict(plan), guide=guide)
     plan = plan.model_copy(update={"jobs": plan_jobs(plan, estimate)})
-    return Planned(plan, systems, resolver, list(spaces.values()), estimate, remarks)
+    return Planned(plan, systems, reference, resolver, list(spaces.values()), estimate, remarks)
 
 
 @cache
@@ -98,10 +118,13 @@ def numerical_code_version() -> str:
 
 
 def _starts(campaign: Campaign) -> tuple[str, ...]:
+    from_file = (FILE_START,) * bool(campaign.space.orbitals_from)
     for k, name in enumerate(campaign.starts or ()):
-        if name not in STARTS:
-            raise InputError(f"starts[{k}]", f"'{name}' is not a start. {suggest(name, STARTS)}")
-    return campaign.starts or DEFAULT_STARTS + ("turned",) * bool(campaign.space.configurations)
+        if name not in (known := from_file + STARTS):
+            fix = "Add space.orbitals_from." if name == FILE_START else suggest(name, known)
+            raise InputError(f"starts[{k}]", f"'{name}' is not a start. {fix}")
+    turned = ("turned",) * bool(campaign.space.configurations)
+    return campaign.starts or from_file + DEFAULT_STARTS + turned
 
 
 def _planned_point(point: ScanPoint, system: System, common: str) -> PlannedPoint:

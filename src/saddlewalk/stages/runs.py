@@ -19,6 +19,7 @@ from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.optimizers.state_average import StateAverageOptions, describe_weights, state_average
 from saddlewalk.optimizers.task import Result, Task
 from saddlewalk.optimizers.walk import Controls, Iteration, Outcome, Walk
+from saddlewalk.stages.guide import FILE_START, guided_start
 from saddlewalk.stages.site import Site
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import read_rows, table_tree, wavefunction_tree
@@ -30,6 +31,7 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 
 GROUND_STATE_OPTIMIZER = OptimizerChoice(name="trust-region", label="trust-region", options={})
 SECONDS_BETWEEN_ITERATES = 30.0
+_PLAIN_STARTS = (FILE_START, *starts.FROM_MEAN_FIELD)  # those that need no optimization
 
 log = logging.getLogger(__name__)
 
@@ -48,6 +50,7 @@ class Runner:
     def __init__(self, site: Site, sector: Sector) -> None:
         self.site, self.sector = site, sector
         self.convergence = site.plan.campaign.convergence
+        self._first_start = FILE_START if site.plan.campaign.space.orbitals_from else "scf"
 
     @cached_property
     def surface(self) -> McscfSurface:
@@ -71,12 +74,9 @@ class Runner:
 
     def ground_state_runs(self) -> list[Run]:
         """The runs that give the ground state, whichever optimizers the campaign names."""
-        given = [
-            name for name in self.site.plan.campaign.starts or () if name in starts.FROM_MEAN_FIELD
-        ]
-        return [
-            Run(1, GROUND_STATE_OPTIMIZER, name) for name in given or starts.GROUND_STATE_STARTS
-        ]
+        given = [name for name in self.site.plan.campaign.starts or () if name in _PLAIN_STARTS]
+        names = given or dict.fromkeys([self._first_start, *starts.GROUND_STATE_STARTS])
+        return [Run(1, GROUND_STATE_OPTIMIZER, name) for name in names]
 
     def runs(self, root: int, optimizer: OptimizerChoice) -> list[Run]:
         """One run from each of the campaign's starts."""
@@ -88,7 +88,7 @@ class Runner:
                 names.append(name)
         if "state-average" in names and optimizer.name != "state-average":
             names += self.weighted_starts(root)
-        return [Run(root, optimizer, name) for name in names or ["scf"]]
+        return [Run(root, optimizer, name) for name in names or [self._first_start]]
 
     def weighted_starts(self, root: int) -> dict[str, tuple[float, ...]]:
         """Name a start after each set of weights that `state-average` has for this root."""
@@ -127,14 +127,16 @@ class Runner:
             return min(states, key=lambda state: round(state.energy, 8)).wavefunction.orbitals
         if name.startswith("turned-"):
             turn = starts.turns(self.surface)[int(name.removeprefix("turned-")) - 1]
-            return self.start_frame("scf", root).rotated(turn).orbitals
+            return self.start_frame(self._first_start, root).rotated(turn).orbitals
 
         weights = self.weighted_starts(root).get(name)
 
         def compute() -> Tree:
-            if name in starts.FROM_MEAN_FIELD:
+            if name in _PLAIN_STARTS and site.plan.campaign.space.guided:
+                return {"orbitals": guided_start(name, site, self.surface.space)}
+            if name in _PLAIN_STARTS:
                 return {"orbitals": starts.FROM_MEAN_FIELD[name](site.hamiltonian, site.mean_field)}
-            frame = self.start_frame("scf", root)
+            frame = self.start_frame(self._first_start, root)
             if weights:
                 averaged = state_average(frame, weights, Controls()).point.frame
             else:
@@ -143,7 +145,7 @@ class Runner:
 
         file = (
             f"orbitals-{name}.h5"
-            if name in starts.FROM_MEAN_FIELD
+            if name in _PLAIN_STARTS
             else self.file(name, max(root, 2), depends_on=weights)
         )
         return layout.arrange(site.tree(file, "orbitals", compute)["orbitals"])
