@@ -12,8 +12,8 @@ molecule:
 scan:
   R: {start: 1.2, stop: 1.7, step: 0.1}
 
-space:                   # numbers as `saddlewalk check` prints them: σ, π, n, π*, σ*
-  active: [C 2px, O 2p]
+space:                   # the other occupied orbitals are the core
+  active: [C 2px, O 2p]  # σ, π, n, π* and σ*; or numbers, as `saddlewalk check` prints them
 
 states:
   - {irrep: A1, multiplicity: 1, roots: [1, 2]}    # the ground state and π→π*

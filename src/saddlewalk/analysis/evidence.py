@@ -14,7 +14,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.subspace import Eigenpairs, flat_curvature
 
-DEGENERATE = 1e-8  # CI roots nearer than this, in hartree, share a level
+DEGENERATE = 2e-7  # CI roots nearer than this, in hartree, share a level
 _CI_RESIDUAL = 1e-3
 _MOST_CI_ROOTS = 30
 _MOST_PARTNERS = 8
@@ -63,6 +63,17 @@ class Evidence:
         A true state is unstable only where two modes resonate, which gives a complex pair.
         """
         return bool((abs(self.unstable_frequencies.real) < 1e-9).any())
+
+    @property
+    def has_idle_mode(self) -> bool:
+        """Whether some negative mode has no frequency, since it leaves the wavefunction as it is."""
+        used = 2 * self.negative_excitations + self.instabilities
+        return self.settled and self.zero_modes > 0 and used < self.index_real + self.index_imag
+
+    @property
+    def looks_spurious(self) -> bool:
+        """Whether the search should go on, even if the indices are right."""
+        return self.has_imaginary_frequency or self.has_idle_mode
 
     @property
     def negative_excitations(self) -> int:

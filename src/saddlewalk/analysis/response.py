@@ -10,12 +10,14 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
+from scipy.linalg import null_space
 
 from saddlewalk.arrays import Array
 
 ComplexArray = NDArray[np.complexfloating]
 
 _SINGULAR_METRIC = 1e-9
+_COUPLED = 1e-4
 _REAL = 1e-9  # relative imaginary part of ω² that rounding can give to a degenerate pair
 
 
@@ -57,6 +59,11 @@ def solve_response(real: Array, imaginary: Array, metric: Array, flat: float) ->
     """
     left, values, right = np.linalg.svd(metric)
     values = values[values > _SINGULAR_METRIC]
+    xs = _unconstrained(real, right[len(values) :].T, flat)
+    ys = _unconstrained(imaginary, left[:, len(values) :], flat)
+    if xs.shape[1] < len(xs) or ys.shape[1] < len(ys):
+        inner = solve_response(xs.T @ real @ xs, ys.T @ imaginary @ ys, ys.T @ metric @ xs, flat)
+        return Response(inner.frequencies, inner.real_parts @ xs.T, inner.imaginary_parts @ ys.T)
     m, p = _reduce(real, right.T, values, flat), _reduce(imaginary, left, values, flat)
 
     # ω² are the eigenvalues of (A+B)(A−B); this similar matrix has no zero modes of A−B.
@@ -76,6 +83,20 @@ def solve_response(real: Array, imaginary: Array, metric: Array, flat: float) ->
     x = p.factors * p.signs @ (p.factors.T @ y) / frequencies
     order = np.lexsort((frequencies.imag, frequencies.real))
     return Response(frequencies[order], (m.back @ x).T[order], (p.back @ y).T[order])
+
+
+def _unconstrained(matrix: Array, unseen: Array, flat: float) -> Array:
+    """Return orthonormal columns for the variables that no idle direction pins.
+
+    The rotation of an empty orbital has neither metric nor curvature. If it still couples to
+    other variables, it acts as a Lagrange multiplier, and holds those at zero.
+    """
+    values, vectors = np.linalg.eigh(unseen.T @ matrix @ unseen)
+    idle = unseen @ vectors[:, abs(values) <= flat]
+    pinned, strengths, mixing = np.linalg.svd(matrix @ idle, full_matrices=False)
+    if not (coupled := strengths > _COUPLED).any():
+        return np.eye(len(matrix))
+    return null_space(np.vstack([pinned.T[coupled], mixing[coupled] @ idle.T]))
 
 
 def _reduce(matrix: Array, directions: Array, metric_values: Array, flat: float) -> _Reduced:

@@ -6,12 +6,13 @@ the energy an upper bound; then the lowest energy. Lowest energy alone would pic
 
 from __future__ import annotations
 
+import math
 from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
 from saddlewalk.analysis.solutions import Pool, Solution
-from saddlewalk.analysis.verdict import Judgement, Verdict, fitting_roots, judge
+from saddlewalk.analysis.verdict import Judgement, Verdict, above_bound, fitting_roots, judge
 
 SAME_STATE = 0.5  # solutions that overlap more than this describe one state
 
@@ -75,7 +76,9 @@ def assess(
                 if judgement.verdict == Verdict.IMPROPER:
                     reason += f" {judgement.reason}"
                 return Choice(solution, root, Judgement(Verdict.IMPROPER, reason), is_copy=True)
-    return Choice(solution, root, judgement)
+    choice = Choice(solution, root, judgement)
+    too_high = above_bound(solution.energy, root, pool.upper_bounds.get(root, math.inf))
+    return choice._replace(judgement=too_high) if choice.fits and too_high else choice
 
 
 def natural_choice(solution: Solution, pool: Pool, chosen: Chosen, gradient_norm: float) -> Choice:
@@ -111,7 +114,9 @@ def _candidates(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -> l
 def _best_verdicts(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -> list[Choice]:
     def standing(choice: Choice) -> tuple[int, bool, float]:
         evidence, verdict = choice.solution.evidence, choice.judgement.verdict
-        misfit = abs(evidence.index_real + 1 - root) + abs(evidence.index_imag + 1 - root)
+        misfit: float = abs(evidence.index_real + 1 - root) + abs(evidence.index_imag + 1 - root)
+        if root in pool.upper_bounds:  # of misfits, the one nearest the averaged energy says most
+            misfit = round(abs(evidence.energy - pool.upper_bounds[root]), 8)
         distance = evidence.gradient_norm if verdict == Verdict.UNCONVERGED else misfit
         return verdict.rank, choice.is_copy, 0 if choice.fits else distance
 

@@ -60,10 +60,14 @@ class Solution:
 
 
 class Pool:
-    """The solutions of one multiplicity and irrep at one geometry."""
+    """The solutions of one multiplicity and irrep at one geometry.
 
-    def __init__(self, basis_overlap: Array) -> None:
-        self.basis_overlap = basis_overlap
+    Args:
+        upper_bounds: For each excited root N, the energy of CI root N in averaged orbitals.
+    """
+
+    def __init__(self, basis_overlap: Array, upper_bounds: dict[int, float] | None = None) -> None:
+        self.basis_overlap, self.upper_bounds = basis_overlap, upper_bounds or {}
         self.solutions: list[Solution] = []
         self._overlaps: dict[frozenset[str], float] = {}
 

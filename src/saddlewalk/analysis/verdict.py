@@ -9,6 +9,9 @@ from typing import NamedTuple
 from saddlewalk.analysis.evidence import Evidence
 from saddlewalk.arrays import HARTREE_IN_EV
 
+# In hartree. Another solution for the same state may lie a little above the bound.
+_BOUND_MARGIN = 0.02
+
 
 class Verdict(StrEnum):
     """From best to worst."""
@@ -31,6 +34,21 @@ class Judgement(NamedTuple):
 
     def adding(self, sentence: str) -> Judgement:
         return Judgement(self.verdict, f"{self.reason} {sentence}")
+
+
+def above_bound(energy: float, root: int, upper_bound: float) -> Judgement | None:
+    """Reject a point that lies well above CI root N in some other orbitals.
+
+    That root bounds the exact state N from above. A far higher state can still have the indices
+    of root N, if its own orbitals hide the states between.
+    """
+    if energy < upper_bound + _BOUND_MARGIN:
+        return None
+    return Judgement(
+        Verdict.IMPROPER,
+        f"A higher state: it lies {1000 * (energy - upper_bound):.0f} mEh above CI root {root} in "
+        "state-averaged orbitals, which is an upper bound.",
+    )
 
 
 def fitting_roots(evidence: Evidence) -> range:
@@ -86,6 +104,8 @@ def _by_indices_and_response(evidence: Evidence, root: int) -> Judgement:
     reason = f"{indices}, but the response has {found}; it should be stable, with {index}."
     if evidence.has_imaginary_frequency:
         reason += " A purely imaginary frequency often marks an impostor."
+    elif evidence.has_idle_mode:
+        reason += " An active orbital that the state leaves empty or full supplies a way down."
     return Judgement(Verdict.PARTIAL, reason)
 
 

@@ -39,7 +39,10 @@ def common_symmetry(geometries: Sequence[Atoms], wanted: str) -> tuple[str, list
         atoms = geometries[reference]
         group = _detect(atoms)[0] if wanted == "auto" else wanted
         keep_input = wanted != "auto" or group == "C1"
-        frames = _axes_along(geometries, reference, group, keep_input)
+        try:
+            frames = _axes_along(geometries, reference, group, keep_input)
+        except MissingSymmetryError:  # PySCF detects a group more readily than it can use one
+            break
         if len(frames) == len(geometries):
             return group, frames
         reference = len(frames)  # a geometry of lower symmetry is the better guide

@@ -54,6 +54,8 @@ class StoredRepulsion:
         if len(self.mol.irrep_id) > 2 and len(orbitals) >= _BLOCKING_PAYS:
             return self._blocked.transform(orbitals, irreps, sums)
         summed = orbitals[:, : sums.shape[1]] @ sums.T
+        if len(orbitals) == 1:  # PySCF cannot tell the packing of a single integral
+            return _second_half(self.values[None] * summed * orbitals, orbitals, sums)
         half = ao2mo.incore.half_e1(self.values, (summed, orbitals), compact=False)
         return _second_half(half, orbitals, sums)
 

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import itertools
+from functools import partial
 
 import numpy as np
 
@@ -36,7 +37,7 @@ class Collector:
 
     def __init__(self, runner: Runner, pool: Pool | None = None) -> None:
         self.runner, self.site = runner, runner.site
-        self.pool = pool or Pool(runner.site.basis_overlap)
+        self.pool = pool or empty_pool(runner)
         self.outcomes: list[tuple[Run, Tree | None, Solution | None]] = []
 
     def add(self, origin: str, energy: float, wavefunction: Wavefunction) -> Solution:
@@ -92,19 +93,24 @@ class Collector:
 
         def missing() -> bool:
             choice = self.chosen(root).get(root)
-            return not (choice and choice.fits) or choice.solution.evidence.has_imaginary_frequency
+            return not (choice and choice.fits) or choice.solution.evidence.looks_spurious
 
         if not missing():
             return
+        # Between nearly degenerate roots the way up is too flat to be climbed on purpose.
+        nearest = Run(
+            root, OptimizerChoice(name="newton", label="newton", options={}), "state-average"
+        )
+        self.add_run(nearest, self.runner.finish(nearest))
         frames = [
             self.runner.start_frame(name, root) for name in ("state-average", "improved-virtuals")
         ]
         for k, point in enumerate(itertools.islice(further_starts(frames, root), _RESCUE_STARTS)):
+            if not missing():
+                return
             for optimizer in _RESCUE_OPTIMIZERS:
                 run = Run(root, optimizer, f"rescue-{k + 1}")
                 self.add_run(run, self.runner.finish(run, point))
-            if not missing():
-                return
 
     def keep_best_attempt(self, root: int) -> None:
         """If no run for a root converged, characterize the one that came nearest."""
@@ -114,6 +120,21 @@ class Collector:
             name = self.runner.run_file(run)
             wavefunction = load_state(self.site.folder / name).wavefunction
             _credit(self._characterized(name, wavefunction), run)
+
+
+def empty_pool(runner: Runner) -> Pool:
+    """Return a pool that knows an upper bound to each excited root."""
+
+    def bound(root: int) -> Tree:
+        return {"energy": runner.start_frame("state-average", root).ci_roots(root, 1e-4).values[-1]}
+
+    bounds = {
+        root: runner.site.tree(runner.file("upper-bound", root), "bound", partial(bound, root))[
+            "energy"
+        ]
+        for root in range(2, len(runner.sector.targets) + 1)
+    }
+    return Pool(runner.site.basis_overlap, bounds)
 
 
 def _credit(solution: Solution, run: Run) -> None:

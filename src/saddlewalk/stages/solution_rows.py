@@ -6,8 +6,8 @@ import json
 
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.stages.jobs import Row, Work
-from saddlewalk.stages.pooling import solution_from
-from saddlewalk.stages.site import Site
+from saddlewalk.stages.pooling import empty_pool, solution_from
+from saddlewalk.stages.runs import Runner
 from saddlewalk.storage.state import load_state
 
 
@@ -22,13 +22,17 @@ def read_pools(work: Work, *tables: str) -> list[Pool]:
     """Undo ``solution_row`` at each of a job's points, from the first table that has rows."""
     received, sector = next(filter(None, map(work.received, tables)), {}), work.sector
     return [
-        _read_pool(site, received.get((site.position, sector.multiplicity, sector.irrep), []))
+        _read_pool(
+            Runner(site, sector),
+            received.get((site.position, sector.multiplicity, sector.irrep), []),
+        )
         for site in work.sites()
     ]
 
 
-def _read_pool(site: Site, rows: list[Row]) -> Pool:
-    pool = Pool(site.basis_overlap)
+def _read_pool(runner: Runner, rows: list[Row]) -> Pool:
+    site = runner.site
+    pool = empty_pool(runner) if rows else Pool(site.basis_overlap)
     for row in rows:
         solution = solution_from(row["name"], load_state(site.folder / row["name"]))
         history = json.loads(row["history"])

@@ -64,8 +64,13 @@ def from_casscf(casscf: Casscf, ci: Array | None = None) -> tuple[Hamiltonian, W
         raise InputError(
             "mc", "give a spin-restricted PySCF CASSCF object that has orbitals. Run the SCF first."
         )
-    for feature in ("frozen", "with_solvent"):
-        if getattr(casscf, feature, None):
+    frozen = getattr(casscf, "frozen", None)
+    for feature, present in {
+        "frozen": frozen is not None and (np.size(frozen) if np.ndim(frozen) else frozen),
+        "with_solvent": getattr(casscf, "with_solvent", None),
+        "fcisolver.fcisolvers": hasattr(casscf.fcisolver, "fcisolvers"),
+    }.items():
+        if present:
             raise InputError(f"mc.{feature}", "this is not supported. Make an object without it.")
     group = casscf.mol.groupname if casscf.mol.symmetry else "C1"
     group = {"SO3": "D2h"}.get(group, group)
@@ -82,7 +87,8 @@ def from_casscf(casscf: Casscf, ci: Array | None = None) -> tuple[Hamiltonian, W
 
 
 def _hamiltonian(casscf: Casscf, group: str, earlier: Hamiltonian | None) -> Hamiltonian:
-    mol, fitting = casscf.mol, getattr(casscf, "with_df", None)
+    # Other objects have a `with_df` too, but fit only their Hessian.
+    mol, fitting = casscf.mol, casscf.with_df if isinstance(casscf, mcscf.df._DFCAS) else None
     if not mol.natm:
         raise InputError(
             "mc.mol", "there are no atoms. Run a model through a campaign's 'fcidump'."
@@ -121,7 +127,7 @@ def _wavefunction(
     """Return the wavefunction in our order of orbitals, or None if it lacks the symmetry."""
     group, given = hamiltonian.group, np.asarray(casscf.mo_coeff)
     projected = hamiltonian.overlap @ given
-    if not np.allclose(given.T @ projected, np.eye(given.shape[1]), 0, 1e-6):
+    if not np.allclose(given.T @ projected, np.eye(given.shape[1]), 0, 1e-4):
         raise InputError(
             "mc.mo_coeff", "the orbitals are not orthonormal. See mcscf.project_init_guess."
         )
@@ -136,7 +142,7 @@ def _wavefunction(
             return None
         counts.append(ordered_counts(group.name, {k: round(w.sum()) for k, w in weights.items()}))
 
-    alpha, beta = sorted(map(int, casscf.nelecas), reverse=True)
+    alpha, beta = sorted(_spin_counts(casscf), reverse=True)
     if (pinned := getattr(casscf.fcisolver, "ss_value", None)) is not None:
         extra = round((np.sqrt(1 + 4 * pinned) - 1 - alpha + beta) / 2)
     else:
@@ -149,6 +155,14 @@ def _wavefunction(
         irrep = _irrep(casscf, group, reduce(xor, irreps[beta:alpha], 0))
         return Wavefunction(replace(space, irrep=irrep), arranged, np.zeros(0)) if irrep else None
     return _with_coefficients(space, arranged, _raised(ci, casscf, extra), turn)
+
+
+def _spin_counts(casscf: Casscf) -> tuple[int, int]:
+    """Return the active α and β electrons. As in PySCF, ``fcisolver.spin`` overrides nelecas."""
+    alpha, beta = map(int, casscf.nelecas)
+    if (spin := getattr(casscf.fcisolver, "spin", None)) is None:
+        return alpha, beta
+    return (alpha + beta + spin) // 2, (alpha + beta - spin) // 2
 
 
 def _irrep(casscf: Casscf, group: PointGroup, of_determinant: int) -> str | None:
@@ -172,7 +186,7 @@ def _irrep(casscf: Casscf, group: PointGroup, of_determinant: int) -> str | None
 
 def _raised(ci: Array, casscf: Casscf, times: int) -> Array:
     """Apply S+ to a CI matrix until M_S = S, and normalize it."""
-    size, (alpha, beta) = casscf.ncas, casscf.nelecas
+    size, (alpha, beta) = casscf.ncas, _spin_counts(casscf)
     ci = np.reshape(ci, [fci.cistring.num_strings(size, n) for n in (alpha, beta)])
     if alpha < beta:
         ci, alpha, beta = ci.T, beta, alpha
@@ -185,7 +199,8 @@ def _raised(ci: Array, casscf: Casscf, times: int) -> Array:
             ],
             axis=0,
         )
-    return ci / np.linalg.norm(ci)
+    # S+ keeps a norm of at least 1, unless the state has a lower spin than it was asked for.
+    return ci / max(float(np.linalg.norm(ci)), 1.0)
 
 
 def _with_coefficients(

@@ -46,15 +46,18 @@ def lowest_modes(space: Subspace, model: Preconditioner, flat: float) -> Eigenpa
     """Return all negative and zero modes, and the first positive one."""
     if space.complete:
         return Eigenpairs(space.eigenpairs[0], space.eigenpairs[1] @ space.basis, True)
-    expected = min(int((model.eigenvalues < flat).sum()), _MOST_NEGATIVE)
-    space.extend(soft_directions(model, expected + 1))
+    likely = min(int((model.eigenvalues < -flat).sum()), _MOST_NEGATIVE)
+    space.extend(soft_directions(model, likely + int((abs(model.eigenvalues) <= flat).sum()) + 1))
     while True:
-        count = min(_count_below(space, flat), _MOST_NEGATIVE) + 1
+        too_many = _count_below(space, -flat) > _MOST_NEGATIVE
+        count = (_MOST_NEGATIVE if too_many else _count_below(space, flat)) + 1
         modes = lowest_eigenpairs(
             space, model, count, lambda v: np.maximum(_RESIDUAL_SHARE * abs(v), flat / 2)
         )
-        if not modes.converged or (count > _MOST_NEGATIVE and modes.values[-1] < flat):
+        if too_many or not modes.converged:
             return modes._replace(converged=False)
+        if space.complete:
+            return lowest_modes(space, model, flat)
         if _count_below(space, flat) < count:
             certain = probe(space, model, flat)
             if _count_below(space, flat) < count:

@@ -43,9 +43,10 @@ class BlockDiagonal:
 def flat_curvature(gradient_norm: float) -> float:
     """Return the size below which a Hessian eigenvalue counts as zero.
 
-    An exact zero mode shows a curvature of the order of the gradient that is left.
+    An exact zero mode shows a curvature of the order of the gradient that is left. Below the
+    floor, the square of a response frequency would drown in rounding.
     """
-    return float(np.clip(10 * gradient_norm, 1e-8, 1e-5))
+    return float(np.clip(10 * gradient_norm, 4e-7, 1e-5))
 
 
 def precondition(model: Preconditioner, residuals: Array, shifts: Array, floor: float) -> Array:
