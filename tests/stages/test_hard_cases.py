@@ -32,7 +32,7 @@ def test_nearly_degenerate_singlets_of_four_distant_atoms(distance, tmp_path):
 
 
 def test_turning_empty_orbitals_does_not_make_a_point_proper():
-    space = {"sigma": 1}, {"sigma": 2, "pi": 1, "delta": 1}
+    space = {"sigma": 1}, {"sigma": 1, "pi": 1, "delta": 1}
     surface = surface_of(campaign(diatomic("Li", "H", 3), "cc-pvdz", *space, "Delta", [2], "auto"))
     start = McscfPoint.at_root(averaged_start(scf_point(surface).frame, 2), 2)
     point = trust_region(start, 1, Controls()).point

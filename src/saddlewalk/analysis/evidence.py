@@ -66,7 +66,7 @@ class Evidence:
 
     @property
     def has_idle_mode(self) -> bool:
-        """Whether some negative mode has no frequency, since it leaves the wavefunction as it is."""
+        """Whether a negative mode has no frequency, since it leaves the state as it is."""
         used = 2 * self.negative_excitations + self.instabilities
         return self.settled and self.zero_modes > 0 and used < self.index_real + self.index_imag
 

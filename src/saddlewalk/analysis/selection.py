@@ -23,7 +23,6 @@ class Choice(NamedTuple):
     solution: Solution
     root: int
     judgement: Judgement
-    is_copy: bool = False
 
     @property
     def fits(self) -> bool:
@@ -75,7 +74,7 @@ def assess(
                 )
                 if judgement.verdict == Verdict.IMPROPER:
                     reason += f" {judgement.reason}"
-                return Choice(solution, root, Judgement(Verdict.IMPROPER, reason), is_copy=True)
+                return Choice(solution, root, Judgement(Verdict.IMPROPER, reason))
     choice = Choice(solution, root, judgement)
     too_high = above_bound(solution.energy, root, pool.upper_bounds.get(root, math.inf))
     return choice._replace(judgement=too_high) if choice.fits and too_high else choice
@@ -112,13 +111,13 @@ def _candidates(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -> l
 
 
 def _best_verdicts(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -> list[Choice]:
-    def standing(choice: Choice) -> tuple[int, bool, float]:
+    def standing(choice: Choice) -> tuple[int, float]:
         evidence, verdict = choice.solution.evidence, choice.judgement.verdict
-        misfit: float = abs(evidence.index_real + 1 - root) + abs(evidence.index_imag + 1 - root)
-        if root in pool.upper_bounds:  # of misfits, the one nearest the averaged energy says most
-            misfit = round(abs(evidence.energy - pool.upper_bounds[root]), 8)
-        distance = evidence.gradient_norm if verdict == Verdict.UNCONVERGED else misfit
-        return verdict.rank, choice.is_copy, 0 if choice.fits else distance
+        if verdict == Verdict.UNCONVERGED:
+            return verdict.rank, evidence.gradient_norm
+        # Of the improper points, the one nearest the state-averaged energy is the most telling.
+        estimate = pool.upper_bounds.get(root, evidence.energy)
+        return verdict.rank, 0 if choice.fits else round(abs(evidence.energy - estimate), 8)
 
     candidates = _candidates(pool, root, lower, gradient_norm)
     best = min(map(standing, candidates), default=None)

@@ -89,7 +89,7 @@ class Collector:
         return select([self.pool], roots, self.runner.convergence.gradient_norm)[0]
 
     def rescue(self, root: int) -> None:
-        """Try further starts until some solution fits the root, and does not look like an impostor."""
+        """Try further starts until a solution fits the root, and does not look spurious."""
 
         def missing() -> bool:
             choice = self.chosen(root).get(root)
