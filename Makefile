@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
-.PHONY: run setup lint test test-slow papers format pin
+.PHONY: run setup lint test test-slow test-slurm papers format pin
 
 run: $(READY)
 	$(BIN)/saddlewalk run config/config.yaml $(if $(filter all,$(CORES)),,--cores $(CORES))
@@ -32,6 +32,10 @@ test: lint
 test-slow: $(READY)
 	tests/install-debian-packages.sh chromium texlive-latex-recommended
 	$(PYTEST) -m slow
+
+test-slurm: $(READY)
+	tests/install-debian-packages.sh slurm-wlm munge iproute2
+	OMP_NUM_THREADS=1 $(BIN)/pytest -q -rs -m slurm
 
 papers: $(READY)
 	for file in config/papers/*.yaml; do $(BIN)/saddlewalk run $$file || exit 1; done

@@ -28,9 +28,9 @@ rule ground_state:
         job_output("ground_state"),
     log:
         job_log("ground_state"),
+    priority: 1
     conda:
         ENVIRONMENT
-    priority: 1
     threads: threads("ground_state")
     resources:
         mem_mb=memory("ground_state"),
@@ -47,9 +47,9 @@ rule optimize:
         job_output("optimize"),
     log:
         job_log("optimize"),
+    priority: 2
     conda:
         ENVIRONMENT
-    priority: 2
     threads: threads("optimize")
     resources:
         mem_mb=memory("optimize"),
@@ -66,9 +66,9 @@ rule census:
         job_output("census"),
     log:
         job_log("census"),
+    priority: 3
     conda:
         ENVIRONMENT
-    priority: 3
     threads: threads("census")
     resources:
         mem_mb=memory("census"),
@@ -85,9 +85,9 @@ rule characterize:
         job_output("characterize"),
     log:
         job_log("characterize"),
+    priority: 4
     conda:
         ENVIRONMENT
-    priority: 4
     threads: threads("characterize")
     resources:
         mem_mb=memory("characterize"),

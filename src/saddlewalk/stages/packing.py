@@ -12,7 +12,10 @@ from saddlewalk.stages.estimates import Estimate
 
 # Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
 _SECONDS_PER_JOB = 40
-_SAFETY = 10  # time asked for, over time expected
+_SAFETY = 6  # time asked for, over time expected
+_MOST_MINUTES = 360  # on a first attempt: queues refuse much more, and a retry carries on
+_SNAKEMAKE_MB = 400  # on a cluster, two Snakemake processes run beside each job
+_SOLUTIONS_PER_ROOT = 4
 _SECONDS_FOR_MORE_THREADS = 600
 _THREADS = 4
 _RUNS_PER_START = 2  # a census starts far from any stationary point
@@ -92,7 +95,7 @@ class _Builder:
         if stage == "follow" and sector is not None:
             roots = len(self.plan.sectors[sector].targets)
             return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
-        return len(self.plan.starts)
+        return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
 
     def add(self, stage: str, pack: tuple[int, int], needs: list[Job], **part: Any) -> Job:
         """Add a job, named by a digest of its points, its part of the campaign and its needs."""
@@ -120,11 +123,16 @@ class _Builder:
         return self.jobs[-1]
 
     def _resources(self, stage: str, points: int, runs: int) -> Resources:
-        seconds = self.estimate.seconds * runs
+        estimate = self.estimate
+        seconds = estimate.seconds * runs
+        megabytes = estimate.megabytes * (_FOLLOWING_MEMORY if stage == "follow" else 1)
+        if stage in ("follow", "compare"):  # they hold the solutions of the whole scan
+            roots = max(len(sector.targets) for sector in self.plan.sectors)
+            megabytes += math.ceil(points * roots * _SOLUTIONS_PER_ROOT * estimate.state_megabytes)
         return Resources(
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
-            mem_mb=self.estimate.megabytes * (_FOLLOWING_MEMORY if stage == "follow" else 1),
-            minutes=10 + math.ceil(_SAFETY * points * seconds / 60),
+            mem_mb=megabytes + _SNAKEMAKE_MB,
+            minutes=min(10 + math.ceil(_SAFETY * points * seconds / 60), _MOST_MINUTES),
         )
 
 

@@ -1,0 +1,17 @@
+"""The closing summary."""
+
+from cases import run_tables
+from running import H2
+
+from saddlewalk.cli.summary import print_summary
+
+
+def test_it_tells_of_the_census_and_counts_the_expected_values(tmp_path, capsys):
+    where = {"R": 2.0, "root": 1}
+    entry = {"quantity": "E", "table": "states", "where": where, "column": "root", "source": "s"}
+    expected = [entry | {"value": value, "tolerance": 0.1} for value in (1, 1, 2)]
+    tables = run_tables(H2 | {"expected": expected, "scan": {"R": [2.0]}}, tmp_path)
+    print_summary(tmp_path)
+    printed = capsys.readouterr().out
+    assert tables["census"]["description"][0] in printed
+    assert "2 pass, 1 fail, 0 cannot match" in printed

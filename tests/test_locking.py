@@ -1,0 +1,43 @@
+"""One run at a time, and no job beyond its run."""
+
+import os
+import subprocess
+import sys
+
+import pytest
+from running import started
+
+from saddlewalk.errors import BusyError
+from saddlewalk.locking import RUN_VARIABLE, holding, live_run
+
+PRELUDE = "from pathlib import Path; from saddlewalk.locking import *\n"
+
+
+def python(code, folder):
+    return started([sys.executable, "-uc", PRELUDE + code], cwd=folder, stdin=subprocess.PIPE)
+
+
+def test_a_live_run_keeps_the_folder_and_a_killed_one_does_not(tmp_path):
+    assert live_run(tmp_path) is None
+    with python("with holding(Path()): print(); input()", tmp_path) as first:
+        first.stdout.readline()
+        assert live_run(tmp_path).startswith(f"{first.pid}-")
+        with pytest.raises(BusyError, match="another run"), holding(tmp_path):
+            pass
+    assert live_run(tmp_path) is None
+    with holding(tmp_path):
+        assert live_run(tmp_path) == os.environ[RUN_VARIABLE]
+
+
+def test_a_job_stops_when_its_run_is_over(tmp_path, monkeypatch):
+    job = "stop_with_run(Path()); print('working'); input()"
+    with holding(tmp_path):
+        old = os.environ[RUN_VARIABLE]
+        with python(job, tmp_path) as orphan:
+            assert orphan.stdout.readline() == "working\n"
+            (tmp_path / ".run").write_text("the next run")
+            assert orphan.wait(60) == 1
+    with holding(tmp_path), monkeypatch.context() as patch:
+        patch.setenv(RUN_VARIABLE, old)
+        with python(job, tmp_path) as latecomer:
+            assert (latecomer.wait(60), latecomer.stdout.read()) == (1, "")

@@ -1,0 +1,198 @@
+"""Whatever stops a campaign, the same command carries on, to the tables of an undisturbed run."""
+
+import os
+import random
+import resource
+import shutil
+import signal
+import sys
+import time
+from contextlib import suppress
+
+import pandas as pd
+import psutil
+import pytest
+from running import (
+    H2,
+    SADDLEWALK,
+    assert_same_tables,
+    calculations,
+    campaign_file,
+    finish,
+    is_alive,
+    job_process,
+    run_words,
+    started,
+    succeed,
+    wait_for,
+)
+
+from saddlewalk.bundle import ROOT
+
+pytestmark = pytest.mark.slow
+
+KILLS_PER_FOLDER = 10
+VICTIMS = {
+    "all": lambda command: [command, *command.children(recursive=True)],
+    "the command": lambda command: [command],
+    "Snakemake": lambda command: command.children() or [command],
+    "all but the jobs": lambda command: [command, *command.children()],
+}
+
+
+def rules_run(folder):
+    lines = (folder / "logs" / "snakemake.log").read_text().splitlines()
+    return {line.split()[1].rstrip(":") for line in lines if line.startswith("localrule ")}
+
+
+@pytest.mark.parametrize("seed", [1, 2])
+def test_kills_at_seeded_moments_lose_no_calculation(seed, undisturbed, tmp_path):
+    """A moment is the appearance of a file, and a delay. One falls in each tenth of the run."""
+    folder, rng, kept = tmp_path / "h2", random.Random(seed), {}
+    patterns = "plan.json", "checkpoints/**/*.h5", "logs/*/*.log", "tables/*.csv", "figures/*.pdf"
+    files = [path for pattern in patterns for path in undisturbed.glob(pattern)]
+    files.sort(key=lambda path: path.stat().st_mtime_ns)
+    for k in range(KILLS_PER_FOLDER):
+        sign = files[int((k + rng.random()) * (len(files) - 1) / KILLS_PER_FOLDER)]
+        with started(run_words(folder, "--cores", 2)) as process:
+            wait_for(lambda: run_name(folder).startswith(f"{process.pid}-"), process)
+            wait_for((folder / sign.relative_to(undisturbed)).exists, process)
+            time.sleep(rng.choice([0, 0.02, 0.2]))
+            assert process.poll() is None
+            for victim in rng.choice(list(VICTIMS.values()))(psutil.Process(process.pid)):
+                with suppress(psutil.NoSuchProcess):
+                    victim.kill()
+            assert process.wait() != 0
+        assert kept.items() <= calculations(folder).items()
+        kept = calculations(folder)
+    succeed(run_words(folder))
+    assert kept.items() <= calculations(folder).items()
+    assert calculations(folder).keys() == calculations(undisturbed).keys()
+    assert_same_tables(folder, undisturbed)
+    assert (folder / "report.html").exists()
+    assert not [*folder.rglob("*.partial"), *folder.rglob("integrals.h5")]
+
+
+def run_name(folder):
+    with suppress(FileNotFoundError):
+        return (folder / ".run").read_text()
+    return ""
+
+
+def test_two_cores_and_single_points_give_the_same_tables(undisturbed, tmp_path):
+    folder = tmp_path / "h2"
+    succeed(run_words(folder, "--cores", 2, mapping=H2 | {"points_per_job": 1}))
+    assert len(list(folder.glob("logs/integrals/*"))) == 2
+    assert_same_tables(folder, undisturbed)
+
+
+@pytest.mark.parametrize(
+    ("send", "request_"), [(os.killpg, signal.SIGINT), (os.kill, signal.SIGTERM)]
+)
+def test_a_live_run_shows_its_status_refuses_a_second_and_stops_cleanly(send, request_, tmp_path):
+    folder = tmp_path / "h2"
+    words = run_words(folder, mapping=H2 | {"census": {"starts": 20_000}})
+    with started([*words, "--cores", 1]) as process:
+        wait_for(lambda: list(folder.glob("logs/census/*.log")), process)
+        status = succeed([*SADDLEWALK, "status", folder]).stdout
+        rows = {line.split()[0]: line.split()[1:] for line in status.splitlines()}
+        assert (rows["optimize"], rows["census"][1]) == (["2", "0", "0", "0"], "1")
+        second = finish(words)
+        assert (second.returncode, "another run is using" in second.stderr) == (1, True)
+        family = psutil.Process(process.pid).children(recursive=True)
+        send(process.pid, request_)
+        complaint = process.communicate()[1]
+    assert (process.returncode, len(complaint.splitlines())) == (1, 1)
+    assert "The same command carries on" in complaint
+    assert len(family) > 1
+    wait_for(lambda: not any(map(is_alive, family)), seconds=10)
+    assert "Nothing is running" in succeed([*SADDLEWALK, "status", folder]).stdout
+
+
+def test_a_crash_costs_only_its_own_rows(undisturbed, tmp_path):
+    folder = tmp_path / "h2"
+    triplet = {"irrep": "Sigma_u+", "multiplicity": 3, "roots": [1]}
+    shutil.copytree(undisturbed, folder)
+    words = run_words(folder, "--cores", 1, mapping=H2 | {"states": [*H2["states"], triplet]})
+    with started(words) as process:
+        wait_for(lambda: job_process(process, "characterize"), process).send_signal(signal.SIGSEGV)
+        complaint = process.communicate()[1]
+    assert process.returncode == 1
+    (log,) = folder.glob("logs/characterize/*3Sigma_u*")
+    assert (str(log) in complaint, "Traceback" in complaint) == (True, False)
+    assert "crashed or was killed" in log.read_text()
+    assert str(log) in succeed([*SADDLEWALK, "status", folder]).stdout
+    states = pd.read_csv(folder / "tables" / "states.csv")
+    assert list(states["verdict"] == "failed") == list(states["multiplicity"] == 3)
+    succeed(words)
+    assert pd.read_csv(folder / "tables" / "states.csv")["energy_hartree"].notna().all()
+
+
+def assert_no_room(done):
+    assert (done.returncode, len(done.stderr.splitlines())) == (1, 1), done.stderr
+    assert "Make room" in done.stderr
+
+
+def test_a_limit_on_file_size_is_named(undisturbed, tmp_path):
+    folder = tmp_path / "h2"
+    for size in (1_000, 16_000):  # too small for the plan; for a run's checkpoint
+
+        def limit(size=size):
+            resource.setrlimit(resource.RLIMIT_FSIZE, (size, size))
+
+        assert_no_room(finish(run_words(folder), preexec_fn=limit))
+    kept = calculations(folder)
+    succeed(run_words(folder))
+    assert kept
+    assert kept.items() <= calculations(folder).items()
+    assert_same_tables(folder, undisturbed)
+
+
+def test_a_full_disk_is_named(undisturbed, tmp_path):
+    disk = tmp_path / "disk"
+    disk.mkdir()
+    if not shutil.which("unshare") or finish(["unshare", "--mount", "true"]).returncode:
+        pytest.skip("making a small file system takes root")
+    folder, words = disk / "h2", run_words(tmp_path / "h2")[:-1]
+    script = 'mount -t tmpfs -o size=100k tmpfs "$0" && echo && read _'
+    with started(["unshare", "--mount", "sh", "-c", script, disk], stdin=-1) as holder:
+        holder.stdout.readline()
+        inside = ["nsenter", "--target", holder.pid, "--mount"]
+        for size in ("100k", "400k", "1200k"):
+            succeed([*inside, "mount", "-o", f"remount,size={size}", disk])
+            assert_no_room(finish([*inside, *words, folder]))
+        succeed([*inside, "mount", "-o", "remount,size=50m", disk])
+        succeed([*inside, *words, folder])
+        succeed([*inside, "cp", "-r", folder, tmp_path / "copy"])
+    assert_same_tables(tmp_path / "copy", undisturbed)
+
+
+def test_plain_snakemake_is_not_locked_after_a_kill(undisturbed, tmp_path):
+    folder = tmp_path / "h2"
+    words = [sys.executable, "-m", "snakemake", "--snakefile", ROOT / "Snakefile", "--cores", 2]
+    words += ["--configfile", campaign_file(folder), "--config", f"out={folder}"]
+    for sign in ("logs/optimize/*.log", "figures/curves.pdf"):
+        with started(words, cwd=tmp_path) as process:
+            wait_for(lambda sign=sign: list(folder.glob(sign)), process)
+    succeed(words, cwd=tmp_path)
+    assert_same_tables(folder, undisturbed)
+    assert (folder / "report.html").exists()
+
+
+def test_a_copy_or_a_new_style_runs_no_job_and_damage_is_repaired(undisturbed, tmp_path):
+    folder = tmp_path / "copie déplacée"
+    shutil.copytree(undisturbed, folder)
+    for age, path in enumerate(sorted(folder.rglob("*"))):  # dates in no useful order
+        os.utime(path, (1e9 + age, 1e9 + age))
+    before, styled = calculations(folder), H2 | {"figures": {"size": "double"}}
+    succeed(run_words(folder, mapping=styled))
+    assert rules_run(folder) == {"tables", "figures", "all"}
+    assert calculations(folder) == before
+
+    damaged = pd.read_csv(folder / "tables" / "states.csv")["checkpoint"][0]
+    (folder / damaged).write_bytes(b"")
+    assert f"{damaged}: damaged" in succeed(run_words(folder, mapping=styled)).stdout
+    assert [name for name, mark in calculations(folder).items() if mark != before[name]] == [
+        damaged
+    ]
+    assert_same_tables(folder, undisturbed)
