@@ -17,3 +17,5 @@ space:
 
 states:
   - {irrep: Sigma+, multiplicity: 1, roots: [1, 2]}
+
+references: [state-average]      # curves to draw beside these; also nevpt2, and full-ci if small

@@ -14,9 +14,10 @@ from numpy.polynomial import Polynomial
 from saddlewalk.arrays import Array
 
 FEWEST_POINTS = 5  # the fourth derivative needs them
-MOST_POINTS = 9
-_POWERS = (-1.0, -2.0, 0.5)  # of r, as the polynomial's variable; the first gives the result
+_POINTS = (FEWEST_POINTS, 7, 9)
+_POWERS = (-1.0, -2.0, 1.0)  # of r, as the polynomial's variable; the first gives the result
 _SAFETY = 2.0
+_USABLE = 0.1
 
 
 class Constants(NamedTuple):
@@ -28,27 +29,35 @@ class Constants(NamedTuple):
     anharmonicity: float
 
 
-def fit_constants(
-    distances: Array, energies: Array, lowest: int, mass: float
-) -> tuple[Constants, Constants] | None:
-    """Return the constants and their uncertainties, or None if the fits find no common minimum.
+class Fit(NamedTuple):
+    """Constants, their uncertainties, and how many points gave them."""
 
-    A polynomial in 1/r goes through the points nearest the minimum. The uncertainty is twice the
-    largest change on dropping an outer point, or on taking another power of r.
+    values: Constants
+    errors: Constants
+    points: int
+
+
+def fit_constants(distances: Array, energies: Array, lowest: int, mass: float) -> Fit | None:
+    """Return the constants, or None if the points do not fix ω_e to a tenth.
+
+    A polynomial in 1/r goes through the 9, 7 or 5 points nearest the minimum. The uncertainty is
+    twice the largest change on dropping any one point, or on taking another power of r. Few
+    points may agree by chance, so each point given up must halve the uncertainty of ω_e.
 
     Args:
         distances: Ascending, on one smooth curve.
         lowest: The position of a point that lies below both its neighbours.
     """
-    first = max(0, min(lowest - MOST_POINTS // 2, len(distances) - MOST_POINTS))
-    window = np.arange(first, min(first + MOST_POINTS, len(distances)))
-    trials = [(window, power) for power in _POWERS]
-    trials += [(part, _POWERS[0]) for part in (window[1:], window[:-1])]
-    bracket = distances[lowest - 1], distances[lowest + 1]
-    fits = np.array([_fit(distances[k], energies[k], power, bracket, mass) for k, power in trials])
-    if np.isnan(fits).any():
-        return None
-    return Constants(*fits[0]), Constants(*_SAFETY * abs(fits - fits[0]).max(axis=0))
+    bracket, fits = (distances[lowest - 1], distances[lowest + 1]), []
+    for count in sorted({min(count, len(distances)) for count in _POINTS}):
+        window = np.arange(count) + np.clip(lowest - count // 2, 0, len(distances) - count)
+        trials = [(window, power) for power in _POWERS]
+        trials += [(window[window != k], _POWERS[0]) for k in window]
+        found = np.array([_fit(distances[k], energies[k], q, bracket, mass) for k, q in trials])
+        errors = _SAFETY * abs(found - found[0]).max(axis=0)
+        fits.append(Fit(Constants(*found[0]), Constants(*errors), count))
+    usable = (fit for fit in fits if fit.errors.frequency < _USABLE * fit.values.frequency)
+    return min(usable, key=lambda fit: fit.errors.frequency / 2**fit.points, default=None)
 
 
 def _fit(
@@ -56,8 +65,8 @@ def _fit(
 ) -> Constants:
     curve = Polynomial.fit(distances**power, energies - energies.min(), len(distances) - 1)
     low, high = sorted(r**power for r in bracket)
-    roots = (x.real for x in curve.deriv().roots() if x.imag == 0 and low < x.real < high)
-    minima = [x for x in roots if curve.deriv(2)(x) > 0]
+    roots = (x.real for x in map(complex, curve.deriv().roots()) if x.imag == 0)
+    minima = [x for x in roots if low < x < high and curve.deriv(2)(x) > 0]
     if len(minima) != 1:
         return Constants(*[np.nan] * 4)
     distance = minima[0] ** (1 / power)

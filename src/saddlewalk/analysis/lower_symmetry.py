@@ -10,6 +10,7 @@ from typing import NamedTuple, cast
 
 import numpy as np
 
+from saddlewalk.analysis.excitations import lowest_excitations
 from saddlewalk.analysis.irrep_blocks import IrrepBlock, without_symmetry
 from saddlewalk.analysis.response import ComplexArray
 from saddlewalk.analysis.spectrum import spectra
@@ -22,6 +23,7 @@ from saddlewalk.surfaces.subspace import flat_curvature
 
 MOST_DETERMINANTS = 20_000  # of all irreps together; 9 electrons in 9 orbitals
 MOST_ROTATIONS = 2_000  # occupied times all orbitals
+EXCITATIONS = 3
 _IMAGINARY = 1e-9  # real part, in hartree, below which a frequency is purely imaginary
 _STATIONARY = 1e-5
 
@@ -35,7 +37,8 @@ class Stability(NamedTuple):
 
     Attributes:
         zero_modes: Of A−B and A+B together.
-        frequencies: In hartree, by real part. A large block gives no positive stable ones.
+        frequencies: In hartree, by real part. Of the positive stable ones, a large block
+            gives only the lowest ``EXCITATIONS``.
         settled: Whether every eigensolver converged.
     """
 
@@ -85,7 +88,8 @@ class Stability(NamedTuple):
         if self.index_real + self.index_imag > 2 * len(self.lower_states) + self.zero_modes:
             return (
                 f"The energy curves down along {self.index_real} real and {self.index_imag} "
-                "imaginary directions, more than lower states explain."
+                "imaginary directions, more than lower states explain. A full or empty active "
+                "orbital would lower the energy if it took on another symmetry."
             )
         return ""
 
@@ -127,6 +131,10 @@ def _check(surface: McscfSurface) -> None:
 
 def _examine(block: IrrepBlock, flat: float) -> Stability:
     real, imaginary, frequencies, settled = spectra(cast("McscfPoint", block), flat)
+    if settled and len(block.gradient) > block.surface.dense_limit:
+        modes = np.vstack([real.vectors, imaginary.vectors])
+        frequencies = np.append(frequencies, lowest_excitations(block, EXCITATIONS, modes, flat))
+        frequencies = np.sort(frequencies)
     return Stability(
         index_real=int((real.values < -flat).sum()),
         index_imag=int((imaginary.values < -flat).sum()),

@@ -10,7 +10,7 @@ import pandas as pd
 from pyscf import gto
 from pyscf.data import elements, nist
 
-from saddlewalk.analysis.diatomic import FEWEST_POINTS, MOST_POINTS, fit_constants
+from saddlewalk.analysis.diatomic import FEWEST_POINTS, fit_constants
 from saddlewalk.arrays import BOHR_IN_ANGSTROM
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.reporting.results import CANDIDATE_VERDICTS, TARGET
@@ -112,11 +112,15 @@ def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
         return {"note": f"{count}; {FEWEST_POINTS} are needed. Add points there."}
     arrays = (stretch[name].to_numpy(float) for name in ("distance", "energy_hartree"))
     if not (fit := fit_constants(next(arrays), next(arrays), lowest - stretch.index[0], mass)):
-        return {"note": f"The fits disagree on the minimum {near}. Add points there."}
-    row: Row = {"points": min(len(stretch), MOST_POINTS)}
-    for (name, unit, factor), value, error in zip(_QUANTITIES.values(), *fit, strict=True):
+        return {"note": f"The points {near} are too coarse or too rough for a fit. Add more."}
+    row: Row = {"points": fit.points}
+    for (name, unit, factor), value, error in zip(_QUANTITIES.values(), *fit[:2], strict=True):
         row |= {f"{name}_{unit}": value * factor, f"{name}_error_{unit}": error * factor}
-    return row | {"note": " ".join(_caveats(curve, lowest, followed))}
+    notes = list(_caveats(curve, lowest, followed))
+    if fit.errors.anharmonicity > abs(fit.values.anharmonicity):
+        row["omega_e_x_e_per_cm"] = nan
+        notes.append("The uncertainty of ωexe exceeds its value; add points near the minimum.")
+    return row | {"note": " ".join(notes)}
 
 
 def _caveats(curve: pd.DataFrame, lowest: int, followed: bool) -> Iterator[str]:

@@ -49,8 +49,8 @@ def _symmetry_rows(states: list[Judged], solved: Interaction, missing: list[int]
     for k, state in enumerate(states):
         lacking = ", ".join(str(root) for root in missing if root < state.root)
         yield "interaction", state.target | {
-            "energy_hartree": solved.energies[k], "shift_hartree": solved.energies[k] - state.energy,
-            "weight": weights[k],
+            "energy_hartree": solved.energies[k], "weight": weights[k],
+            "shift_hartree": solved.energies[k] - state.energy,
             "note": f"Not made orthogonal to root {lacking}, which is left out." if lacking else "",
         }  # fmt: skip
         for part, coefficient in zip(states, solved.coefficients[:, k], strict=True):

@@ -10,7 +10,7 @@ from pyscf.data.nist import AU2DEBYE
 from saddlewalk.analysis.branches import Grid
 from saddlewalk.analysis.composition import leading_configurations
 from saddlewalk.analysis.interaction import dipole_integrals
-from saddlewalk.analysis.lower_symmetry import NotComputedError, examine_other_irreps
+from saddlewalk.analysis.lower_symmetry import EXCITATIONS, NotComputedError, examine_other_irreps
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.stages.chosen import Judged, Rows, cached_rows, judged_at, record_all
 from saddlewalk.stages.interaction import DIPOLE, interaction_rows
@@ -18,8 +18,6 @@ from saddlewalk.stages.jobs import Row, Work
 from saddlewalk.stages.phases import record_continuity
 from saddlewalk.stages.references import record_references
 from saddlewalk.surfaces.couplings import functional_value
-
-_POSITIVE_FREQUENCIES = 3  # listed for each irrep
 
 
 def properties(work: Work) -> None:
@@ -76,7 +74,7 @@ def _other_irreps(state: Judged) -> Rows:
         yield "stability", which | {"status": status, "reason": reason} | known
         if block.settled:
             positive = (block.frequencies.imag == 0) & (block.frequencies.real > 0)
-            listed = ~positive | (np.cumsum(positive) <= _POSITIVE_FREQUENCIES)
+            listed = ~positive | (np.cumsum(positive) <= EXCITATIONS)
             for k, w in enumerate(block.frequencies[listed], start=1):
                 values = {"number": k, "value_hartree": w.real, "imaginary_hartree": w.imag}
                 yield "responses", which | values
