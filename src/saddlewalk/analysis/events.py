@@ -110,7 +110,7 @@ class _Step:
             return "ends at a fold" if lead and lead.fold else f"could not be followed to {there}"
         judged = assess(onward, choice.root, away.pool, away.chosen, self.gradient_norm)
         gap = 1000 * (onward.energy - away.chosen[choice.root].solution.energy)
-        verdict = "a copy of a lower state" if judged.is_copy else judged.judgement.verdict
+        verdict = judged.judgement.verdict
         side = "above" if gap > 0 else "below"
         return f"is {verdict} at {there}, {abs(gap):.3g} mEh {side} the choice"
 

@@ -39,7 +39,10 @@ def print_state(state: State) -> None:
         print_evidence(read_evidence(notes["evidence"]))
     out.print()
     weights = state.wavefunction.configuration_weights()[:_CONFIGURATIONS]
-    print_table(["configuration", "weight"], ([name, f"{w:.4f}"] for name, w in weights))
+    print_table(
+        ["configuration, in its own orbitals", "weight"],
+        ([name, f"{w:.4f}"] for name, w in weights),
+    )
     out.print()
     occupations = state.wavefunction.natural_occupations()
     print_table(["natural orbital", "occupation"], ([name, f"{n:.4f}"] for name, n in occupations))

@@ -18,6 +18,7 @@ from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, eigenorbitals, expe
 
 _NOTEWORTHY = 0.08  # weight from which an atomic orbital is named
 _MOST_NAMED = 3
+_KRYPTON = 36
 
 
 @dataclass(frozen=True, eq=False)
@@ -118,9 +119,10 @@ def atomic_labels(mol: gto.Mole) -> list[AtomicLabel]:
 
 def minimal_labels(mol: gto.Mole) -> list[AtomicLabel]:
     """Return the atomic orbitals that AVAS can project on."""
-    minimal = mol.copy()
-    minimal.symmetry, minimal.basis = False, avas.MINAO
-    return atomic_labels(minimal.build(False, False))
+    # Shells are numbered above the cores that this basis leaves out, whatever ours does.
+    cores = {symbol: "cc-pvtz-pp" for symbol in mol.elements if gto.charge(symbol) > _KRYPTON}
+    options = {"unit": "bohr", "cart": mol.cart, "spin": None, "verbose": 0}
+    return atomic_labels(gto.M(atom=mol._atom, basis=avas.MINAO, ecp=cores, **options))
 
 
 def atomic_valence_space(listed: OrbitalList, targets: list[int]) -> tuple[Array, Array]:
@@ -138,7 +140,7 @@ def atomic_valence_space(listed: OrbitalList, targets: list[int]) -> tuple[Array
         solver, targets, openshell_option=3, canonicalize=False
     )
     n_core = (mol.nelectron - electrons) // 2
-    order = listed.projector(listed.coefficients, np.arange(size))
+    order = listed.projector(listed.coefficients, np.arange(float(size)))
     core, active = (
         part @ np.linalg.eigh(part.T @ order @ part)[1]
         for part in (orbitals[:, :n_core], orbitals[:, n_core : n_core + n_active])

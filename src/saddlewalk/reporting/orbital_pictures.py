@@ -19,8 +19,9 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.plots.style import FAINT, INK, house_style
 
-_POINTS = 90  # along the longer side
-_MARGIN = 3.5  # bohr around the atoms; more for a diffuse orbital
+_POINTS = 90  # along each side
+_MARGIN = 3.5  # bohr around the atoms
+_RADII = 1.9  # or this many root-mean-square radii of the most diffuse orbital, if that is more
 _HEIGHT = 1.0  # bohr, of the cut that lies above a plane of atoms
 _LEVELS = np.array([0.02, 0.04, 0.08, 0.16, 0.32])  # bohr^(−3/2)
 _SHADES = ["#005A8D", "#2F8BC0", "#73B2D6", "#AED2E7", "#DCECF5", "white"]
@@ -54,12 +55,8 @@ def draw_orbitals(
     mol = molecule.to_pyscf()
     with mol.with_common_origin(centre):
         radii = np.sqrt((orbitals * (mol.intor("int1e_r2") @ orbitals)).sum(axis=0))
-    reach = max(abs(atoms).max() + _MARGIN, 1.4 * radii.max())
-    sides = (
-        np.linspace(-1, 1, _POINTS)
-        * (reach + abs(atoms).max(axis=0) - abs(atoms).max())[[0, 1], None]
-    )
-    x, y = np.meshgrid(*sides)
+    reach = np.maximum(abs(atoms).max(axis=0)[:2] + _MARGIN, _RADII * radii.max())
+    x, y = np.meshgrid(*(np.linspace(-side, side, _POINTS) for side in reach))
     values = []
     for cut in _CUTS:
         grid = np.stack([x, y, np.full_like(x, cut.height)], axis=-1) @ frame[list(cut.axes)]
@@ -79,19 +76,16 @@ def draw_orbitals(
 
 
 def _frame(molecule: Molecule) -> tuple[Array, Array]:
-    """Return the molecule's axes as rows, the longest first, and the middle of its extent."""
+    """Return the axes as rows, the longest first, and an origin that lies among the heavy atoms."""
     positions = np.array(molecule.coordinates)
-    centred = positions - positions.mean(axis=0)
-    axes = np.array(molecule.axes)
-    if molecule.group not in _FIXED_AXES:
-        axes = np.linalg.svd(centred)[2]
-    along = positions @ axes.T
-    order = np.argsort(-np.ptp(along, axis=0).round(4), kind="stable")
-    middle = (along.min(axis=0) + along.max(axis=0)) / 2
-    # Cuts along the longest axis go through the heavy atoms, not between the outermost ones.
-    heavy = np.average(along, axis=0, weights=[charge(s) ** 2 for s in molecule.symbols])
-    heavy[order[0]] = middle[order[0]]
-    return axes[order], heavy @ axes
+    weights = np.array([charge(symbol) ** 2 for symbol in molecule.symbols])
+    centre = np.average(positions, axis=0, weights=weights)
+    spread = np.sqrt(weights)[:, None] * (positions - centre)
+    fixed = molecule.group in _FIXED_AXES
+    axes = np.array(molecule.axes) if fixed else np.linalg.svd(spread)[2]
+    axes = axes[np.argsort(-((spread @ axes.T) ** 2).sum(axis=0).round(4), kind="stable")]
+    along = (positions - centre) @ axes[0]
+    return axes, centre + axes[0] * (along.min() + along.max()) / 2
 
 
 def _panels(count: int, aspect: float) -> tuple[Figure, list[Axes]]:

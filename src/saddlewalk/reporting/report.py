@@ -13,7 +13,7 @@ import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from saddlewalk.campaign.plan import slug
-from saddlewalk.reporting import evidence, sheets
+from saddlewalk.reporting import evidence, property_sheets, sheets
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
 from saddlewalk.reporting.methods import describe_methods
@@ -25,6 +25,12 @@ LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser
 WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column
 MOST_STUDY_ROWS = 100
 _MEDIA_TYPES = {".svg": "image/svg+xml", ".png": "image/png"}
+_PROPERTIES = {
+    "Spectroscopic constants": property_sheets.constants_sheets,
+    "Excitation energies, dipoles and configurations": property_sheets.excitations_sheets,
+    "Transitions": property_sheets.transitions_sheets,
+    "Errors against full CI": property_sheets.nonparallelity_sheets,
+}
 
 
 @dataclass(frozen=True)
@@ -79,11 +85,30 @@ def _states_page(results: Results) -> dict[str, Any]:
         "convergence": figures.pop("convergence", None),
         "figures": list(figures.values()),
         "events": evidence.events_sheet(results),
+        "census": _census_sheet(results),
+        "stability": property_sheets.stability_sheets(results),
+        "properties": [
+            (heading, sheet) for heading, build in _PROPERTIES.items() for sheet in build(results)
+        ],
         "errors": evidence.errors_sheet(results),
         "optimizers": sheets.optimizers_sheets(results),
         "paragraph": paragraph,
         "references": references,
     }
+
+
+def _census_sheet(results: Results) -> sheets.Sheet:
+    rows: list[list[sheets.Cell]] = [
+        [
+            *sheets.place_cells(results, row),
+            str(Term(row["multiplicity"], row["irrep"], 1)).removeprefix("1 "),
+            *(sheets.number(row[name]) for name in ("starts", "converged_starts", "solutions")),
+            row["description"],
+        ]
+        for row in results.table("census").to_dict("records")
+    ]
+    header = ["Symmetry", "Starts", "Converged", "Solutions", "Is that all of them?"]
+    return sheets.Sheet([], [*sheets.place_header(results), *header], rows)
 
 
 def _study_page(results: Results) -> dict[str, Any]:

@@ -6,6 +6,7 @@ import json
 import re
 from collections import Counter
 from collections.abc import Callable
+from pathlib import Path
 
 from saddlewalk.campaign.plan import StudyPlan
 from saddlewalk.hamiltonian.molecule import Molecule
@@ -28,7 +29,6 @@ def describe(planned: Planned, spell: Callable[[str], str] = symbols) -> dict[st
     size = f"{planned.resolver.electrons} electrons, symmetry {spell(space.group)}"
     functions = f"{planned.resolver.functions} functions"
     if isinstance(system, Molecule) and campaign.molecule:
-        formula = "".join(f"{s}{n if n > 1 else ''}" for s, n in Counter(system.symbols).items())
         given = campaign.molecule.basis
         basis = (
             given if isinstance(given, str) else ", ".join(f"{k}: {v}" for k, v in given.items())
@@ -37,7 +37,10 @@ def describe(planned: Planned, spell: Callable[[str], str] = symbols) -> dict[st
             [functions] + ["Cartesian"] * system.cartesian + ["core potentials"] * bool(system.ecp)
         )
         details += ["density fitting"] * bool(system.fitting_basis)
-        lines = {"molecule": f"{formula} ({size})", "basis": f"{basis} ({', '.join(details)})"}
+        lines = {
+            "molecule": f"{_formula(system.symbols)} ({size})",
+            "basis": f"{basis} ({', '.join(details)})",
+        }
     else:
         kind = (
             "FCIDUMP"
@@ -55,6 +58,8 @@ def describe(planned: Planned, spell: Callable[[str], str] = symbols) -> dict[st
     if isinstance(picks := campaign.space.active, tuple):
         how = "orbitals" if isinstance(picks[0], int) else "by AVAS from"
         lines["space"] += f"; chosen: {how} {', '.join(map(str, picks))}"
+    if path := campaign.space.orbitals_from:
+        lines["space"] += f"; starting orbitals from {Path(path).name}"
     return lines
 
 
@@ -62,6 +67,13 @@ def describe_study(plan: StudyPlan) -> dict[str, str]:
     """Return a study's name and its options, as a campaign file would have them."""
     given = {key: value for key, value in plan.options.items() if value is not None}
     return {"study": plan.study} | {k: json.dumps(v).replace('"', "") for k, v in given.items()}
+
+
+def _formula(elements: tuple[str, ...]) -> str:
+    """Write a compound of carbon in Hill's order, and any other as it was typed."""
+    if "C" in elements:
+        elements = tuple(sorted(elements, key=lambda e: (e != "C", e != "H", e)))
+    return "".join(f"{element}{n if n > 1 else ''}" for element, n in Counter(elements).items())
 
 
 def _labels(shells: list[Shell]) -> str:

@@ -17,7 +17,7 @@ from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, diagonalize
 from saddlewalk.optimizers.starts import FROM_MEAN_FIELD
 from saddlewalk.spaces.definition import Space
 from saddlewalk.stages.site import Site
-from saddlewalk.surfaces.carrying import _orthonormal_in_turn
+from saddlewalk.surfaces.carrying import orthonormal_in_turn
 
 FILE_START = "file"
 _ALIKE = 0.5  # least weight in the chosen orbitals, for others to stand in for them
@@ -86,7 +86,7 @@ def guided_start(name: str, site: Site, space: Space) -> SpeciesOrbitals:
             added = _stand_ins(own[species][..., filled[species] :], added, overlap)
         functions = hamiltonian.basis[species]
         sets = [functions[0].T @ overlap @ part[0] for part in (shells, added)]
-        orbitals[species] = functions @ _orthonormal_in_turn(sets)
+        orbitals[species] = functions @ orthonormal_in_turn(sets)
     return orbitals
 
 
@@ -100,7 +100,7 @@ def _moved(guide: Guide, site: Site, space: Space) -> SpeciesOrbitals:
             moved = moved_with_atoms(hamiltonian.mol, columns, *ends)
             columns = functions[0].T @ hamiltonian.overlap @ moved
         sets = np.split(columns, [dict(space.core).get(name, 0)], axis=1)
-        orbitals[name] = functions @ _orthonormal_in_turn(sets)
+        orbitals[name] = functions @ orthonormal_in_turn(sets)
     return orbitals
 
 

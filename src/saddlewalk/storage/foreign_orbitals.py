@@ -40,7 +40,8 @@ class ForeignOrbitals:
         c, shapes = self.coefficients, {self.energies.shape, self.occupations.shape}
         if c.ndim != 2 or len(c) != self.mol.nao or shapes != {c.shape[1:]}:
             raise InputError(self.place, "the orbitals do not fit the file's basis. Write it anew.")
-        metric = c.T @ self.mol.intor("int1e_ovlp") @ c
+        with np.errstate(all="ignore"):
+            metric = c.T @ self.mol.intor("int1e_ovlp") @ c
         if not abs(metric - np.eye(len(metric))).max() < _ORTHONORMAL:
             raise InputError(
                 self.place,
@@ -95,7 +96,7 @@ class ForeignOrbitals:
         functions = np.hstack([component for shells in basis.values() for component in shells])
         columns = functions.T @ _cross_overlap(mol, placed) @ moved
         kept, found = [], np.zeros((len(columns), 0))
-        for k in np.lexsort((self.energies, -self.occupations.round(3))):
+        for k in np.lexsort((self.energies, -self.occupations.round(6))):
             new = columns[:, k] - found @ (found.T @ columns[:, k])
             if (norm := np.linalg.norm(new)) > _SURVIVES:
                 kept.append(int(k))

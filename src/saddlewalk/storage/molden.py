@@ -53,7 +53,7 @@ def read_molden(path: str | Path, place: str) -> ForeignOrbitals:
     try:
         sections["gto"] = list(_without_sp_shells(sections["gto"]))
         read = (name for name in sections if name in _NEEDED or name.startswith(_FUNCTION_KINDS))
-        with TemporaryDirectory() as folder:
+        with TemporaryDirectory() as folder, np.errstate(all="ignore"):
             plain = Path(folder, "plain.molden")
             plain.write_text("\n".join(line for name in read for line in sections[name]), "ascii")
             mol, energies, orbitals, occupations, *_ = molden.load(plain)

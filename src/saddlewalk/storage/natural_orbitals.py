@@ -10,7 +10,6 @@ import numpy as np
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.operator import System, one_particle_basis
 from saddlewalk.hamiltonian.orbitals import diagonalize
-from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Shell
 from saddlewalk.spaces.rotations import OrbitalLayout
 from saddlewalk.surfaces.wavefunction import Wavefunction
@@ -34,7 +33,7 @@ def natural_orbitals(wavefunction: Wavefunction, system: System) -> NaturalOrbit
     space, (_, overlap, basis) = wavefunction.space, one_particle_basis(system)
     layout = OrbitalLayout(space, {name: shells.shape[2] for name, shells in basis.items()})
     projected = overlap @ wavefunction.orbitals[:, layout.active]
-    density = projected @ _active_density(wavefunction) @ projected.T
+    density = projected @ wavefunction.active_density() @ projected.T
     orbitals, core = layout.by_species(wavefunction.orbitals), Counter(dict(space.core))
     filling = dict.fromkeys(layout.shells, 0.0) | dict.fromkeys(space.core_shells, 2.0)
     for name, count in space.active:
@@ -51,14 +50,3 @@ def natural_orbitals(wavefunction: Wavefunction, system: System) -> NaturalOrbit
         [shells[k] for k in order],
         layout.active,
     )
-
-
-def _active_density(wavefunction: Wavefunction) -> Array:
-    basis = csf_basis(wavefunction.space)
-    kernel, expanded = basis.excitations, basis.expand(wavefunction.ci[None])
-    t, u = kernel.symmetric_pairs()
-    density = np.zeros((wavefunction.space.n_active,) * 2)
-    density[t, u] = density[u, t] = (
-        kernel.within_space(kernel.excite(expanded, +1)) @ expanded[0] / 2
-    )
-    return density

@@ -58,7 +58,7 @@ def read_pyscf_orbitals(path: str | Path, place: str) -> ForeignOrbitals:
     if arrays["mo_coeff"].ndim == 3:
         arrays = {name: values[0] for name, values in arrays.items() if name.startswith("mo_")}
     unknown = np.zeros(arrays["mo_coeff"].shape[1:])
-    # CASSCF orbitals stand as core, active and virtual, which their energies must not undo.
+    # Without occupations, energies would undo the order of core, active and virtual orbitals.
     energies = arrays.get("mo_energy", unknown) if "mo_occ" in arrays else unknown
     return ForeignOrbitals(place, mol, arrays["mo_coeff"], energies, arrays.get("mo_occ", unknown))
 

@@ -54,11 +54,11 @@ def carried(point: McscfPoint, surface: McscfSurface) -> McscfPoint:
         # The other component of a degenerate shell follows from the first.
         coefficients = new.basis[name][0].T @ new.overlap @ shells[name][0]
         sets = np.split(coefficients, [core.get(name, 0), occupied.get(name, 0)], axis=1)
-        result[name] = new.basis[name] @ _orthonormal_in_turn(sets)
+        result[name] = new.basis[name] @ orthonormal_in_turn(sets)
     return McscfPoint(surface.frame(result), point.ci)
 
 
-def _orthonormal_in_turn(sets: list[Array]) -> Array:
+def orthonormal_in_turn(sets: list[Array]) -> Array:
     """Return an orthogonal matrix whose columns are nearest to each set of columns in turn."""
     rest, done = np.eye(len(sets[0])), []
     for columns in sets:

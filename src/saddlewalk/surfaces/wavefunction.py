@@ -39,8 +39,8 @@ class Wavefunction:
         order = [k for k in np.argsort(-weights.round(12), kind="stable") if weights[k] > 0]
         return [(self.space.describe(basis.configurations[k]), float(weights[k])) for k in order]
 
-    def natural_occupations(self) -> list[tuple[str, float]]:
-        """List the active natural shells of each species with their electrons, fullest first."""
+    def active_density(self) -> Array:
+        """Return ⟨E_tu⟩ over the active orbitals."""
         basis = csf_basis(self.space)
         kernel, expanded = basis.excitations, basis.expand(self.ci[None])
         t, u = kernel.symmetric_pairs()
@@ -48,6 +48,11 @@ class Wavefunction:
         density[t, u] = density[u, t] = (
             kernel.within_space(kernel.excite(expanded, +1)) @ expanded[0] / 2
         )
+        return density
+
+    def natural_occupations(self) -> list[tuple[str, float]]:
+        """List the active natural shells of each species with their electrons, fullest first."""
+        density = self.active_density()
         shells = self.space.active_shells
         first = np.cumsum([0] + [shell.size for shell in shells])
         result = []
