@@ -2,7 +2,7 @@ import json
 
 import pandas as pd
 
-from saddlewalk.reporting.property_sheets import stability_sheets
+from saddlewalk.reporting.property_sheets import configuration_text, stability_sheets
 from saddlewalk.reporting.results import Results
 from saddlewalk.reporting.sheets import comparison_sheets
 from saddlewalk.reporting.tables import write_table
@@ -36,3 +36,7 @@ def test_a_comparison_shows_its_unit_and_its_note(tmp_path):
     (sheet,) = comparison_sheets(results_with(tmp_path, comparison=[row]))
     assert {"gap / eV", "cannot match (note 1)"} <= set(sheet.rows[0])
     assert sheet.caption[0].endswith("Note 1: The basis is not printed.")
+
+
+def test_configurations_are_set_in_greek():
+    assert configuration_text("2sigma_g^2 1pi_u^3 1b1") == "2σg² 1πu³ 1b1"

@@ -1,5 +1,7 @@
 """The properties stage, through whole campaigns."""
 
+import shutil
+
 import numpy as np
 import pandas as pd
 import pytest
@@ -8,12 +10,15 @@ from pyscf import ao2mo, fci, gto, mcscf, mrpt, scf
 
 import saddlewalk
 from saddlewalk.arrays import HARTREE_IN_EV
+from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.plots import transition_dipoles
 from saddlewalk.reporting.results import Results, select
 from saddlewalk.stages import chosen, properties
+from saddlewalk.stages.jobs import Work
 from saddlewalk.stages.planning import plan_campaign
+from saddlewalk.stages.tables import write_tables
 
 DIPOLE = ["dipole_x_au", "dipole_y_au", "dipole_z_au"]
 QUICK = {"optimizers": ["trust-region"], "starts": ["state-average"]}
@@ -220,9 +225,12 @@ def test_the_tables_and_the_figure_are_written(scan):
         assert "¹Σ⁺" in (folder / "tables" / f"{name}.md").read_text()
         assert (folder / "tables" / f"{name}.tex").read_text().isascii()
     assert (folder / "tables" / "events.csv").exists()
-    plot = transition_dipoles.draw(Results(folder), parse_campaign(mapping, folder).figures)
-    drawn = plot.figure.axes[0].lines[1].get_ydata()
-    assert list(drawn) == pytest.approx(list(tables["transitions"]["dipole_z_au"]))
+    results, dipoles = Results(folder), list(tables["transitions"]["dipole_z_au"])
+    states = results.table("states")
+    states.loc[states.eval("root == 2 and R > 3"), "branch"] = 99
+    plot = transition_dipoles.draw(results, parse_campaign(mapping, folder).figures)
+    broken = [*dipoles[:3], np.nan, *dipoles[3:]]
+    assert list(plot.figure.axes[0].lines[1].get_ydata()) == pytest.approx(broken, nan_ok=True)
 
 
 def test_a_state_that_does_not_fit_is_left_out(tmp_path):
@@ -268,3 +276,15 @@ def test_references_are_refused_at_planning(references, change, words):
         mapping[section] |= keys
     with pytest.raises(InputError, match=words):
         plan_campaign(parse_campaign(mapping, "."))
+
+
+@pytest.mark.parametrize("stage", ["properties", "compare"])
+def test_the_tables_survive_a_failed_job(scan, tmp_path, stage):
+    folder = shutil.copytree(scan[0], tmp_path / "copy")
+    plan = Plan.load(folder)
+    for job in (job for job in plan.jobs if job.stage in (stage, "properties")):
+        Work(plan, folder, job).close(failed=True)
+    tables = write_tables(folder)
+    assert "transitions" not in tables
+    assert set(tables["states"]["verdict"]) == {"failed" if stage == "compare" else "proper"}
+    assert tables["constants"]["r_e_angstrom"].notna().any() == (stage == "properties")

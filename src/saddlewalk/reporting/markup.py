@@ -37,6 +37,7 @@ _LATEX = {
     "Ø": r"\O{}",
     "ł": r"\l{}",
     "ß": r"\ss{}",
+    "ₑ": "$_e$",
     "λ": r"$\lambda$",  # Unicode spells it "lamda"
     "Λ": r"$\Lambda$",
     **{

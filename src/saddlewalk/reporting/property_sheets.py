@@ -3,10 +3,13 @@
 from __future__ import annotations
 
 import math
+import re
+import unicodedata
 from typing import Any
 
 import pandas as pd
 
+from saddlewalk.reporting.markup import RAISED
 from saddlewalk.reporting.results import TARGET, Results, term_of
 from saddlewalk.reporting.sheets import (
     MISSING,
@@ -20,10 +23,10 @@ from saddlewalk.reporting.sheets import (
 from saddlewalk.reporting.terms import Term
 
 _CONSTANTS = {  # name and unit in the table: heading, and most decimals
-    ("r_e", "angstrom"): ("re / Å", 5),
-    ("omega_e", "per_cm"): ("ωe / cm⁻¹", 2),
-    ("omega_e_x_e", "per_cm"): ("ωexe / cm⁻¹", 3),
-    ("t_e", "per_cm"): ("Te / cm⁻¹", 1),
+    ("r_e", "angstrom"): ("rₑ / Å", 5),
+    ("omega_e", "per_cm"): ("ωₑ / cm⁻¹", 2),
+    ("omega_e_x_e", "per_cm"): ("ωₑxₑ / cm⁻¹", 3),
+    ("t_e", "per_cm"): ("Tₑ / cm⁻¹", 1),
 }
 
 
@@ -33,6 +36,14 @@ def uncertain(value: float, error: float, most_decimals: int) -> Cell:
         return number(value)
     decimals = min(max(0, -math.floor(math.log10(error))), most_decimals)
     return Number(f"{value:.{decimals}f}({math.ceil(error * 10**decimals)})")
+
+
+def configuration_text(text: str) -> str:
+    """Write ``1pi_u^3 2sigma_g`` as ``1πu³ 2σg``."""
+    text = re.sub(r"\^(\d+)", lambda count: count[1].translate(RAISED), text.replace("_", ""))
+    return re.sub(
+        "sigma|pi|delta|phi", lambda name: unicodedata.lookup(f"GREEK SMALL LETTER {name[0]}"), text
+    )
 
 
 def constants_sheets(results: Results) -> list[Sheet]:
@@ -76,7 +87,7 @@ def excitations_sheets(results: Results) -> list[Sheet]:
             *place_cells(results, row),
             term_of(row),
             *(number(row[name], "z.3f") for name in numbers),
-            row["configuration"],
+            configuration_text(row["configuration"]),
         ]
         for row in table.to_dict("records")
     ]

@@ -22,6 +22,7 @@ EXPORTS = {
     "constants": property_sheets.constants_sheets,
     "excitations": property_sheets.excitations_sheets,
     "transitions": property_sheets.transitions_sheets,
+    "stability": property_sheets.stability_sheets,
     "nonparallelity": property_sheets.nonparallelity_sheets,
 }
 ROWS_PER_PAGE = 36  # longer tables need longtable

@@ -40,7 +40,8 @@ def curve_tables(
     """Return `constants` for a scan of a diatomic, and `nonparallelity` if there is full CI."""
     if len(plan.points) < 2:
         return {}
-    curves = states.assign(method=STATE_SPECIFIC)
+    # A state whose jobs all failed has no energy.
+    curves = states.assign(method=STATE_SPECIFIC, energy_hartree=states.get("energy_hartree", nan))
     if references is not None:
         curves = pd.concat([curves, references], ignore_index=True)
     tables = {}
@@ -119,7 +120,7 @@ def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
     notes = list(_caveats(curve, lowest, followed))
     if fit.errors.anharmonicity > abs(fit.values.anharmonicity):
         row["omega_e_x_e_per_cm"] = nan
-        notes.append("The uncertainty of ωexe exceeds its value; add points near the minimum.")
+        notes.append("The uncertainty of ωₑxₑ exceeds its value; add points near the minimum.")
     return row | {"note": " ".join(notes)}
 
 
@@ -141,5 +142,5 @@ def _with_term_values(rows: list[Row]) -> list[Row]:
             row["t_e_per_cm"] = _WAVENUMBER * (row["minimum_hartree"] - ground["minimum_hartree"])
             row["t_e_error_per_cm"] = 0.0 if row is ground else _WAVENUMBER * error
         else:
-            row["note"] = f"{row['note']} Te needs the minimum of the ground state.".strip()
+            row["note"] = f"{row['note']} Tₑ needs the minimum of the ground state.".strip()
     return rows

@@ -95,7 +95,8 @@ def _add_properties(
     """Add the columns that need the rows of several jobs."""
     keys = ["point", *TARGET]
     for name in ("states", "solutions") if len(private["_functionals"]) else ():
-        tables[name] = tables[name].merge(private["_functionals"], "left", [*keys, "solution"])
+        values = private["_functionals"].drop_duplicates([*keys, "solution"])
+        tables[name] = tables[name].merge(values, "left", [*keys, "solution"])
     if "references" in tables and len(rows := select(tables["references"], {"method": NEVPT2})):
         column = rows[keys].assign(nevpt2_hartree=rows["energy_hartree"])
         tables["states"] = tables["states"].merge(column, "left", keys)
