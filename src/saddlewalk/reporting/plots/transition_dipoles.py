@@ -40,7 +40,8 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         a, b = pair_of(rows.iloc[0].to_dict())
         adjacent = np.diff(np.searchsorted(grid, rows[along])) == 1
         steps = adjacent & rows["continuous"].to_numpy()[1:]
-        for term in {a, b}.intersection(results.terms):
+        # An orthogonal state holds all chosen states of its symmetry, and jumps with any of them.
+        for term in (term for term in results.terms if term[:2] in (a[:2], b[:2])):
             states = select(results.rows("states", term), cut).set_index(along)
             steps &= canvas.same_branch(states.loc[rows[along]])
         for axis, (line, marker) in _LOOKS.items():
@@ -54,7 +55,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     canvas.add_legend(figure, settings, keys)
     caption = (
         "Transition dipoles between the orthogonal states of the state interaction. A line is"
-        " broken where a state changes branch, or its sign cannot be carried on."
+        " broken where a state of either symmetry changes branch, or a sign cannot be carried on."
     )
     if len(shown) < len(allowed):
         caption += f" These are the strongest {len(shown)} of {len(allowed)} transitions."
