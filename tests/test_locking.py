@@ -8,7 +8,8 @@ import pytest
 from running import started
 
 from saddlewalk.errors import BusyError
-from saddlewalk.locking import RUN_VARIABLE, holding, live_run
+from saddlewalk.locking import holding, live_run
+from saddlewalk.logs import RUN_VARIABLE
 
 PRELUDE = "from pathlib import Path; from saddlewalk.locking import *\n"
 

@@ -18,8 +18,7 @@ from contextlib import contextmanager
 from pathlib import Path
 
 from saddlewalk.errors import BusyError, InputError
-
-RUN_VARIABLE = "SADDLEWALK_RUN"  # in the environment of a run's Snakemake and jobs
+from saddlewalk.logs import RUN_VARIABLE
 
 _LOCK_FILE = ".lock"
 _RUN_FILE = ".run"

@@ -8,8 +8,7 @@ from collections.abc import Iterator
 from contextlib import contextmanager
 from pathlib import Path
 
-from saddlewalk.locking import RUN_VARIABLE
-
+RUN_VARIABLE = "SADDLEWALK_RUN"  # names the run, for its Snakemake and its jobs
 FAILED = "Failed."
 
 

@@ -20,8 +20,7 @@ from saddlewalk.cli.snakemake_process import LOG, Ending, run_snakemake
 from saddlewalk.cli.terminal import errors, out
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.files import tells_of_full_disk
-from saddlewalk.locking import RUN_VARIABLE
-from saddlewalk.logs import FAILED, read_log, started_in
+from saddlewalk.logs import FAILED, RUN_VARIABLE, read_log, started_in
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.stages.jobs import Work
 from saddlewalk.stages.opening import open_folder

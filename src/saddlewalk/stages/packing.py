@@ -15,6 +15,7 @@ _SECONDS_PER_JOB = 40
 _SAFETY = 6  # time asked for, over time expected
 _MOST_MINUTES = 360  # on a first attempt: queues refuse much more, and a retry carries on
 _SNAKEMAKE_MB = 400  # on a cluster, two Snakemake processes run beside each job
+_REFERENCE_MB = 2048  # the most that a full CI may take
 _SOLUTIONS_PER_ROOT = 4
 _SECONDS_FOR_MORE_THREADS = 600
 _THREADS = 4
@@ -95,6 +96,8 @@ class _Builder:
         if stage == "follow" and sector is not None:
             roots = len(self.plan.sectors[sector].targets)
             return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
+        if stage == "properties":
+            return _RUNS_PER_ROOT * sum(len(sector.targets) for sector in self.plan.sectors)
         return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
 
     def add(self, stage: str, pack: tuple[int, int], needs: list[Job], **part: Any) -> Job:
@@ -129,6 +132,8 @@ class _Builder:
         if stage in ("follow", "compare"):  # they hold the solutions of the whole scan
             roots = max(len(sector.targets) for sector in self.plan.sectors)
             megabytes += math.ceil(points * roots * _SOLUTIONS_PER_ROOT * estimate.state_megabytes)
+        if stage == "properties" and {"full-ci", "nevpt2"} & set(self.plan.campaign.references):
+            megabytes += _REFERENCE_MB
         return Resources(
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
             mem_mb=megabytes + _SNAKEMAKE_MB,
