@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
-.PHONY: run setup lint test test-slow test-slurm papers format pin
+.PHONY: run setup lint test test-slow test-slurm papers bench format pin
 
 run: $(READY)
 	$(BIN)/saddlewalk run config/config.yaml $(if $(filter all,$(CORES)),,--cores $(CORES))
@@ -30,7 +30,7 @@ test: lint
 	$(PYTEST)
 
 test-slow: $(READY)
-	tests/install-debian-packages.sh chromium texlive-latex-recommended
+	tests/install-debian-packages.sh chromium poppler-utils texlive-latex-recommended openmolcas
 	$(PYTEST) -m slow
 
 test-slurm: $(READY)
@@ -39,6 +39,12 @@ test-slurm: $(READY)
 
 papers: $(READY)
 	for file in config/papers/*.yaml; do $(BIN)/saddlewalk run $$file || exit 1; done
+
+bench: $(READY)
+	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py large
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/success.py
+	$(BIN)/python benchmarks/scaling.py
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .

@@ -1,6 +1,5 @@
 #!/bin/sh
-# Installs those of the given Debian packages that are missing. Without apt or root it only says
-# so, and the tests that need them are skipped.
+# Installs those of the given Debian packages that are missing. Without apt or root it only says so.
 set -eu
 missing=""
 for package in "$@"; do
@@ -8,7 +7,7 @@ for package in "$@"; do
 done
 [ -n "$missing" ] || exit 0
 if [ "$(id -u)" != 0 ] || ! command -v apt-get >/dev/null; then
-    echo "Some tests need:$missing. Install them, or those tests are skipped." >&2
+    echo "Some tests need:$missing. Install them first." >&2
     exit 0
 fi
 apt-get update -qq

@@ -6,7 +6,7 @@ one negative excitation energy. That is physical. Only what it does not explain 
 
 from __future__ import annotations
 
-from typing import NamedTuple, cast
+from typing import NamedTuple
 
 import numpy as np
 
@@ -130,7 +130,7 @@ def _check(surface: McscfSurface) -> None:
 
 
 def _examine(block: IrrepBlock, flat: float) -> Stability:
-    real, imaginary, frequencies, settled = spectra(cast("McscfPoint", block), flat)
+    real, imaginary, frequencies, settled = spectra(block, flat)
     if settled and len(block.gradient) > block.surface.dense_limit:
         modes = np.vstack([real.vectors, imaginary.vectors])
         frequencies = np.append(frequencies, lowest_excitations(block, EXCITATIONS, modes, flat))

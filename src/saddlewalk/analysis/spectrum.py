@@ -3,14 +3,16 @@
 from __future__ import annotations
 
 from functools import partial
-from typing import NamedTuple
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
 from saddlewalk.analysis.response import ComplexArray, Response, solve_response
 from saddlewalk.arrays import Array
+from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.inertia import lowest_modes
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.protocol import Preconditioner
 from saddlewalk.surfaces.subspace import (
     Eigenpairs,
     Subspace,
@@ -22,6 +24,24 @@ _RESPONSE_ITERATIONS = 60
 _RESPONSE_RESIDUAL = 3e-4  # the error of a frequency is of the order of its square
 
 
+class Responding(Protocol):
+    """An ``McscfPoint``, or its variations of one other irrep."""
+
+    @property
+    def surface(self) -> McscfSurface: ...
+
+    @property
+    def gradient(self) -> Array: ...
+
+    def hessian(self, vectors: Array, parity: int = +1) -> Array: ...
+
+    def hessian_matrix(self, parity: int = +1) -> Array: ...
+
+    def preconditioner(self, parity: int = +1) -> Preconditioner: ...
+
+    def metric(self, vectors: Array, parity: int = +1) -> Array: ...
+
+
 class Spectra(NamedTuple):
     """Eigenpairs of the two second derivatives 2(A∓B), and the response frequencies."""
 
@@ -31,7 +51,7 @@ class Spectra(NamedTuple):
     converged: bool
 
 
-def spectra(point: McscfPoint, flat: float) -> Spectra:
+def spectra(point: Responding, flat: float) -> Spectra:
     """Return everything for a small problem; for a large one, all that is not positive and stable.
 
     Args:
@@ -81,7 +101,7 @@ def imaginary_modes_without(point: McscfPoint, level: Array, flat: float) -> Eig
 
 
 def _low_response(
-    point: McscfPoint, spaces: dict[int, Subspace], flat: float
+    point: Responding, spaces: dict[int, Subspace], flat: float
 ) -> tuple[ComplexArray, bool]:
     """Converge the negative and unstable response roots in a pair of subspaces.
 
@@ -118,7 +138,7 @@ def _accounted_for(frequencies: ComplexArray, xs: Subspace, ys: Subspace, flat: 
 
 
 def _residuals(
-    point: McscfPoint, xs: Subspace, ys: Subspace, roots: Response
+    point: Responding, xs: Subspace, ys: Subspace, roots: Response
 ) -> dict[int, ComplexArray]:
     """Return the residuals of both response equations, for solutions of unit length."""
     frequencies, x, y = roots

@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from pathlib import Path
 
+from saddlewalk.analysis.composition import leading_configurations
 from saddlewalk.analysis.evidence import Evidence
 from saddlewalk.api import Report
 from saddlewalk.arrays import HARTREE_IN_EV
@@ -16,7 +17,6 @@ from saddlewalk.storage.records import read_evidence
 from saddlewalk.storage.state import State
 
 _VALUES = 6
-_CONFIGURATIONS = 8
 
 
 def print_state(state: State) -> None:
@@ -38,9 +38,9 @@ def print_state(state: State) -> None:
     if "evidence" in notes:
         print_evidence(read_evidence(notes["evidence"]))
     out.print()
-    weights = state.wavefunction.configuration_weights()[:_CONFIGURATIONS]
+    weights = leading_configurations(state.wavefunction)
     print_table(
-        ["configuration, in its own orbitals", "weight"],
+        ["configuration", "weight"],
         ([name, f"{w:.4f}"] for name, w in weights),
     )
     out.print()

@@ -27,6 +27,15 @@ PYSCF = (
     "Q. Sun et al., “Recent developments in the PySCF program package”, J. Chem. Phys. 153, 024109"
     " (2020)."
 )
+AVAS = (
+    "E. R. Sayfutyarova et al., “Automated construction of molecular active spaces from atomic"
+    " valence orbitals”, arXiv:1701.07862 (2017)."
+)
+REFERENCE_CURVES = {
+    "state-average": "state-averaged MCSCF",
+    "full-ci": "full CI",
+    "nevpt2": "strongly contracted NEVPT2",
+}
 OPTIMIZERS = {
     "trust-region": ("a trust-region walk to a saddle point of given index", GOLAB),
     "mode-control": ("mode-controlled Newton–Raphson steps", GOLAB),
@@ -79,6 +88,16 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
         f" imaginary variations and by its multiconfigurational linear response{cite(GOLAB)}."
         " Where several were found for one state, the one that best met these criteria was chosen."
     )
+    active = (campaign.get("space") or {}).get("active")
+    if isinstance(active, list) and any(isinstance(item, str) for item in active):
+        paragraph += f" The active orbitals were chosen by atomic valence character{cite(AVAS)}."
+    if not results.table("transitions").empty:
+        paragraph += (
+            " Transition properties refer to the orthogonal states that diagonalize the"
+            " Hamiltonian among the chosen ones."
+        )
+    if named := [REFERENCE_CURVES[name] for name in campaign.get("references", ())]:
+        paragraph += f" The energies are compared with {_listed(named)}."
     return paragraph, references
 
 

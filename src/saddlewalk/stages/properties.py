@@ -40,7 +40,7 @@ def _state_rows(state: Judged) -> Rows:
         yield "properties", state.target | {"energy_hartree": state.energy} | _dipole(state)
         for orbital, occupation in state.wavefunction.natural_occupations():
             yield "occupations", state.target | {"orbital": orbital, "occupation": occupation}
-        for name, weight in leading_configurations(state.point):
+        for name, weight in leading_configurations(state.wavefunction):
             yield "composition", state.target | {"configuration": name, "weight": weight}
     if state.sector.space["group"] != "C1":
         yield from _other_irreps(state)

@@ -10,13 +10,14 @@ from pyscf import lib
 from saddlewalk.campaign.plan import Sector
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.errors import InputError, suggest
-from saddlewalk.hamiltonian.mean_field import improved_virtuals, scf_orbitals
+from saddlewalk.hamiltonian.mean_field import scf_orbitals
 from saddlewalk.optimizers.state_average import describe_weights, state_average
 from saddlewalk.optimizers.walk import Controls, Outcome
 from saddlewalk.spaces.definition import Space, ordered_counts
 from saddlewalk.stages.chosen import Judged, Rows, cached_rows
 from saddlewalk.stages.estimates import estimate_run
 from saddlewalk.stages.jobs import Work
+from saddlewalk.stages.runs import Runner
 from saddlewalk.stages.site import Site
 from saddlewalk.surfaces.frame import McscfSurface
 
@@ -100,10 +101,8 @@ def _average(site: Site, sector: Sector, states: list[Judged]) -> Rows:
     """Yield the roots of the lowest mean, with equal weights, that several starts reach."""
     surface = site.surface(sector)
     weights = [1.0] * min(max(len(sector.targets), 2), surface.basis.size)
-    guesses = (
-        guess(site.hamiltonian, site.mean_field) for guess in (scf_orbitals, improved_virtuals)
-    )
-    frames = [*map(surface.frame, guesses), *(state.point.frame for state in states)]
+    frames = [Runner(site, sector).start_frame(name, 1) for name in ("scf", "improved-virtuals")]
+    frames += [state.point.frame for state in states]
     walks = (state_average(frame, weights, Controls()) for frame in frames)
     points = [walk.point for walk in walks if walk.outcome == Outcome.CONVERGED]
     if not points:

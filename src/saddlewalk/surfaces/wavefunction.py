@@ -50,18 +50,29 @@ class Wavefunction:
         )
         return density
 
-    def natural_occupations(self) -> list[tuple[str, float]]:
-        """List the active natural shells of each species with their electrons, fullest first."""
-        density = self.active_density()
-        shells = self.space.active_shells
+    def natural_shells(self) -> tuple[Array, Array]:
+        """Return the electrons in each natural shell, and the active rotation that leads to them.
+
+        Within each species the fullest comes first.
+        """
+        shells, density = self.space.active_shells, self.active_density()
         first = np.cumsum([0] + [shell.size for shell in shells])
-        result = []
+        electrons, turn = np.zeros(len(shells)), np.eye(len(density))
         for name, _ in self.space.active:
             members = [k for k, shell in enumerate(shells) if shell.species.name == name]
-            components = first[members] + np.arange(shells[members[0]].size)[:, None]
-            values = np.linalg.eigvalsh(sum(density[np.ix_(c, c)] for c in components))[::-1]
-            result += [(shells[k].label, float(n)) for k, n in zip(members, values, strict=True)]
-        return result
+            components = [
+                np.ix_(c, c) for c in first[members] + np.arange(shells[members[0]].size)[:, None]
+            ]
+            values, vectors = np.linalg.eigh(-sum(density[c] for c in components))
+            electrons[members] = -values
+            for component in components:
+                turn[component] = vectors
+        return electrons, turn
+
+    def natural_occupations(self) -> list[tuple[str, float]]:
+        """List the natural shells by label, with their electrons."""
+        pairs = zip(self.space.active_shells, self.natural_shells()[0], strict=True)
+        return [(shell.label, float(electrons)) for shell, electrons in pairs]
 
 
 def overlap(bra: Wavefunction, ket: Wavefunction, basis_overlap: Array) -> float:
