@@ -34,6 +34,11 @@ def test_an_unusable_cluster_is_refused_before_anything_is_written(
     assert not (tmp_path / "out").exists()
 
 
+def test_an_argument_that_would_run_another_campaign_is_refused(tmp_path):
+    with pytest.raises(InputError, match=r"--config: .*Leave it out"):
+        run_campaign(parse_campaign(H2, "."), tmp_path, None, None, ["--config", "a=b"])
+
+
 @pytest.mark.parametrize(("storage", "sacct"), [("slurmdbd", True), ("none", False)])
 def test_sacct_is_asked_only_where_there_is_accounting(storage, sacct, tmp_path, monkeypatch):
     monkeypatch.setenv("PATH", str(tmp_path))

@@ -3,6 +3,7 @@
 import os
 import secrets
 import shutil
+import signal
 import socket
 import subprocess
 import tempfile
@@ -109,12 +110,14 @@ def test_a_stopped_run_leaves_no_job_in_the_queue(inside, tmp_path):
     succeed([*inside, "scontrol", "update", "PartitionName=usual", "State=UP"])
 
 
-def test_the_job_of_a_killed_run_stops_by_itself(inside, tmp_path):
+def test_the_job_of_a_killed_run_stops_when_the_next_run_begins(inside, tmp_path):
     folder = tmp_path / "h2"
     long = H2 | {"scan": {"R": {"start": 1, "stop": 5, "step": 0.001}}, "points_per_job": 5000}
     with started([*inside, *run_words(folder, "--cluster", "slurm", mapping=long)]) as run:
         wait_for(lambda: list(folder.glob("logs/integrals/*.log")), run)
-        run.kill()
+        os.killpg(run.pid, signal.SIGKILL)
+    assert queue(inside)
+    succeed([*inside, *run_words(folder, "--", "--dry-run", mapping=long)])
     wait_for(lambda: not queue(inside), seconds=60)
     assert 0 < len(list(folder.glob("checkpoints/*/scf.h5"))) < 4001
 

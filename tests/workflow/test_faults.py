@@ -12,6 +12,7 @@ from contextlib import suppress
 import pandas as pd
 import psutil
 import pytest
+import yaml
 from running import (
     H2,
     SADDLEWALK,
@@ -126,6 +127,29 @@ def test_a_crash_costs_only_its_own_rows(undisturbed, tmp_path):
     assert list(states["verdict"] == "failed") == list(states["multiplicity"] == 3)
     succeed(words)
     assert pd.read_csv(folder / "tables" / "states.csv")["energy_hartree"].notna().all()
+
+
+def test_a_run_that_builds_on_a_failed_job_keeps_nothing(tmp_path):
+    folder = tmp_path / "h2"
+    states = [H2["states"][0] | {"roots": [1]}, H2["states"][0] | {"roots": [2]}]
+    states[1]["optimizers"] = ["bacalis"]
+    mapping = H2 | {"scan": {"R": [2.0]}, "census": None, "states": states}
+    with started(run_words(folder, "--cores", 1, mapping=mapping)) as process:
+        wait_for(lambda: job_process(process, "optimize"), process).kill()
+        process.communicate()
+    runs = pd.read_csv(folder / "tables" / "runs.csv")
+    assert set(runs.query("optimizer == 'bacalis'")["outcome"]) == {"failed"}
+
+
+def test_a_copied_study_is_not_run_again_but_a_changed_one_is(tmp_path):
+    study = yaml.safe_load((ROOT / "config/papers/cances-rellich.yaml").read_text())
+    succeed(run_words(tmp_path / "first", mapping=study))
+    folder = shutil.copytree(tmp_path / "first", tmp_path / "copy")
+    (folder / "plan.json").touch()
+    succeed(run_words(folder, mapping=study))
+    assert "study" not in rules_run(folder)
+    succeed(run_words(folder, mapping=study | {"expected": study["expected"][:1]}))
+    assert len(pd.read_csv(folder / "tables" / "comparison.csv")) == 1
 
 
 def assert_no_room(done):

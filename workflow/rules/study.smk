@@ -29,4 +29,4 @@ rule study_figures:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/figures.py"
+        "../scripts/study_figures.py"

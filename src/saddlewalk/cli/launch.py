@@ -26,7 +26,10 @@ from saddlewalk.stages.jobs import Work
 from saddlewalk.stages.opening import open_folder
 
 _ONLY_PRINTS = re.compile(r"-[pqFfk]*n[pqFfk]*|--(dry-?run|dag|rulegraph|summary|lint|help)")
-_USAGE_ERROR = re.compile(r"^snakemake: error: (.*)", re.MULTILINE)
+_OURS_TO_GIVE = re.compile(r"(--(config|configfiles?|directory|snakefile)|-[Cds])(=.*)?")
+_USAGE_ERROR = re.compile(
+    r"^(?:snakemake|__main__\.py|\S+ -m snakemake): error: (.*)", re.MULTILINE
+)
 _LINES_SHOWN = 15
 _CARRIES_ON = "The same command carries on."
 
@@ -43,6 +46,8 @@ def run_campaign(
     arguments: list[str],
 ) -> bool:
     """Run a campaign to its end. Return whether every job succeeded."""
+    if taken := next(filter(_OURS_TO_GIVE.fullmatch, arguments), None):
+        raise InputError(taken, "the campaign file and --out settle this. Leave it out.")
     command = _command(cores, cluster) + arguments
     for request in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(request) == signal.SIG_DFL:  # nohup ignores one

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from pathlib import Path
 
 from saddlewalk.cli.terminal import out, print_table, verdict_text
@@ -48,6 +49,10 @@ def _print_comparison(results: Results) -> None:
         out.print(f"{row['quantity']}: expected {row['expected']:.12g}. {found}")
 
 
+def _number(value: float, decimals: int) -> str:
+    return "" if math.isnan(value) else f"{value:.{decimals}f}"
+
+
 def _print_states(results: Results) -> None:
     rows = results.states.to_dict("records")
     out.print()
@@ -58,9 +63,9 @@ def _print_states(results: Results) -> None:
                 [
                     *(f"{row[name]:.{results.decimals[name]}f}" for name in results.scan),
                     term_of(row),
-                    f"{row['energy_hartree']:.9f}",
+                    _number(row["energy_hartree"], 9),
                     verdict_text(row["verdict"]),
-                    f"{row['ci_root']:.0f}",
+                    _number(row["ci_root"], 0),
                 ]
                 for row in rows
             ),
@@ -78,7 +83,8 @@ def _print_states(results: Results) -> None:
     out.print()
     for row in doubts[:_MOST_DOUBTS]:
         place = f" at {results.place(row)}" if results.scan else ""
-        out.print(f"{term_of(row)}{place} is {row['verdict']}. {row['reason']}")
+        verb = "has" if row["verdict"] == "failed" else "is"
+        out.print(f"{term_of(row)}{place} {verb} {row['verdict']}. {row['reason']}")
     if len(doubts) > _MOST_DOUBTS:
         out.print(f"The report explains {len(doubts) - _MOST_DOUBTS} more doubtful rows.")
     scf = results.table("scf")
