@@ -60,6 +60,18 @@ class PlannedPoint(_Plain):
         return f"checkpoints/{place or 'point'}-{self.key}"
 
 
+class Guide(_Plain):
+    """The chosen core and active shells, at the geometry where they were chosen.
+
+    Attributes:
+        shells: By species, the first component of each: over a molecule's basis functions, or
+            over a model's functions of that species.
+    """
+
+    coordinates: list[tuple[float, float, float]]
+    shells: dict[str, list[list[float]]]
+
+
 class Target(_Plain):
     """A root to find. One that was not ``requested`` is there to expose copies of it."""
 
@@ -148,6 +160,7 @@ class Plan(_SavedPlan):
     points: tuple[PlannedPoint, ...]
     sectors: tuple[Sector, ...]
     starts: tuple[str, ...]
+    guide: Guide | None = None  # for a campaign that chooses its orbitals, or reads them
     jobs: tuple[Job, ...] = ()
 
     @cached_property

@@ -53,7 +53,7 @@ def run_campaign(
         if signal.getsignal(request) == signal.SIG_DFL:  # nohup ignores one
             signal.signal(request, signal.default_int_handler)
     try:
-        with open_folder(campaign, results) as remarks:
+        with open_folder(campaign, results, on_cluster=cluster is not None) as remarks:
             for remark in remarks:
                 out.print(f"Note: {remark}")
             if any(map(_ONLY_PRINTS.fullmatch, arguments)):

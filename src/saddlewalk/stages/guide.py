@@ -5,10 +5,9 @@ from __future__ import annotations
 from collections import Counter
 
 import numpy as np
-from pydantic import BaseModel
 
 from saddlewalk.arrays import Array
-from saddlewalk.campaign.plan import Plan
+from saddlewalk.campaign.plan import Guide
 from saddlewalk.hamiltonian.local_frames import moved_with_atoms
 from saddlewalk.hamiltonian.mean_field import scf_orbitals, shell_table
 from saddlewalk.hamiltonian.molecule import Molecule
@@ -21,24 +20,6 @@ from saddlewalk.surfaces.carrying import orthonormal_in_turn
 
 FILE_START = "file"
 _ALIKE = 0.5  # least weight in the chosen orbitals, for others to stand in for them
-
-
-class Guide(BaseModel):
-    """The chosen core and active shells, at the geometry where they were chosen.
-
-    Attributes:
-        shells: By species, the first component of each: over a molecule's basis functions, or
-            over a model's functions of that species.
-    """
-
-    coordinates: list[tuple[float, float, float]]
-    shells: dict[str, list[list[float]]]
-
-
-class GuidedPlan(Plan):
-    """The plan of a campaign that chooses its orbitals, or reads them from a file."""
-
-    guide: Guide
 
 
 def make_guide(
@@ -62,7 +43,8 @@ def guided_start(name: str, site: Site, space: Space) -> SpeciesOrbitals:
     orbitals. The other starts replace the virtual ones by their own nearest, if any are near.
     """
     hamiltonian = site.hamiltonian
-    guide = _moved(GuidedPlan.load(site.folder.parents[1]).guide, site, space)
+    assert site.plan.guide is not None
+    guide = _moved(site.plan.guide, site, space)
     if name == FILE_START:
         return guide
     field, overlap = site.mean_field, hamiltonian.overlap

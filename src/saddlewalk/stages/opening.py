@@ -21,10 +21,12 @@ from saddlewalk.stages.results_folder import prepare
 
 
 @contextmanager
-def open_folder(campaign: Campaign | StudyCampaign, results: Path) -> Iterator[list[str]]:
+def open_folder(
+    campaign: Campaign | StudyCampaign, results: Path, on_cluster: bool = False
+) -> Iterator[list[str]]:
     """Check a campaign, and only then claim the folder and write its plan. Yield remarks."""
     if isinstance(campaign, Campaign):
-        planned = plan_campaign(campaign)
+        planned = plan_campaign(campaign, on_cluster)
         with holding(results):
             _clear_remains(results)
             yield planned.remarks + prepare(planned, results)

@@ -19,9 +19,9 @@ from saddlewalk.hamiltonian.operator import System
 from saddlewalk.optimizers.starts import DEFAULT_STARTS, STARTS
 from saddlewalk.spaces.definition import Space
 from saddlewalk.stages.choice import read_orbitals, reference_point
-from saddlewalk.stages.estimates import Estimate, estimate_run
+from saddlewalk.stages.estimates import Estimate, estimate_run, fitting_functions
 from saddlewalk.stages.expansions import SpaceResolver
-from saddlewalk.stages.guide import FILE_START, GuidedPlan, make_guide
+from saddlewalk.stages.guide import FILE_START, make_guide
 from saddlewalk.stages.packing import plan_jobs
 from saddlewalk.stages.references import check_references
 from saddlewalk.stages.systems import resolve_systems
@@ -50,8 +50,11 @@ class Planned:
     remarks: list[str]
 
 
-def plan_campaign(campaign: Campaign) -> Planned:
+def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
     """Check everything that can be checked without computing. Nothing is written.
+
+    Args:
+        on_cluster: Whether the jobs run elsewhere, so that this machine's memory is no limit.
 
     Raises:
         InputError: With the key and the fix.
@@ -71,8 +74,10 @@ def plan_campaign(campaign: Campaign) -> Planned:
     if len(set(spaces.values())) < len(spaces):
         raise InputError("states", "without symmetry, leave the irrep out of every entry.")
     targets, remarks = plan_targets(campaign)
-    estimate = max(estimate_run(space, resolver.functions) for space in spaces.values())
-    _check_memory(campaign, estimate)
+    sizes = resolver.functions, fitting_functions(system)
+    estimate = max(estimate_run(space, *sizes) for space in spaces.values())
+    if campaign.limits.memory_gb or not on_cluster:
+        _check_memory(campaign, estimate)
     remarks += check_references(campaign, list(spaces.values()), resolver.available)
     if resolver.dropped:
         remarks.append(
@@ -82,7 +87,9 @@ def plan_campaign(campaign: Campaign) -> Planned:
     shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
     molecule = shared if isinstance(system, Molecule) else None
     common = digest(molecule, numerical_code_version())
+    guide = None
     if campaign.space.guided:
+        guide = make_guide(system, resolver.listed.basis, resolver.orbitals, space)
         # What the choice rests on, rather than its coefficients, whose last digits may vary.
         chosen_at = _planned_point(points[reference], system, common).key
         section = campaign.space.model_dump(include={"active"})
@@ -100,10 +107,8 @@ def plan_campaign(campaign: Campaign) -> Planned:
             for key, s in spaces.items()
         ),
         starts=starts,
+        guide=guide,
     )
-    if campaign.space.guided:
-        guide = make_guide(system, resolver.listed.basis, resolver.orbitals, space)
-        plan = GuidedPlan(**dict(plan), guide=guide)
     plan = plan.model_copy(update={"jobs": plan_jobs(plan, estimate)})
     return Planned(plan, systems, reference, resolver, list(spaces.values()), estimate, remarks)
 

@@ -65,7 +65,7 @@ def recover_state(path: Path) -> Recovered:
 def _casscf(checkpoint: PyscfCheckpoint) -> Casscf:
     mol, stored = checkpoint.mol, checkpoint.mcscf
     shapes: dict[str, tuple[int, ...]] = {"ncore": (), "ncas": (), "e_tot": ()}
-    shapes |= {"mo_coeff": (mol.nao, *np.shape(stored.get("mo_coeff"))[1:2])}
+    shapes |= {"mo_coeff": (mol.nao, *np.shape(stored.get("mo_coeff", []))[1:2])}
     if missing := [k for k, shape in shapes.items() if k not in stored or stored[k].shape != shape]:
         raise InputError(
             _PLACE,
