@@ -119,7 +119,8 @@ def compare() -> None:
         rows,
     )
     print(f"Geometric mean of the speed-ups: {statistics.geometric_mean(ratios):.1f}")
-    print("* PySCF reached the energy, but did not call itself converged.")
+    if any("*" in row[2] for row in rows):
+        print("* PySCF reached the energy, but did not call itself converged.")
 
 
 def large() -> None:

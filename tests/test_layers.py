@@ -9,7 +9,7 @@ import saddlewalk
 
 PACKAGE = Path(saddlewalk.__file__).parent
 LAYERS = [
-    "errors", "arrays", "files", "logs", "locking", "bundle",
+    "errors", "arrays", "files", "logs", "locking", "bundle", "threads",
     "campaign", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis", "studies",
     "storage", "reporting", "stages", "api", "__init__", "cli", "__main__",
 ]  # fmt: skip

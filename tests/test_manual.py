@@ -3,6 +3,7 @@
 import json
 import os
 import re
+import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -121,3 +122,44 @@ def test_the_tutorial_runs_as_printed(tmp_path):
     open_shells = occupations.query("irrep == 'A2' and 0.9 < occupation < 1.1")
     assert sorted(open_shells["orbital"]) == ["2b1"] * 6 + ["2b2"] * 6
     assert (occupations.query("irrep == 'A1' and orbital == '2b2'")["occupation"] > 1.95).all()
+
+
+def blocks(page, language):
+    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+
+
+def test_the_readmes_campaign_is_valid(command):
+    Path("readme.yaml").write_text(*blocks("README.md", "yaml"), "utf-8")
+    assert command("check", "readme.yaml")[0] == 0
+
+
+def test_the_python_page_runs(monkeypatch, tmp_path):
+    monkeypatch.chdir(tmp_path)
+    Path("page.py").write_text(*blocks("docs/python.md", "python"), "utf-8")
+    names = runpy.run_path("page.py")
+    assert names["casscf"].e_tot == pytest.approx(-7.897267804, abs=1e-7)
+
+
+def test_links_between_pages_lead_somewhere():
+    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+        for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
+            target = page.parent / name if name else page
+            assert target.exists(), f"{page.name} links to {name}"
+            if anchor:
+                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                known = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
+                assert anchor in known, f"{page.name} links to {name}#{anchor}"
+
+
+@pytest.mark.slow
+def test_the_readmes_commands_in_a_fresh_clone(tmp_path):
+    """All but `make test`, which would start these tests again."""
+    subprocess.run(["git", "clone", "--quiet", ROOT, tmp_path / "clone"], check=True)
+    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
+    script = "\n".join(line for line in lines if not line.startswith("make test"))
+    environment = os.environ | {"PATH": f"{tmp_path}/clone/.venv/bin:{os.environ['PATH']}"}
+    environment.pop("PYTHONPATH", None)
+    subprocess.run(["sh", "-ec", script], cwd=tmp_path / "clone", env=environment, check=True)
+    for name in ("config", "lih"):
+        states = pd.read_csv(tmp_path / "clone" / "results" / name / "tables" / "states.csv")
+        assert (len(states), set(states["verdict"])) == (24, {"proper"})

@@ -26,6 +26,7 @@ from saddlewalk.storage.state import State, load_state
 from saddlewalk.surfaces import wavefunction as wavefunctions
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.threads import one_thread_pool
 
 _UNMOVED = 0.999  # overlap with the point that was given, for polishing to count as such
 
@@ -53,6 +54,7 @@ class Report:
     unstable_frequencies: ComplexArray
 
 
+@one_thread_pool()
 def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State:
     """Optimize one root, counted from 1 within the spin and irrep of ``mc``.
 
@@ -81,6 +83,7 @@ def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State
     return State(walk.point.energy, hamiltonian.system, walk.point.wavefunction, notes, hamiltonian)
 
 
+@one_thread_pool()
 def characterize(state: State | Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> Report:
     """Judge a state, or a solved PySCF CASSCF object, as the given root.
 

@@ -7,6 +7,7 @@ from dataclasses import replace
 from functools import cached_property
 
 import numpy as np
+from pyscf.lib.exceptions import PointGroupSymmetryError
 
 from saddlewalk.campaign.labels import parse_configuration
 from saddlewalk.campaign.schema import Campaign
@@ -38,6 +39,10 @@ class SpaceResolver:
         self._group = point_group(system.group)
         try:
             mol, overlap, basis = one_particle_basis(system)
+        except PointGroupSymmetryError as error:
+            raise InputError(
+                "molecule.symmetry", f"PySCF cannot use it ({error}). Write 'none'."
+            ) from None
         except (RuntimeError, AssertionError):  # PySCF's answer to too few electrons
             mol = None
         if mol is None or mol.nelectron < 1:

@@ -10,6 +10,7 @@ from __future__ import annotations
 import faulthandler
 from collections import defaultdict
 from collections.abc import Callable, Iterator
+from contextlib import nullcontext
 from pathlib import Path
 from typing import Any
 
@@ -19,6 +20,7 @@ from saddlewalk.logs import logging_to
 from saddlewalk.stages.site import INTEGRALS_FILE, Site
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import read_rows, table_tree
+from saddlewalk.threads import one_thread_pool
 
 Row = dict[str, Any]
 
@@ -98,7 +100,9 @@ def stamp(path: Path) -> str:
 def do_job(stage: Callable[[Work], None], work: Work) -> None:
     """Do a job, with its log and its output."""
     with logging_to(work.results / work.job.log):
-        stage(work)
+        # The SCF is PySCF's own work, and keeps its threads.
+        with nullcontext() if work.job.stage == "integrals" else one_thread_pool():
+            stage(work)
         work.close()
 
 
