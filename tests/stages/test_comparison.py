@@ -9,7 +9,7 @@ from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import read_table
-from saddlewalk.stages.comparison import compare_expected
+from saddlewalk.stages.expected import compare_expected
 
 STATES = pd.DataFrame({
     "R": [2.5, 2.5, 3.0], "root": [1, 2, 1], "irrep": "Sigma+", "chosen": [True, False, True],

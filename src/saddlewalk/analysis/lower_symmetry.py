@@ -10,8 +10,8 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saddlewalk.analysis.excitations import lowest_excitations
 from saddlewalk.analysis.irrep_blocks import IrrepBlock, without_symmetry
+from saddlewalk.analysis.positive_response import lowest_excitations
 from saddlewalk.analysis.response import ComplexArray
 from saddlewalk.analysis.spectrum import spectra
 from saddlewalk.arrays import HARTREE_IN_EV

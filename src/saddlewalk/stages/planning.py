@@ -18,12 +18,12 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.optimizers.starts import DEFAULT_STARTS, STARTS
 from saddlewalk.spaces.definition import Space
-from saddlewalk.stages.choice import read_orbitals, reference_point
 from saddlewalk.stages.estimates import Estimate, estimate_run, fitting_functions
-from saddlewalk.stages.expansions import SpaceResolver
 from saddlewalk.stages.guide import FILE_START, make_guide
+from saddlewalk.stages.orbital_choice import read_orbitals, reference_point
 from saddlewalk.stages.packing import plan_jobs
 from saddlewalk.stages.references import check_references
+from saddlewalk.stages.space_resolver import SpaceResolver
 from saddlewalk.stages.systems import resolve_systems
 from saddlewalk.stages.targets import plan_targets
 

@@ -14,8 +14,8 @@ from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.errors import InputError
 from saddlewalk.files import write_if_changed
 from saddlewalk.reporting.files import write_table
-from saddlewalk.stages.comparison import compare_expected
 from saddlewalk.stages.description import describe_study
+from saddlewalk.stages.expected import compare_expected
 from saddlewalk.stages.planning import numerical_code_version
 from saddlewalk.stages.results_folder import write_about
 from saddlewalk.stages.tables import forget_other_tables

@@ -13,7 +13,7 @@ from saddlewalk.campaign.systems import Molecule as MoleculeSection
 from saddlewalk.errors import InputError
 from saddlewalk.hamiltonian.axes import MissingSymmetryError, common_symmetry
 from saddlewalk.hamiltonian.basis import load_basis, load_ecp
-from saddlewalk.hamiltonian.models import model_integrals
+from saddlewalk.hamiltonian.model_builder import model_integrals
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 

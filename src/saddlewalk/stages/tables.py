@@ -13,8 +13,8 @@ from saddlewalk.campaign.plan import Plan
 from saddlewalk.reporting.files import write_table
 from saddlewalk.reporting.results import TARGET, select
 from saddlewalk.reporting.tables import export_tables
-from saddlewalk.stages.comparison import compare_expected
 from saddlewalk.stages.curve_tables import curve_tables
+from saddlewalk.stages.expected import compare_expected
 from saddlewalk.stages.listed_configurations import configuration_tables
 from saddlewalk.stages.phases import with_phases
 from saddlewalk.stages.references import NEVPT2

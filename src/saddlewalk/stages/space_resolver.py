@@ -22,7 +22,7 @@ from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.spaces.configurations import SpaceTooLargeError, count_determinants
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Limit, Occupations, Space, ordered_counts
-from saddlewalk.stages.choice import FILE_KEY, Choice, choose, whole_shells
+from saddlewalk.stages.orbital_choice import FILE_KEY, Choice, choose, whole_shells
 from saddlewalk.storage.foreign_orbitals import ForeignOrbitals
 
 _MOST_ACTIVE_ORBITALS = 62  # a string is one 64-bit integer
