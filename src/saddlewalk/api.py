@@ -159,7 +159,7 @@ def _as_state(given: State | Casscf, root: int | None = None) -> State:
 def _point(state: State) -> McscfPoint:
     hamiltonian = state.hamiltonian or build_hamiltonian(state.system)
     surface = McscfSurface(hamiltonian, state.wavefunction.space)
-    return McscfPoint(Frame(surface, state.wavefunction.orbitals), state.wavefunction.ci)
+    return McscfPoint.of(surface, state.wavefunction)
 
 
 def _polished(point: McscfPoint) -> McscfPoint:

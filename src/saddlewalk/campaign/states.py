@@ -32,6 +32,11 @@ class OptimizerChoice(Section):
     label: str = Field(min_length=1, description="Its name in the tables; by default `name`.")
     options: dict[str, JsonValue] = Field({}, description="Settings of the method.")
 
+    @classmethod
+    def plain(cls, name: str) -> OptimizerChoice:
+        """Return a method with its default options, under its own name."""
+        return cls(name=name, label=name, options={})
+
 
 def _gather_options(given: Any) -> Any:
     """Turn a name, or a mapping with the options beside the name, into the model's three keys."""

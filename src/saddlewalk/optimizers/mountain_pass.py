@@ -81,7 +81,7 @@ def _run(task: Task, options: Options) -> Result:
     surface = task.start.surface
     if not task.lower_states:
         return Result(Walk(task.start, Outcome.STALLED, message="No ground state was found."))
-    ground = McscfPoint(Frame(surface, task.lower_states[0].orbitals), task.lower_states[0].ci)
+    ground = McscfPoint.of(surface, task.lower_states[0])
     if options.continuation == "none":
         return climb(find_path(ground, task.start.frame, options), task.controls)
     first, *later = (_with_interaction(surface, strength) for strength in INTERACTION_STRENGTHS)

@@ -9,7 +9,7 @@ import numpy as np
 from saddlewalk.optimizers.newton import newton
 from saddlewalk.optimizers.trust_region import trust_region
 from saddlewalk.optimizers.walk import Controls, Walk
-from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.subspace import Subspace, lowest_eigenpairs
 from saddlewalk.surfaces.wavefunction import Wavefunction
@@ -40,8 +40,7 @@ def soft_mode_walk(
     Half of these walks seek the index that reverses the mode's curvature, as the next stationary
     point along a valley or a ridge has; the others take the nearest point of any index.
     """
-    wavefunction = known[int(rng.integers(len(known)))]
-    point = McscfPoint(Frame(surface, wavefunction.orbitals), wavefunction.ci)
+    point = McscfPoint.of(surface, known[int(rng.integers(len(known)))])
     space = Subspace(point.hessian, count := len(point.gradient))
     if not count:
         return newton(point, controls)

@@ -7,7 +7,7 @@ from collections.abc import Iterator
 import numpy as np
 
 from saddlewalk.hamiltonian.mean_field import improved_virtuals, mp2_natural_orbitals, scf_orbitals
-from saddlewalk.optimizers.state_average import state_average
+from saddlewalk.optimizers.state_average import equal_weights, state_average
 from saddlewalk.optimizers.walk import Controls
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -27,8 +27,8 @@ _TURN = 0.8  # radians, about halfway to exchanging two orbitals
 
 
 def averaged_start(frame: Frame, root: int) -> Frame:
-    """Return orbitals that serve roots 1 to N equally, and root 2 as well if N is 1."""
-    weights = np.ones(min(max(root, 2), frame.surface.basis.size))
+    """Return roughly converged orbitals for the ``equal_weights`` of a root."""
+    weights = equal_weights(root, frame.surface)
     controls = Controls(max_iterations=30, dense_limit=frame.surface.dense_limit)
     return state_average(frame, weights, controls.roughly(_AVERAGE_GRADIENT)).point.frame
 

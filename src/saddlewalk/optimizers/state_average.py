@@ -15,7 +15,7 @@ from saddlewalk.optimizers.task import Optimizer, Result, Task
 from saddlewalk.optimizers.trust_region import trust_region
 from saddlewalk.optimizers.walk import Controls, Outcome, Walk
 from saddlewalk.surfaces.averaged import AveragedPoint
-from saddlewalk.surfaces.frame import Frame
+from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 
@@ -31,6 +31,11 @@ Weights = Annotated[tuple[Number, ...], AfterValidator(_usable)]
 def describe_weights(weights: Sequence[float]) -> str:
     """Return weights as the tables show them: ``0.01:1``."""
     return ":".join(f"{weight:g}" for weight in weights)
+
+
+def equal_weights(root: int, surface: McscfSurface) -> tuple[float, ...]:
+    """Return weights that serve roots 1 to N alike, and root 2 as well if N is 1."""
+    return (1.0,) * min(max(root, 2), surface.basis.size)
 
 
 def averaged_point(
@@ -88,7 +93,7 @@ class StateAverageOptions(Section):
 
 def _run(task: Task, options: StateAverageOptions) -> Result:
     frame = task.start.frame
-    weights = options.weights or (1.0,) * min(max(task.root, 2), frame.surface.basis.size)
+    weights = options.weights or equal_weights(task.root, frame.surface)
     averaged = state_average(frame, weights, task.controls)
     row = {
         "method": f"state average {describe_weights(weights)}",

@@ -15,6 +15,8 @@ from saddlewalk.surfaces.subspace import DENSE_LIMIT
 
 P = TypeVar("P", bound=Point)
 
+# These end one walk, and not the campaign. LinAlgError is a ValueError.
+NUMERICAL_ERRORS = (ArithmeticError, ValueError, RuntimeError)
 _POLISHING_STEPS = 4
 
 
@@ -59,6 +61,11 @@ class Controls:
     max_iterations: int = 150
     dense_limit: int = DENSE_LIMIT
     observer: Callable[[Point, list[Iteration]], None] | None = None
+
+    @classmethod
+    def reaching(cls, gradient_norm: float) -> Controls:
+        """Return the default controls for a campaign's threshold, however tight it is."""
+        return cls(gradient_norm, min(cls.polished_norm, gradient_norm))
 
     def roughly(self, gradient_norm: float) -> Controls:
         """Return controls for a point that only serves as a start."""

@@ -16,7 +16,7 @@ from saddlewalk.analysis.discovery import discovery_curve, saturation
 from saddlewalk.analysis.solutions import Found, Solution, duplicated
 from saddlewalk.campaign.census import Census
 from saddlewalk.optimizers.multistart import random_walk, soft_mode_walk
-from saddlewalk.optimizers.walk import Controls, Outcome
+from saddlewalk.optimizers.walk import NUMERICAL_ERRORS, Controls, Outcome
 from saddlewalk.stages.jobs import Work
 from saddlewalk.stages.pooling import Collector
 from saddlewalk.stages.runs import Runner
@@ -127,7 +127,7 @@ class _Blocks:
                 else:
                     known = [point.wavefunction for point in points]
                     walk = soft_mode_walk(runner.surface, known, rng, controls)
-            except (ArithmeticError, ValueError, RuntimeError):  # LinAlgError is a ValueError
+            except NUMERICAL_ERRORS:
                 log.exception("Start %d failed.", start + 1)
                 yield _MISSED
                 continue

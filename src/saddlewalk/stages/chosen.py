@@ -15,7 +15,6 @@ from saddlewalk.stages.site import Site
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import read_rows, table_tree
 from saddlewalk.storage.state import load_state
-from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
@@ -61,8 +60,7 @@ class Judged:
 
     @cached_property
     def point(self) -> McscfPoint:
-        frame = Frame(self.site.surface(self.sector), self.wavefunction.orbitals)
-        return McscfPoint(frame, self.wavefunction.ci)
+        return McscfPoint.of(self.site.surface(self.sector), self.wavefunction)
 
 
 def judged_at(site: Site, received: Received) -> list[Judged]:

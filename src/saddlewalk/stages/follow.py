@@ -11,7 +11,7 @@ from saddlewalk.analysis.events import find_events
 from saddlewalk.analysis.selection import select, worth_following
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.optimizers.continuation import continue_along
-from saddlewalk.optimizers.walk import Controls
+from saddlewalk.optimizers.walk import NUMERICAL_ERRORS, Controls
 from saddlewalk.stages.jobs import Work
 from saddlewalk.stages.pooling import Collector
 from saddlewalk.stages.runs import Runner
@@ -96,12 +96,12 @@ class _Follower:
         return self.leads[solution, away].reached
 
     def _continue(self, solution: Solution, home: int, away: int) -> Tree:
-        controls = Controls(self.tolerance, min(Controls.polished_norm, self.tolerance))
+        controls = Controls.reaching(self.tolerance)
         way = f"{solution.name} from {self.grid.values[home]} to {self.grid.values[away]}"
         try:
             start = self._runner(home).point_of(solution.wavefunction)
             ending = continue_along(start, self._passage(home, away), controls)
-        except (ArithmeticError, ValueError, RuntimeError):  # LinAlgError is a ValueError
+        except NUMERICAL_ERRORS:
             log.exception("Carrying %s failed.", way)
             return {"fraction": 0.0, "energy": solution.energy, "fold": False}
         log.info("%s: %.4f of the way%s.", way, ending.t, ", to a fold" * ending.fold)

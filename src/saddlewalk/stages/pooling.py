@@ -23,9 +23,7 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 
 _CI_SOLVER_ERROR = 1e-5  # gradient that an iterative CI solver may leave on a stationary partner
 _RESCUE_STARTS = 16
-_RESCUE_OPTIMIZERS = [
-    OptimizerChoice(name=name, label=name, options={}) for name in ("mode-control", "trust-region")
-]
+_RESCUE_OPTIMIZERS = [OptimizerChoice.plain(name) for name in ("mode-control", "trust-region")]
 
 
 class Collector:
@@ -56,7 +54,7 @@ class Collector:
             for k, partner in enumerate(partners):
                 if np.linalg.norm(partner.gradient) > max(_CI_SOLVER_ERROR, tolerance):
                     continue  # its own orbitals would differ
-                walk = newton(partner, Controls(tolerance, min(Controls.polished_norm, tolerance)))
+                walk = newton(partner, Controls.reaching(tolerance))
                 if walk.outcome == Outcome.CONVERGED:
                     twin = self._characterized(f"{origin} partner {k}", walk.point.wavefunction)
                     twin.found_by = solution.found_by
@@ -98,9 +96,7 @@ class Collector:
         if not missing():
             return
         # Between nearly degenerate roots the way up is too flat to be climbed on purpose.
-        nearest = Run(
-            root, OptimizerChoice(name="newton", label="newton", options={}), "state-average"
-        )
+        nearest = Run(root, OptimizerChoice.plain("newton"), "state-average")
         self.add_run(nearest, self.runner.finish(nearest))
         frames = [
             self.runner.start_frame(name, root) for name in ("state-average", "improved-virtuals")

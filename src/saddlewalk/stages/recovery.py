@@ -93,9 +93,7 @@ def _stored_point(casscf: Casscf, checkpoint: PyscfCheckpoint, energy: float) ->
     with suppress(ValueError, TypeError):  # an InputError is a ValueError
         casscf.nelecas = tuple(map(int, checkpoint.mcscf["nelecas"]))
         hamiltonian, stored = from_casscf(casscf, ci)
-        point = McscfPoint(
-            Frame(McscfSurface(hamiltonian, stored.space), stored.orbitals), stored.ci
-        )
+        point = McscfPoint.of(McscfSurface(hamiltonian, stored.space), stored)
         if abs(point.energy - energy) < _SAME_ENERGY:
             return point
     return None

@@ -11,7 +11,7 @@ from saddlewalk.campaign.plan import Sector
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.hamiltonian.mean_field import scf_orbitals
-from saddlewalk.optimizers.state_average import describe_weights, state_average
+from saddlewalk.optimizers.state_average import describe_weights, equal_weights, state_average
 from saddlewalk.optimizers.walk import Controls, Outcome
 from saddlewalk.spaces.definition import Space, ordered_counts
 from saddlewalk.stages.chosen import Judged, Rows, cached_rows
@@ -99,8 +99,7 @@ def record_references(work: Work, site: Site, chosen: list[Judged]) -> None:
 
 def _average(site: Site, sector: Sector, states: list[Judged]) -> Rows:
     """Yield the roots of the lowest mean, with equal weights, that several starts reach."""
-    surface = site.surface(sector)
-    weights = [1.0] * min(max(len(sector.targets), 2), surface.basis.size)
+    weights = equal_weights(len(sector.targets), site.surface(sector))
     frames = [Runner(site, sector).start_frame(name, 1) for name in ("scf", "improved-virtuals")]
     frames += [state.point.frame for state in states]
     walks = (state_average(frame, weights, Controls()) for frame in frames)

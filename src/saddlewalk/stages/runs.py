@@ -18,7 +18,7 @@ from saddlewalk.optimizers import starts
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.optimizers.state_average import StateAverageOptions, describe_weights, state_average
 from saddlewalk.optimizers.task import Result, Task
-from saddlewalk.optimizers.walk import Controls, Iteration, Outcome, Walk
+from saddlewalk.optimizers.walk import NUMERICAL_ERRORS, Controls, Iteration, Outcome, Walk
 from saddlewalk.stages.guide import FILE_START, guided_start
 from saddlewalk.stages.site import Site
 from saddlewalk.storage.checkpoint import Tree
@@ -29,7 +29,7 @@ from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.protocol import Point
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
-GROUND_STATE_OPTIMIZER = OptimizerChoice(name="trust-region", label="trust-region", options={})
+GROUND_STATE_OPTIMIZER = OptimizerChoice.plain("trust-region")
 SECONDS_BETWEEN_ITERATES = 30.0
 _PLAIN_STARTS = (FILE_START, *starts.FROM_MEAN_FIELD)  # those that need no optimization
 
@@ -151,7 +151,7 @@ class Runner:
         return layout.arrange(site.tree(file, "orbitals", compute)["orbitals"])
 
     def point_of(self, wavefunction: Wavefunction) -> McscfPoint:
-        return McscfPoint(Frame(self.surface, wavefunction.orbitals), wavefunction.ci)
+        return McscfPoint.of(self.surface, wavefunction)
 
     def finished(self, run: Run) -> State | None:
         """Return a run's checkpoint, if it has one."""
@@ -189,11 +189,10 @@ class Runner:
             log.info("Resuming %s after %d iterations.", iterate, len(earlier))
         else:
             point = start or McscfPoint.at_root(self.start_frame(run.start, run.root), run.root)
-        controls = Controls(
-            gradient_norm=self.convergence.gradient_norm,
-            polished_norm=min(Controls.polished_norm, self.convergence.gradient_norm),
-            max_iterations=(self.convergence.max_iterations or optimizer.max_iterations)
-            - len(earlier),
+        most = self.convergence.max_iterations or optimizer.max_iterations
+        controls = replace(
+            Controls.reaching(self.convergence.gradient_norm),
+            max_iterations=most - len(earlier),
             observer=self._iterate_saver(iterate, earlier) if optimizer.resumable else None,
         )
         task = Task(
@@ -201,7 +200,7 @@ class Runner:
         )
         try:
             result = optimizer.run(task, optimizer.options.model_validate(run.optimizer.options))
-        except (ArithmeticError, ValueError, RuntimeError) as error:  # LinAlgError is a ValueError
+        except NUMERICAL_ERRORS as error:
             log.exception("%s failed.", iterate)
             result = Result(Walk(point, Outcome.ERROR, message=f"{type(error).__name__}: {error}"))
         walk = replace(result.walk, trace=earlier + result.walk.trace)

@@ -13,7 +13,7 @@ from saddlewalk.optimizers.registry import DEFAULT_PORTFOLIO, OPTIMIZERS
 
 Symmetry = tuple[int, str | None]  # multiplicity and irrep, as the campaign gives them
 
-_PORTFOLIO = tuple(OptimizerChoice(name=name, label=name, options={}) for name in DEFAULT_PORTFOLIO)
+_PORTFOLIO = tuple(map(OptimizerChoice.plain, DEFAULT_PORTFOLIO))
 
 
 def plan_targets(campaign: Campaign) -> tuple[dict[Symmetry, tuple[Target, ...]], list[str]]:

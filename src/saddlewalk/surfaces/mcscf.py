@@ -14,7 +14,7 @@ import numpy as np
 
 from saddlewalk.arrays import Array
 from saddlewalk.surfaces.ci_state import CiState
-from saddlewalk.surfaces.frame import Frame
+from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
 from saddlewalk.surfaces.subspace import BlockDiagonal
 from saddlewalk.surfaces.wavefunction import Wavefunction
@@ -38,6 +38,11 @@ class McscfPoint:
         mirror = self.ci.copy()
         mirror[self._leading] += np.sign(self.ci[self._leading])
         self._mirror = mirror * np.sqrt(2) / np.linalg.norm(mirror)
+
+    @classmethod
+    def of(cls, surface: McscfSurface, wavefunction: Wavefunction) -> McscfPoint:
+        """Return a wavefunction of the surface's space as a point of it."""
+        return cls(Frame(surface, wavefunction.orbitals), wavefunction.ci)
 
     @classmethod
     def at_root(cls, frame: Frame, root: int) -> McscfPoint:
