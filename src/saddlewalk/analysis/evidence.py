@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import numpy as np
 from scipy.linalg import null_space
 
-from saddlewalk.analysis.response import ComplexArray
+from saddlewalk.analysis.response import PURELY_IMAGINARY, ComplexArray
 from saddlewalk.analysis.spectrum import imaginary_modes_without, spectra
 from saddlewalk.analysis.zero_modes import name_zero_modes
 from saddlewalk.arrays import Array
@@ -62,7 +62,7 @@ class Evidence:
 
         A true state is unstable only where two modes resonate, which gives a complex pair.
         """
-        return bool((abs(self.unstable_frequencies.real) < 1e-9).any())
+        return bool((abs(self.unstable_frequencies.real) < PURELY_IMAGINARY).any())
 
     @property
     def has_idle_mode(self) -> bool:

@@ -12,7 +12,7 @@ import numpy as np
 
 from saddlewalk.analysis.irrep_blocks import IrrepBlock, without_symmetry
 from saddlewalk.analysis.positive_response import lowest_excitations
-from saddlewalk.analysis.response import ComplexArray
+from saddlewalk.analysis.response import PURELY_IMAGINARY, ComplexArray
 from saddlewalk.analysis.spectrum import spectra
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.hamiltonian.symmetry import point_group
@@ -24,7 +24,6 @@ from saddlewalk.surfaces.subspace import flat_curvature
 MOST_DETERMINANTS = 20_000  # of all irreps together; 9 electrons in 9 orbitals
 MOST_ROTATIONS = 2_000  # occupied times all orbitals
 EXCITATIONS = 3
-_IMAGINARY = 1e-9  # real part, in hartree, below which a frequency is purely imaginary
 _STATIONARY = 1e-5
 
 
@@ -74,7 +73,7 @@ class Stability(NamedTuple):
         values = ", ".join(
             f"{w.real * HARTREE_IN_EV:.3f} ± {w.imag * HARTREE_IN_EV:.3f}i" for w in unstable
         )
-        if any(abs(w.real) < _IMAGINARY for w in unstable):
+        if any(abs(w.real) < PURELY_IMAGINARY for w in unstable):
             return (
                 f"An imaginary frequency ({values} eV): the energy falls as the wavefunction "
                 "loses its symmetry, in a way that no lower state explains."

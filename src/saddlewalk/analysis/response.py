@@ -16,6 +16,7 @@ from saddlewalk.arrays import Array
 
 ComplexArray = NDArray[np.complexfloating]
 
+PURELY_IMAGINARY = 1e-9  # hartree; the most that the real part of such a frequency may be
 _SINGULAR_METRIC = 1e-9
 _COUPLED = 1e-4
 _REAL = 1e-9  # relative imaginary part of ω² that rounding can give to a degenerate pair

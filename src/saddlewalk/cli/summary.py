@@ -7,6 +7,7 @@ from pathlib import Path
 
 from saddlewalk.cli.terminal import out, print_table, verdict_text
 from saddlewalk.reporting.results import Results, term_of
+from saddlewalk.reporting.trust import AMBIGUOUS
 
 _MOST_ROWS = 60
 _MOST_DOUBTS = 8
@@ -79,7 +80,7 @@ def _print_states(results: Results) -> None:
             ["state", *verdicts], ([t, *(n.get(v, 0) for v in verdicts)] for t, n in counts.items())
         )
 
-    doubts = [row for row in rows if row["verdict"] != "proper" or "Ambiguous" in row["reason"]]
+    doubts = [row for row in rows if row["verdict"] != "proper" or AMBIGUOUS in row["reason"]]
     out.print()
     for row in doubts[:_MOST_DOUBTS]:
         place = f" at {results.place(row)}" if results.scan else ""

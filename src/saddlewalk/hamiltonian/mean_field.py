@@ -50,6 +50,10 @@ class ShellRow(NamedTuple):
     species: str
     number: int
 
+    @property
+    def filled(self) -> bool:
+        return self.occupation > _EMPTY
+
 
 def pyscf_solver(hamiltonian: Hamiltonian) -> scf.hf.SCF:
     """Return PySCF's RHF or ROHF solver, working on our integrals."""
@@ -114,7 +118,7 @@ def improved_virtuals(hamiltonian: Hamiltonian, field: MeanField) -> SpeciesOrbi
     The virtuals diagonalize F − J_h + 2 K_h, the operator of a singlet excitation from h.
     """
     orbitals = scf_orbitals(hamiltonian, field)
-    filled = [row for row in shell_table(hamiltonian, field) if row.occupation > _EMPTY]
+    filled = [row for row in shell_table(hamiltonian, field) if row.filled]
     *_, species, number = filled[-1]
     hole = orbitals[species][:, :, number - 1]
     coulomb, exchange = pyscf_solver(hamiltonian).get_jk(dm=hole.T @ hole / len(hole))

@@ -7,13 +7,14 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import constants
 
+from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.results import CANDIDATE_VERDICTS, Results
 
 _JOULE_PER_MOLE = constants.value("Hartree energy") * constants.Avogadro
 PER_HARTREE = {
     "hartree": 1.0,
-    "eV": constants.value("Hartree energy in eV"),
+    "eV": HARTREE_IN_EV,
     "kcal/mol": _JOULE_PER_MOLE / constants.calorie / 1000,
     "kJ/mol": _JOULE_PER_MOLE / 1000,
     "cm-1": constants.value("hartree-inverse meter relationship") / 100,

@@ -8,6 +8,8 @@ from typing import NamedTuple
 
 from saddlewalk.hamiltonian.symmetry import Species, point_group
 
+MOST_ACTIVE_ORBITALS = 62  # a string is one 64-bit integer
+
 Counts = tuple[tuple[str, int], ...]  # (species, shells), in the group's order
 Occupations = tuple[int, ...]  # electrons in each active shell
 
@@ -101,6 +103,12 @@ class Space:
         """Active α and β electrons of the component M_S = S."""
         alpha = (self.electrons + self.multiplicity - 1) // 2
         return alpha, self.electrons - alpha
+
+    @property
+    def multiplicities(self) -> range:
+        """All that these electrons can have in these orbitals."""
+        most_open = min(self.electrons, 2 * self.n_active - self.electrons)
+        return range(1 + self.electrons % 2, most_open + 2, 2)
 
     def describe(self, occupations: Iterable[int]) -> str:
         """Write shell occupations as a campaign file would: ``4sigma^2 1pi^3 2pi``."""

@@ -13,6 +13,7 @@ from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.spaces.configurations import count_determinants
 from saddlewalk.spaces.definition import Space
 
+FULL_CI_MB = 2048  # the most that a reference curve may take
 _ITERATIONS = 15
 _PRODUCTS_PER_ITERATION = 15
 _BASE_MB = 250

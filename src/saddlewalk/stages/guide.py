@@ -50,9 +50,7 @@ def guided_start(name: str, site: Site, space: Space) -> SpeciesOrbitals:
     field, overlap = site.mean_field, hamiltonian.overlap
     orbitals, own = scf_orbitals(hamiltonian, field), FROM_MEAN_FIELD[name](hamiltonian, field)
     fock = field.operator(overlap, field.orbital_energies)
-    filled = Counter(
-        row.species for row in shell_table(hamiltonian, field) if row.occupation > 0.25
-    )
+    filled = Counter(row.species for row in shell_table(hamiltonian, field) if row.filled)
     for species, end in space.occupied_counts.items():
         n_core, shells = dict(space.core).get(species, 0), orbitals[species]
         edge = int(np.clip(filled[species], n_core, end))

@@ -8,14 +8,13 @@ from typing import Any
 from saddlewalk.campaign.plan import Job, Plan, Resources, digest, slug
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.stages.census import BLOCK, count_blocks
-from saddlewalk.stages.estimates import Estimate
+from saddlewalk.stages.estimates import FULL_CI_MB, Estimate
 
 # Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
 _SECONDS_PER_JOB = 40
 _SAFETY = 6  # time asked for, over time expected
 _MOST_MINUTES = 360  # on a first attempt: queues refuse much more, and a retry carries on
 _SNAKEMAKE_MB = 400  # on a cluster, two Snakemake processes run beside each job
-_REFERENCE_MB = 2048  # the most that a full CI may take
 _SOLUTIONS_PER_ROOT = 4
 _SECONDS_FOR_MORE_THREADS = 600
 _THREADS = 4
@@ -133,7 +132,7 @@ class _Builder:
             roots = max(len(sector.targets) for sector in self.plan.sectors)
             megabytes += math.ceil(points * roots * _SOLUTIONS_PER_ROOT * estimate.state_megabytes)
         if stage == "properties" and {"full-ci", "nevpt2"} & set(self.plan.campaign.references):
-            megabytes += _REFERENCE_MB
+            megabytes += FULL_CI_MB
         return Resources(
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
             mem_mb=megabytes + _SNAKEMAKE_MB,

@@ -129,8 +129,7 @@ def _matching_point(
 def _roots_at(hamiltonian: Hamiltonian, bare: Wavefunction, energy: float) -> Iterator[McscfPoint]:
     """Yield the CI roots of every spin and symmetry that have this energy."""
     base = bare.space
-    highest = 1 + min(base.electrons, 2 * base.n_active - base.electrons)
-    for multiplicity in range(1 + base.electrons % 2, highest + 1, 2):
+    for multiplicity in base.multiplicities:
         for irrep in hamiltonian.group.states:
             space = replace(base, multiplicity=multiplicity, irrep=irrep)
             if csf_basis(space).size:

@@ -13,9 +13,9 @@ from saddlewalk.errors import InputError, suggest
 from saddlewalk.hamiltonian.mean_field import scf_orbitals
 from saddlewalk.optimizers.state_average import describe_weights, equal_weights, state_average
 from saddlewalk.optimizers.walk import Controls, Outcome
-from saddlewalk.spaces.definition import Space, ordered_counts
+from saddlewalk.spaces.definition import MOST_ACTIVE_ORBITALS, Space, ordered_counts
 from saddlewalk.stages.chosen import Judged, Rows, cached_rows
-from saddlewalk.stages.estimates import estimate_run
+from saddlewalk.stages.estimates import FULL_CI_MB, estimate_run
 from saddlewalk.stages.jobs import Work
 from saddlewalk.stages.runs import Runner
 from saddlewalk.stages.site import Site
@@ -24,8 +24,6 @@ from saddlewalk.surfaces.frame import McscfSurface
 REFERENCES = ("state-average", "full-ci", "nevpt2")
 FULL_CI, NEVPT2 = "full CI", "NEVPT2"  # as the tables name them
 
-_FULL_CI_MEGABYTES = 2048
-_FULL_CI_ORBITALS = 62  # a string is one 64-bit integer
 _FULL_CI_RESIDUAL = 1e-5  # the error of an energy is of the order of its square
 _NEVPT2_ORBITALS = 14
 
@@ -57,10 +55,10 @@ def _full_space(space: Space, shells: dict[str, int]) -> Space:
 
 def _against_full_ci(space: Space) -> str:
     orbitals = space.n_active
-    if orbitals > _FULL_CI_ORBITALS:
-        size = f"is beyond the limit of {_FULL_CI_ORBITALS} orbitals"
-    elif (megabytes := estimate_run(space, orbitals).megabytes) > _FULL_CI_MEGABYTES:
-        size = f"needs about {megabytes / 1024:.2g} GB; the limit is {_FULL_CI_MEGABYTES // 1024}"
+    if orbitals > MOST_ACTIVE_ORBITALS:
+        size = f"is beyond the limit of {MOST_ACTIVE_ORBITALS} orbitals"
+    elif (megabytes := estimate_run(space, orbitals).megabytes) > FULL_CI_MB:
+        size = f"needs about {megabytes / 1024:.2g} GB; the limit is {FULL_CI_MB // 1024}"
     else:
         return ""
     return (

@@ -21,11 +21,15 @@ from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, expectation_values
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.spaces.configurations import SpaceTooLargeError, count_determinants
 from saddlewalk.spaces.csf import csf_basis
-from saddlewalk.spaces.definition import Limit, Occupations, Space, ordered_counts
+from saddlewalk.spaces.definition import (
+    MOST_ACTIVE_ORBITALS,
+    Limit,
+    Occupations,
+    Space,
+    ordered_counts,
+)
 from saddlewalk.stages.orbital_choice import FILE_KEY, Choice, choose, whole_shells
 from saddlewalk.storage.foreign_orbitals import ForeignOrbitals
-
-_MOST_ACTIVE_ORBITALS = 62  # a string is one 64-bit integer
 
 
 class SpaceResolver:
@@ -75,14 +79,13 @@ class SpaceResolver:
     def space(self, states: States, place: str) -> Space:
         """Return the space of one entry of `states`, which is sure to hold its roots."""
         base, multiplicity = self._base, states.multiplicity
-        highest = 1 + min(base.electrons, 2 * base.n_active - base.electrons)
-        possible = range(1 + base.electrons % 2, highest + 1, 2)
-        if multiplicity not in possible:
+        if multiplicity not in base.multiplicities:
             raise InputError(
                 f"{place}.multiplicity",
                 f"{self.electrons} electrons, {base.electrons} of them in {base.n_active} active "
                 f"orbitals, cannot have multiplicity {multiplicity}. Choose from "
-                f"{', '.join(map(str, possible))}, or change the charge or the active space.",
+                f"{', '.join(map(str, base.multiplicities))}, or change the charge or the active "
+                "space.",
             )
         space = replace(base, multiplicity=multiplicity, irrep=self._irrep(states.irrep, place))
         self._check_size(space)
@@ -167,8 +170,8 @@ class SpaceResolver:
                 f"of {self.electrons} electrons, the core takes {2 * space.n_core}, which leaves "
                 f"{electrons} for {space.n_active} active orbitals. Change core or active.",
             )
-        if space.n_active > _MOST_ACTIVE_ORBITALS:
-            raise InputError("space.active", f"use at most {_MOST_ACTIVE_ORBITALS} orbitals.")
+        if space.n_active > MOST_ACTIVE_ORBITALS:
+            raise InputError("space.active", f"use at most {MOST_ACTIVE_ORBITALS} orbitals.")
         return replace(space, electrons=electrons)
 
     def _check_file_holds(self, space: Space) -> None:

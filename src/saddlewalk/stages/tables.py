@@ -11,7 +11,7 @@ from saddlewalk.analysis.branches import Grid
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.reporting.files import write_table
-from saddlewalk.reporting.results import TARGET, select
+from saddlewalk.reporting.results import SYMMETRY, TARGET, select
 from saddlewalk.reporting.tables import export_tables
 from saddlewalk.stages.curve_tables import curve_tables
 from saddlewalk.stages.expected import compare_expected
@@ -20,9 +20,8 @@ from saddlewalk.stages.phases import with_phases
 from saddlewalk.stages.references import NEVPT2
 from saddlewalk.storage.checkpoint import read_checkpoint
 
-_SYMMETRY = ["multiplicity", "irrep"]
 _STATE = [
-    *_SYMMETRY, "root", "energy_hartree", "verdict", "reason", "gradient_norm", "index_real",
+    *TARGET, "energy_hartree", "verdict", "reason", "gradient_norm", "index_real",
     "index_imag", "zero_modes", "instabilities", "negative_excitations", "ci_root", "optimizer",
     "checkpoint", "solution", "found_by",
 ]  # fmt: skip
@@ -31,14 +30,14 @@ COLUMNS = {
     "states": _STATE,
     "solutions": [*_STATE, "chosen"],
     "runs": [
-        *_SYMMETRY, "root", "optimizer", "start", "outcome", "iterations", "seconds",
+        *TARGET, "optimizer", "start", "outcome", "iterations", "seconds",
         "energy_hartree", "gradient_norm", "message", "solution", "checkpoint",
     ],
     "overlaps": [
-        *_SYMMETRY, "solution_a", "solution_b", "root_a", "root_b", "energy_a_hartree",
+        *SYMMETRY, "solution_a", "solution_b", "root_a", "root_b", "energy_a_hartree",
         "energy_b_hartree", "chosen", "overlap",
     ],
-    "events": [*_SYMMETRY, "root", "event", "energy_hartree", "description"],  # for scans only
+    "events": [*TARGET, "event", "energy_hartree", "description"],  # for scans only
 }  # fmt: skip
 # These tables begin with these columns, whichever kind of row comes first.
 _FIRST_COLUMNS = COLUMNS | {
@@ -119,7 +118,7 @@ def _lowest_curve(judged: pd.DataFrame) -> pd.Series:
 
 def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
     """Give every requested state a row at every point, whatever became of its jobs."""
-    keys = ["point", *_SYMMETRY, "root"]
+    keys = ["point", *TARGET]
     wanted = [
         (position, sector.multiplicity, sector.irrep, target.root)
         for position in range(len(plan.points))
@@ -138,7 +137,7 @@ def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
 def _lowest_averages(references: pd.DataFrame) -> pd.DataFrame:
     """Of the state averages that several starts reached, keep the lowest for each method."""
     means = references["mean_energy_hartree"].dropna().round(9).sort_values(kind="stable")
-    repeated = references.loc[means.index].duplicated(["point", *_SYMMETRY, "root", "method"])
+    repeated = references.loc[means.index].duplicated(["point", *TARGET, "method"])
     return references.drop(index=means.index[repeated])
 
 

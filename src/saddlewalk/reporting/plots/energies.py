@@ -13,7 +13,7 @@ from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.plots.canvas import within_scan_range
 from saddlewalk.reporting.plots.style import FAINT, INK, MARKER_SIZE, key, verdict_marker
-from saddlewalk.reporting.results import TARGET, VERDICTS, Results, select
+from saddlewalk.reporting.results import CANDIDATE_VERDICTS, TARGET, VERDICTS, Results, select
 from saddlewalk.reporting.units import PER_HARTREE, EnergyScale
 
 CAPTION = "Energy of the chosen solution for each state; the marker gives its verdict."
@@ -60,7 +60,7 @@ def mark_verdicts(
     for verdict in verdicts.unique():
         own = verdicts == verdict
         # However crowded the curve, a point that is no state must catch the eye.
-        look = verdict_marker(verdict, ink, size if verdict in VERDICTS[:2] else max(size, 3))
+        look = verdict_marker(verdict, ink, size if verdict in CANDIDATE_VERDICTS else max(size, 3))
         if verdict == "failed":
             floor = panel.get_xaxis_transform()
             panel.plot(x[own], [0.025] * own.sum(), transform=floor, **look)
