@@ -7,7 +7,7 @@ import math
 import pandas as pd
 import pytest
 
-from saddlewalk.reporting.tables import write_table
+from saddlewalk.reporting.files import write_table
 
 TWO_STATES = [(1, "Sigma+", 1), (1, "Sigma+", 2)]
 UNITS = {"R": "bohr", "angle": "°"}

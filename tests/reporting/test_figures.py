@@ -13,11 +13,12 @@ from pydantic import ValidationError
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.figures import draw_figures
+from saddlewalk.reporting.files import read_table, write_table
 from saddlewalk.reporting.plots import contours, curves, hessian, kinds, overlaps
 from saddlewalk.reporting.plots.style import house_style
 from saddlewalk.reporting.report import write_report
 from saddlewalk.reporting.results import Results
-from saddlewalk.reporting.tables import export_tables, read_table, write_table
+from saddlewalk.reporting.tables import export_tables
 
 GRID = {"angle": [90.0, 100.0, 110.0], "R": [2.5, 3.0, 3.5, 4.0]}
 

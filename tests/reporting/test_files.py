@@ -7,7 +7,7 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from saddlewalk.errors import InputError
-from saddlewalk.reporting.tables import read_table, write_table
+from saddlewalk.reporting.files import read_table, write_table
 
 TEXT = st.text("=+-@' \t\n\",;a1σ", max_size=6) | st.sampled_from(["NA", "nan", "007", "1e5"])
 

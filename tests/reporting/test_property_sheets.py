@@ -2,10 +2,10 @@ import json
 
 import pandas as pd
 
+from saddlewalk.reporting.files import write_table
 from saddlewalk.reporting.property_sheets import configuration_text, stability_sheets
 from saddlewalk.reporting.results import Results
 from saddlewalk.reporting.sheets import comparison_sheets
-from saddlewalk.reporting.tables import write_table
 
 STATE = {"multiplicity": 1, "irrep": "Sigma+", "root": 2}
 

@@ -5,10 +5,10 @@ from html.parser import HTMLParser
 import pandas as pd
 import pytest
 
+from saddlewalk.reporting.files import read_table, write_table
 from saddlewalk.reporting.methods import describe_methods
 from saddlewalk.reporting.report import write_report
 from saddlewalk.reporting.results import Results
-from saddlewalk.reporting.tables import read_table, write_table
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.trust import assess
 

@@ -4,7 +4,8 @@ import subprocess
 import pytest
 from markdown_it import MarkdownIt
 
-from saddlewalk.reporting.tables import export_tables, read_table
+from saddlewalk.reporting.files import read_table
+from saddlewalk.reporting.tables import export_tables
 
 
 def markdown_cells(path):

@@ -12,7 +12,7 @@ from pyscf.symm.param import D2H_OPS, OPERATOR_TABLE
 
 from saddlewalk.arrays import Array
 from saddlewalk.campaign.geometry import Atoms
-from saddlewalk.hamiltonian.molecule import INPUT_AXES, Vector, centre_of_charge
+from saddlewalk.hamiltonian.molecule import INPUT_AXES, Vector, centred
 from saddlewalk.hamiltonian.symmetry import point_group
 
 Axes = tuple[Vector, ...]
@@ -67,7 +67,7 @@ def _axes_along(
         turned = axes
         if _exchanges(atoms, group, turned) != exchanges:
             # Kabsch's best fit; the small term only settles the turn of a linear molecule.
-            u, _, vt = np.linalg.svd(axes @ _centred(guide).T @ _centred(atoms) + 1e-10 * axes)
+            u, _, vt = np.linalg.svd(axes @ centred(guide).T @ centred(atoms) + 1e-10 * axes)
             turned = u @ np.diag([1, 1, np.sign(np.linalg.det(u @ vt))]) @ vt
             if _exchanges(atoms, group, turned) != exchanges:
                 break
@@ -95,14 +95,9 @@ def _detect(atoms: Atoms, subgroup: str | None = None) -> tuple[str, Array]:
     return {"SO3": "D2h"}.get(group, group if group in _LARGEST_FIRST else "C1"), axes
 
 
-def _centred(atoms: Atoms) -> Array:
-    positions = np.array(atoms.coordinates)
-    return positions - centre_of_charge(atoms.symbols, positions)
-
-
 def _exchanges(atoms: Atoms, name: str, axes: Array) -> list[list[int]]:
     """Return where each operation takes each atom; nothing if the atoms lack the symmetry."""
-    group, positions = point_group(name), _centred(atoms) @ axes.T
+    group, positions = point_group(name), centred(atoms) @ axes.T
     if group.linear and abs(positions[:, :2]).max() > symm.geom.TOLERANCE:
         return []
     images = positions @ np.array([D2H_OPS[op] for op in OPERATOR_TABLE[group.abelian]])

@@ -10,6 +10,7 @@ import numpy as np
 from pyscf import gto, symm
 
 from saddlewalk.arrays import Array
+from saddlewalk.campaign.geometry import Atoms
 from saddlewalk.hamiltonian.symmetry import point_group
 
 Vector = tuple[float, float, float]
@@ -40,7 +41,7 @@ class Molecule:
     axes: tuple[Vector, ...] = INPUT_AXES
     fitting_basis: dict[str, Any] | None = None
 
-    def to_pyscf(self, spin: int | None = None) -> gto.Mole:
+    def to_pyscf(self) -> gto.Mole:
         """Build the PySCF molecule, in the abelian subgroup and with our axes."""
         mol = gto.M(
             atom=list(zip(self.symbols, self.coordinates, strict=True)),
@@ -48,7 +49,7 @@ class Molecule:
             basis=self.basis,
             ecp=self.ecp,
             charge=self.charge,
-            spin=spin,
+            spin=None,
             cart=self.cartesian,
             verbose=0,
         )
@@ -73,3 +74,9 @@ def declare_symmetry(
 def centre_of_charge(symbols: tuple[str, ...], coordinates: Array) -> Array:
     """Return the centre of nuclear charge, which every symmetry operation leaves in place."""
     return np.average(coordinates, axis=0, weights=[gto.charge(s) for s in symbols])
+
+
+def centred(atoms: Atoms | Molecule) -> Array:
+    """Return the positions from the centre of nuclear charge."""
+    positions = np.array(atoms.coordinates)
+    return positions - centre_of_charge(atoms.symbols, positions)

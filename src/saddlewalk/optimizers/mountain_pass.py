@@ -23,8 +23,9 @@ from saddlewalk.optimizers.path_search import (
 from saddlewalk.optimizers.task import Optimizer, Result, Task
 from saddlewalk.optimizers.trust_region import trust_region
 from saddlewalk.optimizers.walk import Controls, Outcome, Walk
+from saddlewalk.surfaces.carrying import carried
 from saddlewalk.surfaces.frame import Frame, McscfSurface
-from saddlewalk.surfaces.interpolation import aligned, between, carried, displacement
+from saddlewalk.surfaces.interpolation import aligned, between, displacement
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 

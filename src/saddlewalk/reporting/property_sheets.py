@@ -161,7 +161,7 @@ def stability_sheets(results: Results) -> list[Sheet]:
     remarkable = table[table["status"] != "stable"]
     for _, group in remarkable.groupby([*TARGET, "towards", "status"]):
         first = group.to_dict("records")[0]
-        irrep = str(Term(first["multiplicity"], first["towards"], 1)).removeprefix("1 ")
+        irrep = Term(first["multiplicity"], first["towards"], 1).symmetry
         rows.append([
             term_of(first), "all" if first["towards"] == "all" else irrep, first["status"],
             number(len(group)), results.place(first) or MISSING, first["reason"],

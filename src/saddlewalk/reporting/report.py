@@ -102,7 +102,7 @@ def _census_sheet(results: Results) -> sheets.Sheet:
     rows: list[list[sheets.Cell]] = [
         [
             *sheets.place_cells(results, row),
-            str(Term(row["multiplicity"], row["irrep"], 1)).removeprefix("1 "),
+            Term(row["multiplicity"], row["irrep"], 1).symmetry,
             *(sheets.number(row[name]) for name in ("starts", "converged_starts", "solutions")),
             row["description"],
         ]

@@ -1,4 +1,4 @@
-"""Result tables as CSV, Markdown and LaTeX."""
+"""The main result tables, rounded, as Markdown and LaTeX."""
 
 from __future__ import annotations
 
@@ -6,13 +6,11 @@ import textwrap
 from pathlib import Path
 
 from saddlewalk.reporting import property_sheets, sheets
-from saddlewalk.reporting.files import read_table, write_atomically, write_table
+from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.markup import latex_text, markdown_text
 from saddlewalk.reporting.results import Results
 from saddlewalk.reporting.sheets import MISSING, Cell, Number, Sheet
 from saddlewalk.reporting.terms import Term
-
-__all__ = ["export_tables", "read_table", "write_table"]
 
 EXPORTS = {
     "states": sheets.states_sheets,

@@ -28,9 +28,14 @@ class Term(NamedTuple):
     @property
     def unicode(self) -> str:
         """``2 ¹Σg⁺``; Unicode has no subscript g, so parity stays on the line."""
+        return f"{self.root} {self.symmetry}"
+
+    @property
+    def symmetry(self) -> str:
+        """The same without the root: ``¹Σg⁺``."""
         letter, lower, upper = self._parts()
         symbol = _GREEK.get(letter, letter) + lower.translate(_LOWERED) + upper
-        return f"{self.root} {str(self.multiplicity).translate(RAISED)}{symbol}"
+        return str(self.multiplicity).translate(RAISED) + symbol
 
     @property
     def mathtext(self) -> str:

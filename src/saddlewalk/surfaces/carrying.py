@@ -11,7 +11,7 @@ from scipy.linalg import null_space, polar
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.model import ModelIntegrals
-from saddlewalk.hamiltonian.molecule import Molecule, centre_of_charge
+from saddlewalk.hamiltonian.molecule import Molecule, centred
 from saddlewalk.hamiltonian.operator import System, build_hamiltonian
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -84,17 +84,12 @@ def _basis_map(old: System, new: System, mol: gto.Mole) -> Array:
     return np.eye(mol.nao) if old.axes == new.axes else basis_rotation(mol, _turn(old, new))
 
 
-def _centred(molecule: Molecule) -> Array:
-    positions = np.array(molecule.coordinates)
-    return positions - centre_of_charge(molecule.symbols, positions)
-
-
 def _turn(old: Molecule, new: Molecule) -> Array:
     """Return the rotation that takes one molecule's symmetry frame to the other's."""
     if old.axes == new.axes:
         return np.eye(3)
     turns = [np.array(new.axes).T * signs @ np.array(old.axes) for signs in _HALF_TURNS]
-    misfits = [np.linalg.norm(_centred(old) @ turn.T - _centred(new)) for turn in turns]
+    misfits = [np.linalg.norm(centred(old) @ turn.T - centred(new)) for turn in turns]
     return turns[int(np.argmin(np.round(misfits, 8)))]
 
 
@@ -107,7 +102,7 @@ def _counterparts(old: ModelIntegrals, new: ModelIntegrals) -> list[int]:
 def system_between(start: System, end: System, t: float) -> System:
     """Interpolate the atoms in the symmetry frame of ``start``, or else a model's integrals."""
     if isinstance(start, Molecule) and isinstance(end, Molecule):
-        positions = (1 - t) * _centred(start) + t * _centred(end) @ _turn(start, end)
+        positions = (1 - t) * centred(start) + t * centred(end) @ _turn(start, end)
         return replace(start, coordinates=tuple((x, y, z) for x, y, z in positions.tolist()))
     assert isinstance(start, ModelIntegrals)
     assert isinstance(end, ModelIntegrals)

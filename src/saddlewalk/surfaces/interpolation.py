@@ -9,7 +9,7 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from saddlewalk.arrays import Array
-from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 
@@ -66,13 +66,6 @@ def aligned(frame: Frame, reference: Frame) -> Frame:
         for columns in components:
             turn[np.ix_(columns, columns)] = block
     return Frame(surface, frame.orbitals @ turn)
-
-
-def carried(point: McscfPoint, surface: McscfSurface) -> McscfPoint:
-    """Return the point with the same coefficients on the surface of a nearby Hamiltonian."""
-    orbitals = point.frame.orbitals
-    values, vectors = np.linalg.eigh(orbitals.T @ surface.hamiltonian.overlap @ orbitals)
-    return McscfPoint(Frame(surface, orbitals @ (vectors / np.sqrt(values)) @ vectors.T), point.ci)
 
 
 def _orbital_overlap(first: Frame, second: Frame) -> Array:
