@@ -8,6 +8,7 @@ import re
 from collections.abc import Iterator, Mapping
 from dataclasses import dataclass
 from decimal import Decimal
+from functools import partial
 from pathlib import Path
 
 from saddlewalk.campaign.formula import parse_formula
@@ -82,7 +83,7 @@ def fcidump_path(section: Fcidump, values: Mapping[str, float]) -> Path:
         return text if float(text) == value else repr(value)
 
     candidates = dict.fromkeys(
-        _PATH_PLACEHOLDER.sub(lambda match: spelled(match, decimals), section.file)  # noqa: B023
+        _PATH_PLACEHOLDER.sub(partial(spelled, decimals=decimals), section.file)
         for decimals in (1, 0, 2, 3, 4, 5, 6)
     )
     found = [path for path in candidates if is_file(path)]

@@ -79,16 +79,10 @@ def _command(cores: int | None, cluster: str | None) -> list[str]:
         words = slurm.snakemake_arguments() + (["--cores", str(cores)] if cores else [])
     else:
         raise InputError("--cluster", f"'{cluster}' is not known. {suggest(cluster, ['slurm'])}")
-    return [
-        *(sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")),
-        *(
-            "--config",
-            "planned=true",
-            "--workflow-profile",
-            str(ROOT / "workflow/profiles" / profile),
-        ),
-        *(*words, "--nolock", "--keep-going"),
-    ]
+    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
+    command += ["--config", "planned=true"]
+    command += ["--workflow-profile", str(ROOT / "workflow/profiles" / profile)]
+    return [*command, *words, "--nolock", "--keep-going"]
 
 
 def _finish(command: list[str], results: Path) -> bool:

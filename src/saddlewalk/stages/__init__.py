@@ -1,1 +1,1 @@
-"""One plain function per workflow stage."""
+"""Planning a campaign, and the workflow's stages, each a plain function."""

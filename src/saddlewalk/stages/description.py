@@ -13,6 +13,7 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.spaces.definition import Shell
 from saddlewalk.stages.planning import Planned
 
+_MODELS = {"fcidump": "FCIDUMP", "ppp": "Pariser–Parr–Pople", "hydrogenic": "hydrogenic"}
 _SYMBOLS = {"Coov": "C∞v", "Dooh": "D∞h", "_g": "g", "_u": "u"}
 _SYMBOLS |= zip(("sigma", "pi", "delta", "phi", "gamma"), "σπδφγ", strict=True)
 _SYMBOLS |= zip(("Sigma", "Pi", "Delta", "Phi", "Gamma"), "ΣΠΔΦΓ", strict=True)
@@ -42,13 +43,7 @@ def describe(planned: Planned, spell: Callable[[str], str] = symbols) -> dict[st
             "basis": f"{basis} ({', '.join(details)})",
         }
     else:
-        kind = (
-            "FCIDUMP"
-            if campaign.fcidump
-            else "Pariser–Parr–Pople"
-            if campaign.ppp
-            else "hydrogenic"
-        )
+        kind = next(name for key, name in _MODELS.items() if getattr(campaign, key))
         lines = {"molecule": f"{kind} Hamiltonian ({size})", "basis": functions}
     lines["space"] = spell(
         f"{space.electrons} electrons in {space.n_active} orbitals "

@@ -121,16 +121,14 @@ class Collector:
 def empty_pool(runner: Runner) -> Pool:
     """Return a pool that knows an upper bound to each excited root."""
 
-    def bound(root: int) -> Tree:
+    def compute(root: int) -> Tree:
         return {"energy": runner.start_frame("state-average", root).ci_roots(root, 1e-4).values[-1]}
 
-    bounds = {
-        root: runner.site.tree(runner.file("upper-bound", root), "bound", partial(bound, root))[
-            "energy"
-        ]
-        for root in range(2, len(runner.sector.targets) + 1)
-    }
-    return Pool(runner.site.basis_overlap, bounds)
+    site, bounds = runner.site, {}
+    for root in range(2, len(runner.sector.targets) + 1):
+        name = runner.file("upper-bound", root)
+        bounds[root] = site.tree(name, "bound", partial(compute, root))["energy"]
+    return Pool(site.basis_overlap, bounds)
 
 
 def _credit(solution: Solution, run: Run) -> None:

@@ -108,7 +108,7 @@ def _remove_spare_integrals(plan: Plan, results: Path) -> None:
 
 
 def _about(planned: Planned) -> dict[str, Any]:
-    plan: Plan = planned.plan
+    plan = planned.plan
     optimizers = [o.name for s in plan.sectors for target in s.targets for o in target.optimizers]
     return {
         "scan": scan_units(plan.campaign),

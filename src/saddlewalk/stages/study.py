@@ -30,10 +30,8 @@ def plan_study(campaign: StudyCampaign) -> StudyPlan:
     """
     name, defaults = campaign.study.name, FigureSettings.model_validate({})
     options = read_options(name, campaign.study.options).model_dump(mode="json")
-    for key in FigureSettings.model_fields:
-        if key not in ("size", "style") and getattr(campaign.figures, key) != getattr(
-            defaults, key
-        ):
+    for key, default in defaults:
+        if key not in ("size", "style") and getattr(campaign.figures, key) != default:
             raise InputError(f"figures.{key}", "a study takes only 'size' and 'style'. Remove it.")
     return StudyPlan(
         study=name, options=options, expected=campaign.expected, code=numerical_code_version()

@@ -45,9 +45,8 @@ def plan_targets(campaign: Campaign) -> tuple[dict[Symmetry, tuple[Target, ...]]
                 root=root, requested=True, optimizers=able, rescue=not (given or campaign.starts)
             )
             requested.setdefault((states.multiplicity, states.irrep), {})[root] = target
-    return {key: _from_root_one(roots) for key, roots in requested.items()}, list(
-        dict.fromkeys(remarks)
-    )
+    targets = {key: _from_root_one(roots) for key, roots in requested.items()}
+    return targets, list(dict.fromkeys(remarks))
 
 
 def _from_root_one(requested: dict[int, Target]) -> tuple[Target, ...]:

@@ -1,9 +1,8 @@
 """Two wavefunctions rewritten in orbitals ã and b with ⟨ã_p|b_q⟩ = δ_pq.
 
 Matrix elements then follow the usual rules, with ã on the left of each integral and b on the
-right. Such orbitals do not exist where the
-orbital overlap is singular. There the bra is first split, exactly, into a sum of wavefunctions
-for which they do.
+right. Such orbitals do not exist where the orbital overlap is singular. There the bra is first
+split, exactly, into a sum of wavefunctions for which they do.
 """
 
 from __future__ import annotations
