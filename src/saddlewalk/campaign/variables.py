@@ -27,7 +27,12 @@ RESULT_COLUMNS = frozenset(
     | {"irrep_a", "irrep_b", "towards", "orbital", "occupation", "configuration", "weight"}
     | {"dipole_x_au", "dipole_y_au", "dipole_z_au", "dipole_debye", "oscillator_strength"}
     | {"excitation_ev", "continuous", "shift_hartree", "coupling_hartree", "nevpt2_hartree"}
-    | {"functional_hartree", "mean_energy_hartree"}
+    | {"functional_hartree", "mean_energy_hartree", "energy_a_hartree", "energy_b_hartree"}
+    | {"amplitude", "orbital_a", "orbital_b", "level_shift", "step_norm", "newton_norm"}
+    | {"curvature", "slope", "evaluations", "stage", "backtracks", "updates", "cancelled_updates"}
+    | {"position", "variable", "component_1", "component_2", "component_3", "path_energy_hartree"}
+    | {"polish_iterations", "unpolished_energy_hartree", "unpolished_gradient_norm"}
+    | {"functional_gradient_norm", "polished_energy_hartree"}
 )
 
 
