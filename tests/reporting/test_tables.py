@@ -4,7 +4,7 @@ import subprocess
 import pytest
 from markdown_it import MarkdownIt
 
-from saddlewalk.reporting.files import read_table
+from saddlewalk.reporting.files import read_table, write_table
 from saddlewalk.reporting.tables import export_tables
 
 
@@ -42,6 +42,17 @@ def test_states_give_the_gap_in_electronvolts(tables):
     assert rows[2][:2] == ["2.5", "2 ¹Σ⁺"]
     assert float(rows[2][3]) == pytest.approx(27.211386 * (energies[1] - energies[0]), abs=5e-4)
     assert rows[14] == ["5.5", "2 ¹Σ⁺", "–", "–", "failed", "–", "–", "–"]
+
+
+def test_gaps_are_not_measured_from_a_state_that_collapsed(make_results):
+    folder = make_results()
+    states = read_table(folder / "tables" / "states.csv")
+    states.loc[states["verdict"] == "improper", "energy_hartree"] = -9.0
+    write_table(states, folder / "tables" / "states.csv")
+    export_tables(folder)
+    caption, rows = markdown_cells(folder / "tables" / "states.md")
+    assert "measured from 1 ¹Σ⁺" in caption
+    assert rows[1][3] == "0.000"
 
 
 def test_energies_mark_every_point_that_is_not_proper(tables):

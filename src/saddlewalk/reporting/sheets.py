@@ -71,7 +71,8 @@ def indices(row: dict[str, Any]) -> str:
 
 def states_sheets(results: Results) -> list[Sheet]:
     """One row per point and target, with its distance from the lowest state and its evidence."""
-    energies = results.states["energy_hartree"].fillna(float("inf"))
+    sound = results.states["verdict"].isin(CANDIDATE_VERDICTS)
+    energies = results.states["energy_hartree"].where(sound, float("inf"))
     lowest = term_of(results.states.loc[energies.idxmin()])
     origin = {
         tuple(row[name] for name in results.scan): row["energy_hartree"]
