@@ -29,7 +29,6 @@ _PROPERTIES = {
     "Spectroscopic constants": property_sheets.constants_sheets,
     "Excitation energies, dipoles and configurations": property_sheets.excitations_sheets,
     "Transitions": property_sheets.transitions_sheets,
-    "Stability towards other irreps": property_sheets.stability_sheets,
     "Errors against full CI": property_sheets.nonparallelity_sheets,
 }
 

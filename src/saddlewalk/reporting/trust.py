@@ -15,7 +15,7 @@ MEANINGS = {
     "proper": "Stationary, with the Hessian indices and the excitation spectrum of this root.",
     "partial": "Stationary, with the right Hessian indices, but the linear-response test fails. "
     "This is common for physically right states.",
-    "improper": "Stationary, but with other indices, or a copy of a lower state. "
+    "improper": "Stationary, but with other indices, a copy of a lower state, or a higher state. "
     "Do not use it as this state.",
     "unconverged": "No run reached a stationary point. Do not use the energy.",
     "failed": "No run gave a result.",
