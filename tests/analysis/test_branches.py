@@ -128,3 +128,9 @@ def test_a_fold_is_placed_from_the_side_on_which_its_branch_exists():
     assert (fold.event, fold.value, fold.energy_hartree) == ("fold", 0.8, 0.9)
     assert "does not exist below" in fold.description
     assert "first could not be followed to R = 1; the second ends at a fold" in change.description
+
+
+def test_a_resonance_ranks_above_an_imaginary_frequency():
+    impostor = solution(0, unstable_frequencies=np.array([1j, 2j]))
+    resonant = solution(1, unstable_frequencies=np.array([1 + 0.1j, 1 - 0.1j]))
+    assert select([OrthogonalPool(impostor, resonant)], 1, 1e-6)[0][1].solution is resonant

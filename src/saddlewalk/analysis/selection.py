@@ -115,9 +115,11 @@ def _best_verdicts(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -
         evidence, verdict = choice.solution.evidence, choice.judgement.verdict
         if verdict == Verdict.UNCONVERGED:
             return verdict.rank, evidence.gradient_norm
+        if choice.fits:
+            return verdict.rank, evidence.looks_spurious
         # Of the improper points, the one nearest the state-averaged energy is the most telling.
         estimate = pool.upper_bounds.get(root, evidence.energy)
-        return verdict.rank, 0 if choice.fits else round(abs(evidence.energy - estimate), 8)
+        return verdict.rank, round(abs(evidence.energy - estimate), 8)
 
     candidates = _candidates(pool, root, lower, gradient_norm)
     best = min(map(standing, candidates), default=None)
