@@ -102,6 +102,14 @@ def test_a_triplet_held_with_equal_alpha_and_beta_counts():
     assert saddlewalk.characterize(mc).energy == pytest.approx(mc.e_tot, abs=1e-8)
 
 
+def test_a_failed_search_warns_at_the_callers_line():
+    mc = casscf(diatomic("Li", "H", 3.0), "sto-3g", 2, 2)
+    with pytest.warns(RuntimeWarning, match="No stationary point") as caught:
+        state = saddlewalk.optimize(mc, gradient_norm=1e-30)  # below rounding
+    assert not state.converged
+    assert caught[-1].filename == __file__
+
+
 def test_what_cannot_be_handled_is_refused():
     mc = casscf(diatomic("Li", "H", 3.0), "sto-3g", 2, 2)
     for root in (0, 4, 1.5):

@@ -75,7 +75,7 @@ def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State
             f"No stationary point that can stand for root {root} was found. "
             "saddlewalk.characterize tells what this one is.",
             RuntimeWarning,
-            stacklevel=2,
+            stacklevel=3,  # past the decorator, to the caller
         )
     run = {"outcome": walk.outcome, "message": walk.message, "iterations": len(walk.trace) - 1}
     run |= {"root": root, "optimizer": "saddlewalk.optimize", "start": "PySCF's orbitals"}
