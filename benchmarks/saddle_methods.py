@@ -12,6 +12,7 @@ os.environ.setdefault("OMP_NUM_THREADS", "1")
 sys.path.insert(0, str(Path(__file__).parents[1] / "tests"))
 
 from cases import TWELVE, Expected, run_tables
+from markdown_table import print_table
 
 METHODS = {
     "`mountain-pass`": {"name": "mountain-pass"},
@@ -42,11 +43,12 @@ def measure(case: Expected, method: dict, folder: Path) -> str:
 
 def main() -> None:
     """Print the table in Markdown."""
-    print(f"| State | {' | '.join(METHODS)} |\n|{'---|' * (len(METHODS) + 1)}")
+    rows = []
     for name in sys.argv[1:] or TWELVE:
         with tempfile.TemporaryDirectory() as folder:
             cells = [measure(TWELVE[name], method, Path(folder)) for method in METHODS.values()]
-        print(f"| {name} | {' | '.join(cells)} |", flush=True)
+        rows.append([name, *cells])
+    print_table(["State", *METHODS], rows)
 
 
 if __name__ == "__main__":
