@@ -4,6 +4,7 @@
 #
 # `saddlewalk run` writes the plan itself, and starts this workflow inside the results folder.
 
+import sys
 from pathlib import Path
 
 from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, StudyPlan
@@ -18,9 +19,9 @@ else:
     *_, CAMPAIGN = workflow.overwrite_configfiles or [Path(workflow.basedir, "config/config.yaml")]
     RESULTS = Path(str(config.get("out") or default_folder(CAMPAIGN))).absolute()
     if workflow.is_main_process:
-        from saddlewalk.stages.opening import prepare_from_file
+        from saddlewalk.jobs.opening import only_prints, prepare_from_file
 
-        prepare_from_file(CAMPAIGN, RESULTS)
+        RESULTS = prepare_from_file(CAMPAIGN, RESULTS, only_prints(sys.argv))
 
 if not workflow.is_main_process:
     stop_with_run(RESULTS)

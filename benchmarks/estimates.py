@@ -20,11 +20,11 @@ from pyscf import gto
 from speed_cases import CASES, LARGE_CASES, Case
 
 from saddlewalk.campaign.reading import parse_campaign
-from saddlewalk.stages.estimates import estimate_run, fitting_functions
-from saddlewalk.stages.planning import plan_campaign
-from saddlewalk.stages.pooling import Collector
-from saddlewalk.stages.runs import GROUND_STATE_OPTIMIZER, Run, Runner
-from saddlewalk.stages.site import Site
+from saddlewalk.jobs.work import Work
+from saddlewalk.planning.estimates import estimate_run, fitting_functions
+from saddlewalk.planning.planner import plan_campaign
+from saddlewalk.search.pooling import Collector
+from saddlewalk.search.runs import GROUND_STATE_OPTIMIZER, Run
 
 BENZENE = CASES["benzene, 6 in 6"]
 ALL = {
@@ -50,18 +50,15 @@ def measure(case: Case, folder: Path) -> list[float]:
         "states": [{"irrep": next(iter(case.core)), "multiplicity": 1, "roots": [case.root]}],
     }
     planned = plan_campaign(parse_campaign(mapping, folder))
-    site = Site(planned.plan, folder, 0, set(), shares_integrals=True)
-    runner, run = (
-        Runner(site, planned.plan.sectors[0]),
-        Run(case.root, GROUND_STATE_OPTIMIZER, "scf"),
-    )
+    runner = Work(planned.plan, folder, planned.plan.jobs[0]).runner(0)
+    run = Run(case.root, GROUND_STATE_OPTIMIZER, "scf")
     runner.start_orbitals(run.start, run.root)
     start = time.process_time()
     state = runner.finish(run)
     seconds = time.process_time() - start
     Collector(runner).add_run(run, state)
     megabytes = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss / 1024
-    functions = planned.resolver.functions, fitting_functions(site.system)
+    functions = planned.resolver.functions, fitting_functions(runner.site.system)
     expected = estimate_run(planned.spaces[0], *functions)
     return [expected.seconds, seconds, expected.megabytes, megabytes]
 

@@ -12,9 +12,9 @@ from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.campaign.scan import scan_points
 from saddlewalk.hamiltonian.mean_field import scf_orbitals, solve_mean_field
 from saddlewalk.hamiltonian.operator import build_hamiltonian
+from saddlewalk.planning.space_resolver import SpaceResolver
+from saddlewalk.planning.systems import resolve_systems
 from saddlewalk.stages.direct import run_in_process
-from saddlewalk.stages.space_resolver import SpaceResolver
-from saddlewalk.stages.systems import resolve_systems
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 

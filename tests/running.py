@@ -11,7 +11,7 @@ import pandas as pd
 import psutil
 import yaml
 
-from saddlewalk.stages.jobs import stamp
+from saddlewalk.jobs.work import stamp
 
 H2 = {
     "molecule": {"geometry": "H 0 0 0\nH 0 0 {R}", "unit": "bohr", "basis": "6-31g"},

@@ -2,7 +2,7 @@
 
 import numpy as np
 import pytest
-from cases import H2O, TWELVE, diatomic
+from cases import H2O, TWELVE, diatomic, run_tables
 from pyscf import fci, gto, mcscf, scf
 
 import saddlewalk
@@ -45,12 +45,17 @@ def test_a_root_flipped_state_there_and_back(name, symmetry, tmp_path):
         )
 
 
-def test_an_ionic_state_far_beyond_its_impostors():
+def test_an_excited_atom_far_beyond_its_impostors():
     """A partial point with imaginary frequencies lies on the way; it must not end the search."""
     mc = casscf(diatomic("Li", "F", 11.0), "6-31g", 2, 2)
     mc.mo_coeff = mc.sort_mo_by_irrep({"A1": 2}, {"A1": 3, "E1x": 1, "E1y": 1})
     report = saddlewalk.characterize(saddlewalk.optimize(mc, 2), 2)
     assert report.verdict == "proper"
+    # The state is Li(2p) + F, each its own SCF. The ionic state lies 1 eV higher.
+    options = {"basis": "6-31g", "spin": 1, "symmetry": "D2h", "verbose": 0}
+    lithium, fluorine = (scf.ROHF(gto.M(atom=atom, **options)) for atom in ("Li", "F"))
+    lithium.irrep_nelec = {"Ag": 2, "B1u": 1}
+    assert report.energy == pytest.approx(lithium.kernel() + fluorine.kernel(), abs=2e-3)
     assert -0.15 < report.excitation_energies[0] < 0
 
 
@@ -122,3 +127,26 @@ def test_what_cannot_be_handled_is_refused():
     mc.mo_coeff = 1.1 * mc.mo_coeff
     with pytest.raises(saddlewalk.InputError, match="orthonormal"):
         saddlewalk.optimize(mc)
+
+
+def test_optimize_and_a_campaign_choose_alike(tmp_path):
+    """The first start of each leads to an impostor or to nothing."""
+    geometry = diatomic("Li", "F", 8.0)
+    mc = casscf(geometry, "6-31g", 2, 2, "C2v")
+    mc.mo_coeff = mc.sort_mo_by_irrep({"A1": 2}, {"A1": 3, "B1": 1, "B2": 1})
+    (chosen,) = run_tables(TWELVE["LiF 8.0"].campaign, tmp_path)["states"].itertuples()
+    state = saddlewalk.optimize(mc, 2)
+    assert state.energy == pytest.approx(chosen.energy_hartree, abs=1e-9)
+    same = saddlewalk.overlap(state, saddlewalk.load(tmp_path / chosen.checkpoint))
+    assert abs(same) == pytest.approx(1, abs=1e-6)
+
+
+def test_no_checkpoint_of_an_unfinished_walk_calls_itself_converged(tmp_path):
+    mapping = TWELVE["LiH 5.0"].campaign | {"convergence": {"max_iterations": 1}, "starts": "scf"}
+    assert list(run_tables(mapping, tmp_path)["states"]["verdict"]) == ["unconverged"]
+    files = [
+        *tmp_path.glob("checkpoints/*/*-solution-*.h5"),
+        *tmp_path.glob("checkpoints/*/*-root*"),
+    ]
+    assert len(files) > 4
+    assert not any(saddlewalk.load(file).converged for file in files)

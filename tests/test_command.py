@@ -6,6 +6,8 @@ import sys
 
 import pandas as pd
 import pytest
+from cases import run_tables
+from running import H2, campaign_file
 
 import saddlewalk
 from saddlewalk.bundle import ROOT
@@ -113,3 +115,24 @@ def test_installed_outside_the_checkout(source, tmp_path):
     succeed("run", "lih.yaml", program=[scripts / "saddlewalk"])
     assert len(pd.read_csv(tmp_path / "results/lih/tables/states.csv")) >= 22
     assert_lih_results(tmp_path / "results" / "lih")
+
+
+@pytest.mark.parametrize("plain", [False, True])
+def test_a_dry_run_changes_nothing(plain, tmp_path):
+    def contents():
+        return {path: path.read_bytes() for path in (tmp_path / "h2").rglob("*") if path.is_file()}
+
+    def dry_run(mapping):
+        file = campaign_file(tmp_path / "h2", mapping)
+        if plain:
+            words = ["-n", "--configfile", file, "--config", f"out={tmp_path}/h2"]
+            return command(*words, cwd=ROOT, program=(sys.executable, "-m", "snakemake"))
+        return command("run", file, "--out", "h2", "--", "-n", cwd=tmp_path)
+
+    run_tables(H2, tmp_path / "h2")
+    before = contents()
+    same, other = dry_run(H2), dry_run(H2 | {"molecule": H2["molecule"] | {"basis": "3-21g"}})
+    assert (same.returncode, other.returncode) == (0, 0)
+    assert "rule integrals" not in same.stdout + same.stderr
+    assert "rule integrals" in other.stdout + other.stderr
+    assert contents() == before

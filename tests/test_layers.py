@@ -9,9 +9,10 @@ import saddlewalk
 
 PACKAGE = Path(saddlewalk.__file__).parent
 LAYERS = [
-    "errors", "arrays", "files", "logs", "locking", "bundle", "threads",
-    "campaign", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis", "studies",
-    "storage", "reporting", "stages", "api", "__init__", "cli", "__main__",
+    "errors", "arrays", "files", "logs", "locking", "bundle", "threads", "naming", "fingerprint",
+    "tables", "inputs", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
+    "exchange", "storage", "search", "properties", "campaign", "studies", "planning", "reporting",
+    "jobs", "stages", "api", "__init__", "cli", "__main__",
 ]  # fmt: skip
 
 

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import dataclass
+from dataclasses import asdict, dataclass, replace
 from numbers import Integral
 from pathlib import Path
 
@@ -15,17 +15,24 @@ from saddlewalk.analysis.response import ComplexArray
 from saddlewalk.analysis.verdict import judge
 from saddlewalk.arrays import Array
 from saddlewalk.errors import InputError
+from saddlewalk.exchange.pyscf_objects import Casscf, from_casscf
 from saddlewalk.hamiltonian.molecule import Molecule
-from saddlewalk.hamiltonian.operator import build_hamiltonian
+from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
+from saddlewalk.inputs.settings import STATIONARY_BELOW, Convergence
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.newton import newton
-from saddlewalk.optimizers.walk import Controls
+from saddlewalk.search.request import Sector, Settings, Target
+from saddlewalk.search.runs import Runner
+from saddlewalk.search.single_point import find_root
+from saddlewalk.search.site import Site
+from saddlewalk.search.starts import default_starts
+from saddlewalk.search.targets import PORTFOLIO, from_root_one
 from saddlewalk.spaces.csf import csf_basis
-from saddlewalk.stages.single import find_state
-from saddlewalk.storage.pyscf_objects import Casscf, from_casscf
 from saddlewalk.storage.state import State, load_state
 from saddlewalk.surfaces import wavefunction as wavefunctions
-from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.wavefunction import Wavefunction
 from saddlewalk.threads import one_thread_pool
 
 _UNMOVED = 0.999  # overlap with the point that was given, for polishing to count as such
@@ -55,7 +62,7 @@ class Report:
 
 
 @one_thread_pool()
-def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State:
+def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = STATIONARY_BELOW) -> State:
     """Optimize one root, counted from 1 within the spin and irrep of ``mc``.
 
     Args:
@@ -68,8 +75,8 @@ def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State
     """
     hamiltonian, start = from_casscf(mc)
     _check_root(root, csf_basis(start.space).size)
-    frame = Frame(McscfSurface(hamiltonian, start.space), start.orbitals)
-    walk, fits = find_state(frame, root, Controls(gradient_norm, polished_norm=gradient_norm))
+    runner = _runner(hamiltonian, start, int(root), gradient_norm)
+    state, fits = find_root(runner)
     if not fits:
         warnings.warn(
             f"No stationary point that can stand for root {root} was found. "
@@ -77,14 +84,14 @@ def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> State
             RuntimeWarning,
             stacklevel=3,  # past the decorator, to the caller
         )
-    run = {"outcome": walk.outcome, "message": walk.message, "iterations": len(walk.trace) - 1}
-    run |= {"root": root, "optimizer": "saddlewalk.optimize", "start": "PySCF's orbitals"}
-    notes = {"run": run, "counts": dict(frame.surface.counts)}
-    return State(walk.point.energy, hamiltonian.system, walk.point.wavefunction, notes, hamiltonian)
+    notes = state.notes | {"counts": dict(runner.surface.counts)}
+    return replace(state, notes=notes, hamiltonian=hamiltonian)
 
 
 @one_thread_pool()
-def characterize(state: State | Casscf, root: int = 1, *, gradient_norm: float = 1e-6) -> Report:
+def characterize(
+    state: State | Casscf, root: int = 1, *, gradient_norm: float = STATIONARY_BELOW
+) -> Report:
     """Judge a state, or a solved PySCF CASSCF object, as the given root.
 
     PySCF stops at a far larger gradient than a verdict needs. An object that it calls converged
@@ -107,8 +114,20 @@ def characterize(state: State | Casscf, root: int = 1, *, gradient_norm: float =
             f"It was first polished from a gradient norm of {norm:.1e}, which changed the energy "
             f"by {point.energy - given.energy:.1e} Eh."
         )
-    measured = {name: getattr(evidence, name) for name in list(Report.__annotations__)[2:]}
-    return Report(str(judgement.verdict), judgement.reason, **measured)
+    return Report(
+        verdict=str(judgement.verdict),
+        reason=judgement.reason,
+        energy=evidence.energy,
+        gradient_norm=evidence.gradient_norm,
+        index_real=evidence.index_real,
+        index_imag=evidence.index_imag,
+        zero_modes=evidence.zero_modes,
+        instabilities=evidence.instabilities,
+        negative_excitations=evidence.negative_excitations,
+        ci_root=evidence.ci_root,
+        excitation_energies=evidence.excitation_energies,
+        unstable_frequencies=evidence.unstable_frequencies,
+    )
 
 
 def overlap(a: State | Casscf, b: State | Casscf) -> float:
@@ -140,6 +159,27 @@ def _check_root(root: int, size: int) -> None:
         raise InputError(
             "root", f"this space has the roots 1 to {size}, not {root!r}. They count from 1."
         )
+
+
+def _runner(hamiltonian: Hamiltonian, start: Wavefunction, root: int, tolerance: float) -> Runner:
+    """Set up what a campaign would for this root, with the start's orbitals as its file."""
+    if not tolerance > 0:
+        raise InputError("gradient_norm", f"{tolerance!r} cannot be reached. Give a positive one.")
+    target, space = (
+        Target(root=root, requested=True, optimizers=PORTFOLIO, rescue=True),
+        start.space,
+    )
+    sector = Sector(
+        multiplicity=space.multiplicity,
+        irrep=space.irrep,
+        space=asdict(space),
+        targets=from_root_one({root: target}),
+    )
+    site = Site.in_memory(hamiltonian)
+    site.given_orbitals = site.surface(sector).layout.by_species(start.orbitals)
+    convergence = Convergence.model_validate({"gradient_norm": tolerance})
+    settings = Settings(default_starts(from_file=True), from_file=True, convergence=convergence)
+    return Runner(site, sector, settings)
 
 
 def _as_state(given: State | Casscf, root: int | None = None) -> State:

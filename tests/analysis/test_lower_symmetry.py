@@ -7,8 +7,8 @@ from saddlewalk.analysis import lower_symmetry
 from saddlewalk.analysis.evidence import examine
 from saddlewalk.analysis.irrep_blocks import without_symmetry
 from saddlewalk.analysis.lower_symmetry import NotComputedError, Stability, examine_other_irreps
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls
 
 
 def solved(mapping, root=1, **options):

@@ -9,12 +9,12 @@ from hypothesis import strategies as st
 from saddlewalk.analysis.evidence import examine
 from saddlewalk.analysis.verdict import judge
 from saddlewalk.hamiltonian.mean_field import improved_virtuals
+from saddlewalk.linalg.inertia import lowest_modes
+from saddlewalk.linalg.subspace import BlockDiagonal, Subspace
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.mode_control import mode_control
-from saddlewalk.optimizers.walk import Controls
 from saddlewalk.surfaces.frame import Frame, McscfSurface
-from saddlewalk.surfaces.inertia import lowest_modes
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.subspace import BlockDiagonal, Subspace
 
 
 def matrix_free_state(name):
@@ -43,7 +43,7 @@ def test_both_paths_give_the_twelve_verdicts(name):
 
 
 @pytest.mark.parametrize(
-    "limit", ["surfaces.inertia._PROBE_ITERATIONS", "analysis.spectrum._RESPONSE_ITERATIONS"]
+    "limit", ["linalg.inertia._PROBE_ITERATIONS", "analysis.spectrum._RESPONSE_ITERATIONS"]
 )
 def test_a_solver_that_is_cut_short_never_gives_proper(limit, monkeypatch):
     point, root = matrix_free_state("CH2")

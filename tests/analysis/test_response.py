@@ -10,8 +10,8 @@ from scipy.linalg import eigvals
 
 from saddlewalk.analysis.evidence import examine
 from saddlewalk.analysis.response import solve_response
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls
 
 
 def evidence_of(mapping, root=1):

@@ -12,8 +12,8 @@ from scipy.linalg import expm
 
 from saddlewalk.analysis.evidence import examine
 from saddlewalk.analysis.verdict import judge
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls
 from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap

@@ -10,8 +10,8 @@ from hypothesis import strategies as st
 from saddlewalk.campaign.reading import parse_campaign, read_campaign
 from saddlewalk.campaign.scan import scan_points
 from saddlewalk.campaign.schema import Campaign
-from saddlewalk.campaign.text import LIMIT_VARIABLE
 from saddlewalk.errors import InputError
+from saddlewalk.inputs.text import LIMIT_VARIABLE
 
 CLEAN = """\
 title: NO

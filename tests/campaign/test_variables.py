@@ -2,7 +2,7 @@ import pytest
 
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
-from saddlewalk.optimizers.walk import Iteration
+from saddlewalk.optimizers.machinery.walk import Iteration
 
 
 @pytest.mark.parametrize("name", ["amplitude", "position", "slope", "stage", *Iteration._fields])

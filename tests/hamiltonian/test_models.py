@@ -6,7 +6,7 @@ from scipy.constants import physical_constants
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.campaign.scan import scan_points
 from saddlewalk.errors import InputError
-from saddlewalk.hamiltonian.model_builder import model_integrals
+from saddlewalk.planning.models import model_integrals
 
 EV = physical_constants["Hartree energy in eV"][0]
 COULOMB = EV * physical_constants["Bohr radius"][0] * 1e10  # eV angstrom

@@ -7,9 +7,9 @@ import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
 
+from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.optimizers.continuation import continue_along
-from saddlewalk.optimizers.walk import Controls
-from saddlewalk.surfaces.subspace import BlockDiagonal
+from saddlewalk.optimizers.machinery.walk import Controls
 
 MIXING = np.linalg.qr(np.random.default_rng(0).normal(size=(3, 3)))[0]
 

@@ -10,11 +10,11 @@ from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
 from saddlewalk.optimizers.descent import SteepestDescent
 from saddlewalk.optimizers.fixed_point import FixedPoint
+from saddlewalk.optimizers.machinery.task import Task
+from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.optimizers.registry import OPTIMIZERS
-from saddlewalk.optimizers.task import Task
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls, Outcome
-from saddlewalk.stages.planning import plan_campaign
+from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 METHODS = ["fixed-point-a1", "fixed-point-a2", "descent-unitary", "descent-lowdin"]

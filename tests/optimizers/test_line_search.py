@@ -19,15 +19,15 @@ from hypothesis import strategies as st
 from saddlewalk.analysis.evidence import examine
 from saddlewalk.hamiltonian.mean_field import mp2_natural_orbitals
 from saddlewalk.optimizers.line_search import descent_pair
-from saddlewalk.optimizers.orbital_curvature import (
+from saddlewalk.optimizers.machinery.orbital_curvature import (
     bfgs_update,
     partitioned_hessian,
     rotation_jacobian,
 )
+from saddlewalk.optimizers.machinery.task import Task
+from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.optimizers.registry import OPTIMIZERS
-from saddlewalk.optimizers.task import Task
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls, Outcome
 from saddlewalk.surfaces.averaged import AveragedPoint
 from saddlewalk.surfaces.mcscf import McscfPoint
 

@@ -9,11 +9,11 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 
 from saddlewalk.errors import InputError
+from saddlewalk.optimizers.machinery.task import Task
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.mountain_pass import Options, climb, continue_path, find_path
 from saddlewalk.optimizers.registry import OPTIMIZERS
-from saddlewalk.optimizers.task import Task
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls
 from saddlewalk.surfaces.couplings import functional_value
 from saddlewalk.surfaces.functional_point import Approximants, FunctionalPoint
 from saddlewalk.surfaces.interpolation import aligned, between, displacement

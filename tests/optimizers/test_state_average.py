@@ -4,7 +4,7 @@ from pyscf import gto, mcscf, scf
 
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
-from saddlewalk.stages.planning import plan_campaign
+from saddlewalk.planning.planner import plan_campaign
 
 GEOMETRY = diatomic("Li", "H", 4.0)
 LIH = campaign(GEOMETRY, "6-31g", {"A1": 1}, {"A1": 2}, roots=[1, 2])

@@ -7,12 +7,12 @@ from hypothesis import given, settings
 from hypothesis import strategies as st
 from pyscf import gto, mcscf, scf
 
+from saddlewalk.optimizers.machinery.quadratic import Modes
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.mode_control import mode_control
 from saddlewalk.optimizers.newton import newton
-from saddlewalk.optimizers.quadratic import Modes
 from saddlewalk.optimizers.state_average import state_average
 from saddlewalk.optimizers.trust_region import restricted_step, trust_region
-from saddlewalk.optimizers.walk import Controls
 
 
 def pyscf_casscf(geometry, basis, group, core, active, electrons, irrep, spin):

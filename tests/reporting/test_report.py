@@ -83,32 +83,25 @@ def test_every_doubtful_point_has_its_reason(make_results):
 
 
 @pytest.mark.parametrize("scan", [{}, {"R": [3.0, 4.0]}])
-def test_a_proper_rival_is_a_doubt(make_results, scan):
+def test_a_recorded_doubt_is_shown_where_it_arose(make_results, scan):
     folder = make_results(scan=scan, verdicts=[])
-    edit(folder, "solutions", lambda table: table.assign(verdict="proper"))
-    trust = assess(Results(folder), EXCITED)
-    assert trust.answer == "With care"
-    assert trust.doubts[0].reasons.rows[0][-1] == "Another solution lies 20.000 millihartree above."
-
-
-def test_a_reason_that_reports_an_ambiguity_is_a_doubt(make_results):
-    folder = make_results(scan={}, verdicts=[])
-    edit(folder, "states", lambda table: table.assign(reason="Stable. Ambiguous: one lies below."))
-    assert assess(Results(folder), EXCITED).answer == "With care"
-
-
-def test_a_mirror_image_is_no_rival(make_results):
-    folder = make_results(scan={}, verdicts=[])
-    edit(folder, "solutions", lambda table: table[table["chosen"]].assign(chosen=False))
     assert assess(Results(folder), EXCITED).answer == "Yes"
+    row = {"R": 4.0} if scan else {}
+    row |= EXCITED._asdict() | {"kind": "order", "description": "It lies 2 mEh too low."}
+    write_table(pd.DataFrame([row]), folder / "tables" / "doubts.csv")
+    trust = assess(Results(folder), EXCITED)
+    (doubt,) = trust.doubts
+    assert (trust.answer, doubt.kind) == ("With care", "order")
+    assert doubt.where == ("1 of 2 points: R = 4 bohr" if scan else "")
+    assert doubt.reasons.rows[0][-1] == "It lies 2 mEh too low."
 
 
-def test_a_root_below_a_lower_one_is_a_doubt(make_results):
-    folder = make_results(scan={"R": [3.0, 4.0]}, verdicts=[])
-    edit(folder, "states", lambda table: table.assign(energy_hartree=[-8, -7.9, -8, -8.002]))
+def test_the_first_release_kept_its_doubts_in_the_reason(make_results):
+    folder = make_results(scan={}, verdicts=[])
+    reason = "Stable. Ambiguous: a solution 1.5 mEh below fits too. One zero mode."
+    edit(folder, "states", lambda table: table.assign(reason=reason))
     (doubt,) = assess(Results(folder), EXCITED).doubts
-    assert (doubt.kind, doubt.where) == ("order", "1 of 2 points: R = 4 bohr")
-    assert "2.0000 millihartree below" in doubt.reasons.rows[0][-1]
+    assert doubt.reasons.rows[0][-1] == "Ambiguous: a solution 1.5 mEh below fits too."
 
 
 def test_a_jump_is_a_doubt_but_the_next_cut_is_not_a_jump(make_results):

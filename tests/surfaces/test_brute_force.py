@@ -5,8 +5,8 @@ import pytest
 from cases import campaign, random_point, scf_point, surface_of
 from fock_space import FockSpace
 
+from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
 H5 = "H 0 0 0\nH 0 0.3 1.7\nH 0.4 0 3.6\nH 0 0.9 5.2\nH 0.2 0.1 7.1"

@@ -21,7 +21,6 @@ rule tables:
 rule figures:
     """The figures, the chosen states' orbitals, and the report."""
     input:
-        "campaign.json",
         rules.tables.output,
     output:
         multiext("figures/curves", ".pdf", ".svg", ".png"),

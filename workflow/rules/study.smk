@@ -20,7 +20,7 @@ rule study:
 rule study_figures:
     """The figures and the report, from the tables alone."""
     input:
-        "campaign.json",
+        "plan.json",
         rules.study.output,
     output:
         "report.html",

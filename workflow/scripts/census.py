@@ -1,4 +1,4 @@
-from saddlewalk.stages.census import census
-from saddlewalk.stages.jobs import run_job
+from saddlewalk.jobs.work import run_job
+from saddlewalk.stages.search import census
 
 run_job(census, snakemake.output[0])

@@ -1,4 +1,4 @@
+from saddlewalk.jobs.work import run_job
 from saddlewalk.stages.compare import compare
-from saddlewalk.stages.jobs import run_job
 
 run_job(compare, snakemake.output[0])

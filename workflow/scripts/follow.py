@@ -1,4 +1,4 @@
-from saddlewalk.stages.follow import follow
-from saddlewalk.stages.jobs import run_job
+from saddlewalk.jobs.work import run_job
+from saddlewalk.stages.compare import follow
 
 run_job(follow, snakemake.output[0])

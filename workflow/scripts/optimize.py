@@ -1,4 +1,4 @@
-from saddlewalk.stages.jobs import run_job
+from saddlewalk.jobs.work import run_job
 from saddlewalk.stages.search import optimize
 
 run_job(optimize, snakemake.output[0])

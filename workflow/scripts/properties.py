@@ -1,4 +1,4 @@
-from saddlewalk.stages.jobs import run_job
+from saddlewalk.jobs.work import run_job
 from saddlewalk.stages.properties import properties
 
 run_job(properties, snakemake.output[0])

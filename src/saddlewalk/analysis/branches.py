@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from itertools import pairwise
 from typing import NamedTuple
 
-from saddlewalk.analysis.solutions import Pool, Solution
+from saddlewalk.analysis.solutions import Pool, Solution, energy_order
 
 
 class Grid:
@@ -74,7 +74,7 @@ def number_branches(pools: list[Pool], grid: Grid, leads: Leads) -> None:
     members = [
         (position, solution)
         for position in grid.order
-        for solution in sorted(pools[position].solutions, key=lambda s: round(s.energy, 8))
+        for solution in sorted(pools[position].solutions, key=lambda s: energy_order(s.energy))
     ]
     branch_of = {solution: {position: solution} for position, solution in members}
     for position, solution in members:

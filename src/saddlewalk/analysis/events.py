@@ -7,10 +7,10 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from saddlewalk.analysis.branches import Grid, Leads
+from saddlewalk.analysis.evidence import DEGENERATE
 from saddlewalk.analysis.selection import Choice, Chosen, assess
 from saddlewalk.analysis.solutions import Pool, Solution
-
-_SAME_ENERGY = 1e-7  # degenerate partners do not cross
+from saddlewalk.tables import Row
 
 
 class Event(NamedTuple):
@@ -23,6 +23,13 @@ class Event(NamedTuple):
     event: str
     energy_hartree: float
     description: str
+
+    def row(self) -> Row:
+        """Return its row of events.csv, which gives its own place between two scan points."""
+        return {
+            self.variable: self.value, "root": self.root, "event": self.event,
+            "energy_hartree": self.energy_hartree, "description": self.description,
+        }  # fmt: skip
 
 
 def find_events(
@@ -122,7 +129,7 @@ class _Step:
             if other_root < root or not (own and other):
                 continue
             first, last = own[0] - other[1], own[1] - other[0]
-            if first * last < 0 and min(abs(first), abs(last)) > _SAME_ENERGY:
+            if first * last < 0 and min(abs(first), abs(last)) > DEGENERATE:
                 fraction = first / (first - last)
                 value = self.left.value + fraction * (self.right.value - self.left.value)
                 text = (

@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from dataclasses import dataclass
+from math import isfinite
 
 import numpy as np
 from scipy.linalg import null_space
@@ -11,8 +12,8 @@ from saddlewalk.analysis.response import PURELY_IMAGINARY, ComplexArray
 from saddlewalk.analysis.spectrum import imaginary_modes_without, spectra
 from saddlewalk.analysis.zero_modes import name_zero_modes
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.subspace import Eigenpairs, flat_curvature
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.subspace import Eigenpairs, flat_curvature
 
 DEGENERATE = 2e-7  # CI roots nearer than this, in hartree, share a level
 _CI_RESIDUAL = 1e-3
@@ -47,6 +48,10 @@ class Evidence:
     ci_root: int
     degeneracy: int
     settled: bool
+
+    def is_stationary(self, gradient_norm: float) -> bool:
+        """Tell whether the gradient is a number, and no longer than this."""
+        return isfinite(self.gradient_norm) and self.gradient_norm <= gradient_norm
 
     @property
     def zero_modes(self) -> int:

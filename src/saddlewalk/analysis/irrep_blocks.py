@@ -18,12 +18,12 @@ from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
 from saddlewalk.hamiltonian.symmetry import point_group
+from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.spaces.csf import CsfBasis, csf_basis
 from saddlewalk.spaces.definition import Occupations, Space, ordered_counts
 from saddlewalk.spaces.rotations import OrbitalLayout, nonredundant_pairs
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.subspace import BlockDiagonal
 
 
 class Variations(NamedTuple):

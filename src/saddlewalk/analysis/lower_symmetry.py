@@ -16,10 +16,10 @@ from saddlewalk.analysis.response import PURELY_IMAGINARY, ComplexArray
 from saddlewalk.analysis.spectrum import spectra
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.hamiltonian.symmetry import point_group
+from saddlewalk.linalg.subspace import flat_curvature
 from saddlewalk.spaces.configurations import count_determinants
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.subspace import flat_curvature
 
 MOST_DETERMINANTS = 20_000  # of all irreps together; 9 electrons in 9 orbitals
 MOST_ROTATIONS = 2_000  # occupied times all orbitals

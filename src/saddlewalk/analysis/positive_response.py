@@ -9,7 +9,7 @@ import numpy as np
 from saddlewalk.analysis.irrep_blocks import IrrepBlock
 from saddlewalk.analysis.response import solve_response
 from saddlewalk.arrays import Array
-from saddlewalk.surfaces.subspace import Subspace, precondition, soft_directions
+from saddlewalk.linalg.subspace import Subspace, precondition, soft_directions
 
 _ITERATIONS = 60
 _RESIDUAL = 2e-4  # the error of a frequency is of the order of its square

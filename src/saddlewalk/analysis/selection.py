@@ -11,7 +11,9 @@ from collections import defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
-from saddlewalk.analysis.solutions import Pool, Solution
+from saddlewalk.analysis.doubts import Doubt, DoubtKind
+from saddlewalk.analysis.evidence import DEGENERATE
+from saddlewalk.analysis.solutions import SAME_ENERGY, Pool, Solution, energy_order
 from saddlewalk.analysis.verdict import Judgement, Verdict, above_bound, fitting_roots, judge
 
 SAME_STATE = 0.5  # solutions that overlap more than this describe one state
@@ -23,6 +25,12 @@ class Choice(NamedTuple):
     solution: Solution
     root: int
     judgement: Judgement
+    doubts: tuple[Doubt, ...] = ()
+
+    def doubting(self, kind: DoubtKind, sentence: str) -> Choice:
+        """Return the same choice with a further doubt, which its reason mentions too."""
+        doubts = (*self.doubts, Doubt(kind, sentence))
+        return self._replace(judgement=self.judgement.adding(sentence), doubts=doubts)
 
     @property
     def fits(self) -> bool:
@@ -119,7 +127,7 @@ def _best_verdicts(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -
             return verdict.rank, evidence.looks_spurious
         # Of the improper points, the one nearest the state-averaged energy is the most telling.
         estimate = pool.upper_bounds.get(root, evidence.energy)
-        return verdict.rank, round(abs(evidence.energy - estimate), 8)
+        return verdict.rank, energy_order(abs(evidence.energy - estimate))
 
     candidates = _candidates(pool, root, lower, gradient_norm)
     best = min(map(standing, candidates), default=None)
@@ -127,7 +135,7 @@ def _best_verdicts(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -
 
 
 def _preference(choice: Choice) -> tuple[bool, float]:
-    return not choice.is_upper_bound, round(choice.solution.energy, 8)
+    return not choice.is_upper_bound, energy_order(choice.solution.energy)
 
 
 def _continuable(rivals: list[Choice], pool: Pool) -> list[Choice]:
@@ -192,16 +200,18 @@ def _other_states_below(choice: Choice, others: list[Choice], pool: Pool) -> lis
     return [
         other
         for other in others
-        if other.solution.energy < choice.solution.energy - 1e-7
+        if other.solution.energy < choice.solution.energy - DEGENERATE
         and pool.overlap(other.solution, choice.solution) < SAME_STATE
     ]
 
 
 def _noting_rivals(winner: Choice, pool: Pool, lower: Chosen, gradient_norm: float) -> Choice:
-    """Add to the reason whatever else could stand for this root."""
+    """Add a doubt for whatever else could stand for this root, and for a wrong order."""
     judgement, solution = winner.judgement, winner.solution
     candidates = _candidates(pool, winner.root, lower, gradient_norm) if winner.fits else []
-    others = [c for c in candidates if c.fits and abs(c.solution.energy - solution.energy) > 1e-8]
+    others = [
+        c for c in candidates if c.fits and abs(c.solution.energy - solution.energy) > SAME_ENERGY
+    ]
     below = _other_states_below(winner, others, pool)
     for other in sorted(others, key=lambda other: other.solution.energy):
         gap = 1000 * (other.solution.energy - solution.energy)
@@ -211,21 +221,24 @@ def _noting_rivals(winner: Choice, pool: Pool, lower: Chosen, gradient_norm: flo
             f"{'above' if gap > 0 else 'below'} (overlap {size:.4f})"
         )
         if other in below:
-            judgement = judgement.adding(
-                f"Ambiguous: a {facts} fits too, so this may be a higher state."
+            winner = winner.doubting(
+                DoubtKind.RIVAL, f"Ambiguous: a {facts} fits too, so this may be a higher state."
             )
         elif other.judgement.verdict == judgement.verdict:
-            judgement = judgement.adding(f"Ambiguous: a {facts} competes with it.")
+            winner = winner.doubting(DoubtKind.RIVAL, f"Ambiguous: a {facts} competes with it.")
     # Whatever its verdict, CI root N bounds the exact state N from above.
     bounds = [c for c in candidates if c.is_upper_bound and not c.fits]
     if rejected := _other_states_below(winner, bounds, pool):
         gap = 1000 * (solution.energy - min(c.solution.energy for c in rejected))
-        judgement = judgement.adding(
+        winner = winner.doubting(
+            DoubtKind.RIVAL,
             f"Ambiguous: a rejected solution {gap:.3g} mEh below is CI root {winner.root}, an "
-            "upper bound, so this may be a higher state."
+            "upper bound, so this may be a higher state.",
         )
     if winner.fits and any(
-        c.fits and c.solution.energy > solution.energy + 1e-7 for c in lower.values()
+        c.fits and c.solution.energy > solution.energy + DEGENERATE for c in lower.values()
     ):
-        judgement = judgement.adding("It lies below the state chosen for a lower root.")
-    return winner._replace(judgement=judgement)
+        winner = winner.doubting(
+            DoubtKind.ORDER, "It lies below the state chosen for a lower root."
+        )
+    return winner

@@ -13,9 +13,16 @@ from saddlewalk.analysis.evidence import Evidence
 from saddlewalk.arrays import Array
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
-_SAME_ENERGY = 2e-8
-_SAME_WAVEFUNCTION = 1 - 1e-5
-_SAME_OCCUPATIONS = 1e-4
+# Converged energies of one point agree to 1e-12 hartree, and those of images under a symmetry that
+# the geometry has to eight digits agree to this. Two distinct points of H2 lie 1.3e-7 apart.
+SAME_ENERGY = 2e-8
+_SAME_WAVEFUNCTION = 1 - 1e-5  # the overlap that soft modes leave at a gradient of 1e-6
+_SAME_OCCUPATIONS = 1e-4  # electrons; what the same soft modes leave
+
+
+def energy_order(energy: float) -> float:
+    """Return a key by which energies that differ only by rounding keep their order."""
+    return round(energy, 8)
 
 
 @dataclass(eq=False)
@@ -85,7 +92,7 @@ class Pool:
 
     def remove_unconverged(self, gradient_norm: float) -> list[Solution]:
         """Take out the points that are not stationary, and return them."""
-        removed = [s for s in self.solutions if not s.evidence.gradient_norm <= gradient_norm]
+        removed = [s for s in self.solutions if not s.evidence.is_stationary(gradient_norm)]
         self.solutions = [s for s in self.solutions if s not in removed]
         return removed
 
@@ -99,7 +106,7 @@ def duplicated(point: Found, known: Sequence[_Known], basis_overlap: Array) -> _
     Images under a symmetry that was not declared count as duplicates: they overlap little,
     but share their energy and natural occupations.
     """
-    near = [other for other in known if abs(other.energy - point.energy) < _SAME_ENERGY]
+    near = [other for other in known if abs(other.energy - point.energy) < SAME_ENERGY]
     overlaps = [abs(overlap(s.wavefunction, point.wavefunction, basis_overlap)) for s in near]
     for k in np.argsort(overlaps)[::-1]:
         if overlaps[k] > _SAME_WAVEFUNCTION or np.allclose(

@@ -9,15 +9,15 @@ import numpy as np
 
 from saddlewalk.analysis.response import ComplexArray, Response, solve_response
 from saddlewalk.arrays import Array
-from saddlewalk.surfaces.frame import McscfSurface
-from saddlewalk.surfaces.inertia import lowest_modes
-from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.protocol import Preconditioner
-from saddlewalk.surfaces.subspace import (
+from saddlewalk.linalg.inertia import lowest_modes
+from saddlewalk.linalg.subspace import (
     Eigenpairs,
+    Preconditioner,
     Subspace,
     precondition,
 )
+from saddlewalk.surfaces.frame import McscfSurface
+from saddlewalk.surfaces.mcscf import McscfPoint
 
 _STIFF = 100.0  # a curvature that keeps a direction out of the low end of a spectrum
 _RESPONSE_ITERATIONS = 60

@@ -61,7 +61,7 @@ def fitting_roots(evidence: Evidence) -> range:
 
 def judge(evidence: Evidence, root: int, gradient_norm: float) -> Judgement:
     """Judge a point as the given root; it is stationary below ``gradient_norm``."""
-    if not evidence.gradient_norm <= gradient_norm:
+    if not evidence.is_stationary(gradient_norm):
         found = f"the gradient norm is {evidence.gradient_norm:.1e}, above {gradient_norm:g}"
         return Judgement(Verdict.UNCONVERGED, f"Not stationary: {found}.")
     judgement = _by_indices_and_response(evidence, root)

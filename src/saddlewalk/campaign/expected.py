@@ -6,7 +6,7 @@ from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, model_validator
 
-from saddlewalk.campaign.section import Number, Section, as_number
+from saddlewalk.inputs.section import Number, Section, as_number
 
 Condition = bool | float | str | tuple[float, float]
 

@@ -9,8 +9,8 @@ from typing import Annotated, Literal
 
 from pydantic import AfterValidator, Field
 
-from saddlewalk.campaign.section import Number, Section
 from saddlewalk.errors import InputError, suggest
+from saddlewalk.inputs.section import Number, Section
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:

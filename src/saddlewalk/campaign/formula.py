@@ -10,7 +10,7 @@ import warnings
 from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
-from saddlewalk.campaign.text import parse_number, quoted
+from saddlewalk.inputs.text import parse_number, quoted
 
 _Function = Callable[[Mapping[str, float]], float]
 

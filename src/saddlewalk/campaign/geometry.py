@@ -9,10 +9,11 @@ from collections.abc import Mapping
 from dataclasses import dataclass
 
 from saddlewalk.arrays import BOHR_IN_ANGSTROM
-from saddlewalk.campaign.elements import SYMBOLS, element
 from saddlewalk.campaign.formula import Formula, parse_formula
-from saddlewalk.campaign.text import DECIMAL_COMMA, decimal_comma, quoted
 from saddlewalk.campaign.zmatrix import Position, place_atom
+from saddlewalk.inputs.atoms import Atoms
+from saddlewalk.inputs.elements import SYMBOLS, element
+from saddlewalk.inputs.text import DECIMAL_COMMA, decimal_comma, quoted
 
 CLOSEST_APPROACH = 0.01  # bohr
 LARGEST_COORDINATE = 1e8  # beyond it, rounding errors move atoms noticeably
@@ -20,14 +21,6 @@ LARGEST_COORDINATE = 1e8  # beyond it, rounding errors move atoms noticeably
 _DUMMY = "X"
 _FIELD = re.compile(r"(?:\{[^{}]*\}|[^\s,])+")
 _COUNT = re.compile(r"\s*[0-9]{1,9}\s*")
-
-
-@dataclass(frozen=True)
-class Atoms:
-    """Element symbols and positions in bohr."""
-
-    symbols: tuple[str, ...]
-    coordinates: tuple[Position, ...]
 
 
 @dataclass(frozen=True)

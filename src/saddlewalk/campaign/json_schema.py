@@ -8,8 +8,8 @@ from pydantic import TypeAdapter
 from pydantic.json_schema import GenerateJsonSchema, JsonSchemaValue
 
 from saddlewalk.campaign.schema import Campaign
-from saddlewalk.campaign.section import as_list
 from saddlewalk.campaign.study import StudyCampaign
+from saddlewalk.inputs.section import as_list
 
 
 class _AsTyped(GenerateJsonSchema):

@@ -5,8 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
-from saddlewalk.campaign.text import quoted
 from saddlewalk.errors import suggest
+from saddlewalk.inputs.text import quoted
 
 GROUPS = ("C1", "Cs", "Ci", "C2", "C2v", "C2h", "D2", "D2h", "Coov", "Dooh")
 

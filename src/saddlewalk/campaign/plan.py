@@ -7,35 +7,22 @@ Paths are relative to the results folder.
 
 from __future__ import annotations
 
-import hashlib
-import json
-import re
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
 from typing import Any, Self
 
-from pydantic import BaseModel, ConfigDict
-
 from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.schema import Campaign
-from saddlewalk.campaign.states import OptimizerChoice
 from saddlewalk.errors import InputError
+from saddlewalk.inputs.optimizer_choice import OptimizerChoice
+from saddlewalk.naming import slug
+from saddlewalk.search.request import Guide, Plain, Sector, Settings
 
 PLAN_FILE = "plan.json"
+ABOUT_FILE = "campaign.json"  # what the tables beside it were computed from
 STUDY_FILE = "tables/study.json"  # a finished study's list of tables and plots
 STUDY_LOG = "logs/study.log"
-
-
-def digest(*parts: Any) -> str:
-    """Return a short fingerprint of plain data."""
-    return hashlib.sha256(json.dumps(parts, sort_keys=True).encode()).hexdigest()[:12]
-
-
-def slug(*parts: object) -> str:
-    """Join text into a name that is safe in paths, shells and Snakemake patterns."""
-    text = "-".join(map(str, parts)).replace('"', "pp").replace("'", "p")
-    return re.sub(r"[^A-Za-z0-9.+-]+", "_", text)[:80]
 
 
 def default_folder(campaign_file: str | Path) -> Path:
@@ -43,11 +30,7 @@ def default_folder(campaign_file: str | Path) -> Path:
     return Path("results") / Path(campaign_file).stem
 
 
-class _Plain(BaseModel):
-    model_config = ConfigDict(frozen=True)
-
-
-class PlannedPoint(_Plain):
+class PlannedPoint(Plain):
     """A scan point. ``geometry`` completes the plan's ``molecule``; a model has none."""
 
     values: dict[str, float]
@@ -60,41 +43,7 @@ class PlannedPoint(_Plain):
         return f"checkpoints/{place or 'point'}-{self.key}"
 
 
-class Guide(_Plain):
-    """The chosen core and active shells, at the geometry where they were chosen.
-
-    Attributes:
-        shells: By species, the first component of each: over a molecule's basis functions, or
-            over a model's functions of that species.
-    """
-
-    coordinates: list[tuple[float, float, float]]
-    shells: dict[str, list[list[float]]]
-
-
-class Target(_Plain):
-    """A root to find. One that was not ``requested`` is there to expose copies of it."""
-
-    root: int
-    requested: bool
-    optimizers: tuple[OptimizerChoice, ...]
-    rescue: bool  # whether to search further if these optimizers find nothing that fits
-
-
-class Sector(_Plain):
-    """The targets of one multiplicity and irrep, from root 1 up, and their space."""
-
-    multiplicity: int
-    irrep: str
-    space: dict[str, Any]
-    targets: tuple[Target, ...]
-
-    @property
-    def name(self) -> str:
-        return slug(f"{self.multiplicity}{self.irrep}")
-
-
-class Resources(_Plain):
+class Resources(Plain):
     """What a job is expected to need."""
 
     threads: int = 1
@@ -109,7 +58,7 @@ class Resources(_Plain):
         )
 
 
-class Job(_Plain):
+class Job(Plain):
     """One stage's work on a pack of scan points. Its output indexes the checkpoints it made."""
 
     stage: str
@@ -140,7 +89,9 @@ def job_log(stage: str, name: str = "{job}") -> str:
     return f"logs/{stage}/{name}.log"
 
 
-class _SavedPlan(_Plain):
+class _SavedPlan(Plain):
+    about: dict[str, Any] = {}  # noqa: RUF012 (pydantic copies it); becomes campaign.json
+
     @classmethod
     def load(cls, folder: str | Path = ".") -> Self:
         path = Path(folder) / PLAN_FILE
@@ -166,6 +117,17 @@ class Plan(_SavedPlan):
     @cached_property
     def by_output(self) -> dict[str, Job]:
         return {job.output: job for job in self.jobs}
+
+    @property
+    def settings(self) -> Settings:
+        campaign = self.campaign
+        return Settings(
+            self.starts,
+            named_starts=bool(campaign.starts),
+            from_file=bool(campaign.space.orbitals_from),
+            convergence=campaign.convergence,
+            census=campaign.census,
+        )
 
     @property
     def final_outputs(self) -> list[str]:

@@ -12,9 +12,9 @@ from pydantic import BaseModel, ValidationError
 from saddlewalk.campaign.scan import iterate_scan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
-from saddlewalk.campaign.text import DECIMAL_COMMA, decimal_comma, quoted, read_text
 from saddlewalk.campaign.yaml_loader import Keys, dotted, load_yaml
 from saddlewalk.errors import InputError, suggest
+from saddlewalk.inputs.text import DECIMAL_COMMA, decimal_comma, quoted, read_text
 
 MAX_CAMPAIGN_MB = 1
 

@@ -12,13 +12,14 @@ from functools import partial
 from pathlib import Path
 
 from saddlewalk.campaign.formula import parse_formula
-from saddlewalk.campaign.geometry import Atoms, Geometry, parse_frames
+from saddlewalk.campaign.geometry import Geometry, parse_frames
 from saddlewalk.campaign.schema import Campaign
-from saddlewalk.campaign.section import is_file
 from saddlewalk.campaign.systems import Fcidump, Hydrogenic
-from saddlewalk.campaign.text import read_text
 from saddlewalk.campaign.variables import ScanRange
 from saddlewalk.errors import InputError, suggest
+from saddlewalk.inputs.atoms import Atoms
+from saddlewalk.inputs.section import is_file
+from saddlewalk.inputs.text import read_text
 
 FRAME = "frame"
 

@@ -6,15 +6,15 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
-from saddlewalk.campaign.census import Census
 from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.figures import FigureSettings
-from saddlewalk.campaign.section import PositiveInteger, Section, as_list, refuse_repeats
-from saddlewalk.campaign.settings import Convergence, Limits
 from saddlewalk.campaign.space import Space
-from saddlewalk.campaign.states import Name, Optimizers, States
+from saddlewalk.campaign.states import Optimizers, States
 from saddlewalk.campaign.systems import Fcidump, Hydrogenic, Molecule, PariserParrPople
 from saddlewalk.campaign.variables import Scan
+from saddlewalk.inputs.optimizer_choice import Name
+from saddlewalk.inputs.section import PositiveInteger, Section, as_list, refuse_repeats
+from saddlewalk.inputs.settings import Census, Convergence, Limits
 
 _SYSTEMS = ("molecule", "fcidump", "ppp", "hydrogenic")
 

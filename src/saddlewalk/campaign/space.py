@@ -7,9 +7,9 @@ from typing import Annotated, Any, Self
 
 from pydantic import AfterValidator, BeforeValidator, Field, field_validator, model_validator
 
-from saddlewalk.campaign.atomic_labels import parse_atomic_label
 from saddlewalk.campaign.labels import canonical_configuration, orbital_species, parse_configuration
-from saddlewalk.campaign.section import (
+from saddlewalk.inputs.atomic_labels import parse_atomic_label
+from saddlewalk.inputs.section import (
     Count,
     Section,
     absolute_path,
@@ -18,7 +18,7 @@ from saddlewalk.campaign.section import (
     refuse_repeats,
     renamed,
 )
-from saddlewalk.campaign.text import quoted
+from saddlewalk.inputs.text import quoted
 
 
 def _count(given: Any) -> int:

@@ -4,12 +4,13 @@ from __future__ import annotations
 
 from typing import Annotated, Any
 
-from pydantic import AfterValidator, BeforeValidator, Field, JsonValue
+from pydantic import AfterValidator, BeforeValidator, Field
 
 from saddlewalk.campaign.labels import state_irrep
-from saddlewalk.campaign.section import PositiveInteger, Section, as_list, refuse_repeats
-from saddlewalk.campaign.text import quoted
 from saddlewalk.errors import suggest
+from saddlewalk.inputs.optimizer_choice import OptimizerChoice
+from saddlewalk.inputs.section import PositiveInteger, Section, as_list, refuse_repeats
+from saddlewalk.inputs.text import quoted
 
 MULTIPLICITIES = (
     "singlet",
@@ -21,21 +22,6 @@ MULTIPLICITIES = (
     "septet",
     "octet",
 )
-
-Name = Annotated[str, AfterValidator(lambda name: name.strip().lower())]
-
-
-class OptimizerChoice(Section):
-    """An optimizer with its options."""
-
-    name: Name = Field(description="The method, such as trust-region.")
-    label: str = Field(min_length=1, description="Its name in the tables; by default `name`.")
-    options: dict[str, JsonValue] = Field({}, description="Settings of the method.")
-
-    @classmethod
-    def plain(cls, name: str) -> OptimizerChoice:
-        """Return a method with its default options, under its own name."""
-        return cls(name=name, label=name, options={})
 
 
 def _gather_options(given: Any) -> Any:

@@ -6,8 +6,8 @@ from pydantic import ConfigDict, Field, JsonValue
 
 from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.figures import FigureSettings
-from saddlewalk.campaign.section import Section
-from saddlewalk.campaign.states import Name
+from saddlewalk.inputs.optimizer_choice import Name
+from saddlewalk.inputs.section import Section
 
 
 class StudyChoice(Section):

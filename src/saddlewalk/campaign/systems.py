@@ -9,10 +9,10 @@ from typing import Annotated, Any, Literal
 
 from pydantic import AfterValidator, BeforeValidator, Field, ValidationInfo
 
-from saddlewalk.campaign.elements import element
 from saddlewalk.campaign.formula import parse_formula
 from saddlewalk.campaign.labels import point_group, state_irrep
-from saddlewalk.campaign.section import (
+from saddlewalk.inputs.elements import element
+from saddlewalk.inputs.section import (
     Integer,
     Number,
     PositiveInteger,
@@ -22,7 +22,7 @@ from saddlewalk.campaign.section import (
     is_file,
     renamed,
 )
-from saddlewalk.campaign.text import quoted
+from saddlewalk.inputs.text import quoted
 
 MAX_HYDROGENIC_FUNCTIONS = 12
 

@@ -10,10 +10,11 @@ from typing import Annotated, Any, Self
 from pydantic import AfterValidator, BeforeValidator, Discriminator, Field, Tag, model_validator
 
 from saddlewalk.campaign.formula import FUNCTIONS
-from saddlewalk.campaign.section import Number, Section, as_list, refuse_repeats, renamed
-from saddlewalk.campaign.text import quoted
+from saddlewalk.inputs.section import Number, Section, as_list, refuse_repeats, renamed
+from saddlewalk.inputs.text import quoted
 
-# Scan variables become columns of the tables, beside these.
+# Scan variables become columns of the tables, beside these. The list is closed: a name that a
+# released version accepted must stay valid, so any later column gives way to the variable.
 RESULT_COLUMNS = frozenset(
     {"multiplicity", "irrep", "root", "energy_hartree", "verdict", "reason", "gradient_norm"}
     | {"index_real", "index_imag", "zero_modes", "instabilities", "negative_excitations"}

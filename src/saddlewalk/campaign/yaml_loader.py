@@ -12,8 +12,8 @@ from typing import Any
 
 import yaml
 
-from saddlewalk.campaign import text
 from saddlewalk.errors import InputError
+from saddlewalk.inputs import text
 
 MAX_DEPTH = 20
 MAX_VALUES = 200_000  # with every alias written out

@@ -8,7 +8,7 @@ from saddlewalk.api import characterize
 from saddlewalk.cli.show import print_evidence
 from saddlewalk.cli.terminal import out, verdict_text
 from saddlewalk.errors import InputError
-from saddlewalk.stages.recovery import recover_state
+from saddlewalk.exchange.recovery import recover_state
 
 
 def print_characterization(file: Path, root: int | None) -> None:

@@ -7,9 +7,9 @@ from collections import Counter
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.cli.check_orbitals import print_axes, print_orbitals, spelt
 from saddlewalk.cli.terminal import out, print_table
+from saddlewalk.planning.description import describe
+from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.spaces.csf import csf_basis
-from saddlewalk.stages.description import describe
-from saddlewalk.stages.planning import plan_campaign
 
 _MOST_FUNCTIONS = 400  # above this, an SCF is no longer part of a quick check
 

@@ -7,9 +7,9 @@ import numpy as np
 from saddlewalk.arrays import Array
 from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.planning.description import symbols
+from saddlewalk.planning.planner import Planned
 from saddlewalk.spaces.definition import Shell
-from saddlewalk.stages.description import symbols
-from saddlewalk.stages.planning import Planned
 
 _ORBITALS_AROUND = 5
 _MOST_OF_IT = 0.95

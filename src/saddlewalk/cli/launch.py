@@ -20,12 +20,11 @@ from saddlewalk.cli.snakemake_process import LOG, Ending, run_snakemake
 from saddlewalk.cli.terminal import errors, out
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.files import tells_of_full_disk
+from saddlewalk.jobs.opening import only_prints, open_folder, rehearsal
+from saddlewalk.jobs.work import Work
 from saddlewalk.logs import FAILED, RUN_VARIABLE, read_log, started_in
 from saddlewalk.optimizers.registry import OPTIMIZERS
-from saddlewalk.stages.jobs import Work
-from saddlewalk.stages.opening import open_folder
 
-_ONLY_PRINTS = re.compile(r"-[pqFfk]*n[pqFfk]*|--(dry-?run|dag|rulegraph|summary|lint|help)")
 _OURS_TO_GIVE = re.compile(r"(--(config|configfiles?|directory|snakefile)|-[Cds])(=.*)?")
 _USAGE_ERROR = re.compile(
     r"^(?:snakemake|__main__\.py|\S+ -m snakemake): error: (.*)", re.MULTILINE
@@ -53,11 +52,12 @@ def run_campaign(
         if signal.getsignal(request) == signal.SIG_DFL:  # nohup ignores one
             signal.signal(request, signal.default_int_handler)
     try:
-        with open_folder(campaign, results, on_cluster=cluster is not None) as remarks:
-            for remark in remarks:
-                out.print(f"Note: {remark}")
-            if any(map(_ONLY_PRINTS.fullmatch, arguments)):
-                return subprocess.run(command, cwd=results).returncode == 0
+        if only_prints(arguments):
+            with rehearsal(campaign, results, cluster is not None) as (likeness, remarks):
+                _print_remarks(remarks)
+                return subprocess.run(command, cwd=likeness).returncode == 0
+        with open_folder(campaign, results, cluster is not None) as remarks:
+            _print_remarks(remarks)
             return _finish(command, results)
     except KeyboardInterrupt:
         errors.print(f"Stopped. Finished calculations are kept. {_CARRIES_ON}")
@@ -69,6 +69,11 @@ def run_campaign(
         else:
             raise
     return False
+
+
+def _print_remarks(remarks: list[str]) -> None:
+    for remark in remarks:
+        out.print(f"Note: {remark}")
 
 
 def _command(cores: int | None, cluster: str | None) -> list[str]:

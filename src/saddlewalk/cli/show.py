@@ -11,8 +11,8 @@ from saddlewalk.api import Report
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.cli.terminal import out, print_table, verdict_text
 from saddlewalk.errors import InputError
+from saddlewalk.exchange.molden import write_molden
 from saddlewalk.hamiltonian.molecule import Molecule
-from saddlewalk.storage.molden import write_molden
 from saddlewalk.storage.records import read_evidence
 from saddlewalk.storage.state import State
 

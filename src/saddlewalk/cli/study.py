@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.cli.terminal import out
-from saddlewalk.stages.description import describe_study
-from saddlewalk.stages.study import plan_study
+from saddlewalk.planning.description import describe_study
+from saddlewalk.planning.study import plan_study
 
 
 def print_study_check(campaign: StudyCampaign) -> None:

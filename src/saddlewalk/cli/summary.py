@@ -7,7 +7,7 @@ from pathlib import Path
 
 from saddlewalk.cli.terminal import out, print_table, verdict_text
 from saddlewalk.reporting.results import Results, term_of
-from saddlewalk.reporting.trust import AMBIGUOUS
+from saddlewalk.tables import TARGET
 
 _MOST_ROWS = 60
 _MOST_DOUBTS = 8
@@ -80,7 +80,9 @@ def _print_states(results: Results) -> None:
             ["state", *verdicts], ([t, *(n.get(v, 0) for v in verdicts)] for t, n in counts.items())
         )
 
-    doubts = [row for row in rows if row["verdict"] != "proper" or AMBIGUOUS in row["reason"]]
+    keys = [*results.scan, *TARGET]
+    doubted = {tuple(row[k] for k in keys) for row in results.table("doubts").to_dict("records")}
+    doubts = [r for r in rows if r["verdict"] != "proper" or tuple(r[k] for k in keys) in doubted]
     out.print()
     for row in doubts[:_MOST_DOUBTS]:
         place = f" at {results.place(row)}" if results.scan else ""
@@ -91,3 +93,6 @@ def _print_states(results: Results) -> None:
     scf = results.table("scf")
     if len(scf) and (failures := int((~scf["converged"]).sum())):
         out.print(f"The SCF did not converge at {failures} points; it only served as a start.")
+    runs = results.table("runs")
+    if len(runs) and (errors := int((runs["outcome"] == "error").sum())):
+        out.print(f"{errors} runs ended in a numerical error. The same command retries them.")

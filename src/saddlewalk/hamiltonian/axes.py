@@ -11,9 +11,9 @@ from pyscf.lib.exceptions import PointGroupSymmetryError
 from pyscf.symm.param import D2H_OPS, OPERATOR_TABLE
 
 from saddlewalk.arrays import Array
-from saddlewalk.campaign.geometry import Atoms
 from saddlewalk.hamiltonian.molecule import INPUT_AXES, Vector, centred
 from saddlewalk.hamiltonian.symmetry import point_group
+from saddlewalk.inputs.atoms import Atoms
 
 Axes = tuple[Vector, ...]
 

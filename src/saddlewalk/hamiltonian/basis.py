@@ -12,9 +12,9 @@ import numpy as np
 from pyscf import gto
 from pyscf.lib.exceptions import BasisNotFoundError
 
-from saddlewalk.campaign.section import is_file
-from saddlewalk.campaign.text import quoted
 from saddlewalk.errors import InputError
+from saddlewalk.inputs.section import is_file
+from saddlewalk.inputs.text import quoted
 
 BasisSpec = str | Mapping[str, str]
 

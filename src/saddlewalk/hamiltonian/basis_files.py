@@ -12,9 +12,9 @@ from typing import Any
 from basis_set_exchange import readers, writers
 from pyscf import gto
 
-from saddlewalk.campaign.elements import SYMBOLS
-from saddlewalk.campaign.text import parse_number, quoted, read_text
 from saddlewalk.errors import InputError
+from saddlewalk.inputs.elements import SYMBOLS
+from saddlewalk.inputs.text import parse_number, quoted, read_text
 
 MAX_FILE_MB = 20
 

@@ -62,10 +62,11 @@ def pyscf_solver(hamiltonian: Hamiltonian) -> scf.hf.SCF:
     solver.chkfile = None
     if isinstance(hamiltonian.repulsion, StoredRepulsion):
         solver._eri = hamiltonian.repulsion.values
-    if not isinstance(hamiltonian.system, Molecule):
+    if not hamiltonian.is_pyscfs_own:
         solver.get_hcore = lambda *_: hamiltonian.one_electron
-        solver.get_ovlp = lambda *_: hamiltonian.overlap
         solver.energy_nuc = lambda *_: hamiltonian.constant
+    if not isinstance(hamiltonian.system, Molecule):
+        solver.get_ovlp = lambda *_: hamiltonian.overlap
         solver.init_guess = "1e"
     elif hamiltonian.system.fitting_basis:
         solver = solver.density_fit(auxbasis=hamiltonian.system.fitting_basis)

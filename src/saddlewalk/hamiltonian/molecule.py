@@ -10,8 +10,8 @@ import numpy as np
 from pyscf import gto, symm
 
 from saddlewalk.arrays import Array
-from saddlewalk.campaign.geometry import Atoms
 from saddlewalk.hamiltonian.symmetry import point_group
+from saddlewalk.inputs.atoms import Atoms
 
 Vector = tuple[float, float, float]
 INPUT_AXES = ((1.0, 0.0, 0.0), (0.0, 1.0, 0.0), (0.0, 0.0, 1.0))

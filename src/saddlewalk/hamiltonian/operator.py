@@ -62,6 +62,15 @@ class Hamiltonian:
         blocks = itertools.combinations(self.mol.symm_orb, 2)
         return all(abs(a.T @ self.one_electron @ b).max() < 1e-11 for a, b in blocks)
 
+    @cached_property
+    def is_pyscfs_own(self) -> bool:
+        """Whether PySCF would get the same h and constant from ``mol`` alone."""
+        return (
+            isinstance(self.system, Molecule)
+            and self.constant == self.mol.energy_nuc()
+            and np.array_equal(self.one_electron, scf.hf.get_hcore(self.mol))
+        )
+
     @property
     def shell_counts(self) -> dict[str, int]:
         """The number of shells of each species."""
@@ -76,8 +85,13 @@ def build_hamiltonian(system: System, two_electron: Array | None = None) -> Hami
         one_electron, constant = system.one_electron, system.constant
     else:
         repulsion = _molecular_repulsion(system, mol, two_electron)
-        one_electron, constant = scf.hf.get_hcore(mol), float(mol.energy_nuc())
+        one_electron, constant = one_electron_terms(system, mol)
     return Hamiltonian(system, mol, overlap, one_electron, repulsion, constant, basis)
+
+
+def one_electron_terms(molecule: Molecule, mol: gto.Mole) -> tuple[Array, float]:
+    """Return h between the basis functions, and the energy of the nuclei, in hartree."""
+    return scf.hf.get_hcore(mol), float(mol.energy_nuc())
 
 
 def _molecular_repulsion(molecule: Molecule, mol: gto.Mole, values: Array | None) -> Repulsion:

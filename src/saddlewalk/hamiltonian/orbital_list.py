@@ -11,10 +11,10 @@ from pyscf import gto
 from pyscf.mcscf import avas
 
 from saddlewalk.arrays import Array
-from saddlewalk.campaign.atomic_labels import AtomicLabel
 from saddlewalk.hamiltonian.mean_field import MeanField, scf_orbitals, shell_table
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, eigenorbitals, expectation_values
+from saddlewalk.inputs.atomic_labels import AtomicLabel
 
 _NOTEWORTHY = 0.08  # weight from which an atomic orbital is named
 _MOST_NAMED = 3

@@ -8,6 +8,8 @@ is zero for separate neutral atoms.
 
 from __future__ import annotations
 
+from typing import Protocol
+
 import numpy as np
 from numpy.typing import NDArray
 from pyscf import gto
@@ -15,11 +17,10 @@ from pyscf.data.nist import HARTREE2EV
 from pyscf.lib.exceptions import PointGroupSymmetryError
 
 from saddlewalk.arrays import BOHR_IN_ANGSTROM, Array
-from saddlewalk.campaign.geometry import Atoms
-from saddlewalk.campaign.systems import PariserParrPople
 from saddlewalk.errors import InputError
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.selection_rules import drop_forbidden
+from saddlewalk.inputs.atoms import Atoms
 
 # In angstrom.
 REFERENCE_BOND = 1.397
@@ -30,7 +31,24 @@ OUT_OF_PLANE = 0.1
 _PLACE = "ppp.geometry"
 
 
-def ppp_integrals(section: PariserParrPople, atoms: Atoms) -> ModelIntegrals:
+class PppParameters(Protocol):
+    """β₀ and U in eV, the slope in eV per ångström, and the formula for γ: ohno or mataga."""
+
+    @property
+    def charge(self) -> int: ...
+    @property
+    def symmetry(self) -> str: ...
+    @property
+    def resonance_ev(self) -> float: ...
+    @property
+    def resonance_slope(self) -> float: ...
+    @property
+    def repulsion_ev(self) -> float: ...
+    @property
+    def repulsion_formula(self) -> str: ...
+
+
+def ppp_integrals(section: PppParameters, atoms: Atoms) -> ModelIntegrals:
     """Return the integrals in hartree: over the atoms' functions, or their symmetry orbitals."""
     carbons = _carbons(atoms)
     electrons = len(carbons) - section.charge

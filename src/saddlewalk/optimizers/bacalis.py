@@ -12,16 +12,18 @@ from typing import Any
 import numpy as np
 from pydantic import Field
 
-from saddlewalk.campaign.section import Section
+from saddlewalk.inputs.section import Section
+from saddlewalk.optimizers.machinery.papers import BACALIS
+from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
+from saddlewalk.optimizers.machinery.walk import Iteration, Outcome, StalledError, Walk, walk
 from saddlewalk.optimizers.newton import newton
-from saddlewalk.optimizers.task import Optimizer, Result, Task
 from saddlewalk.optimizers.trust_region import TrustRegion, trust_region
-from saddlewalk.optimizers.walk import Iteration, Outcome, StalledError, Walk, walk
 from saddlewalk.surfaces.couplings import coupling, within_reach
 from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.functional import bacalis_functional, recognize_root
 from saddlewalk.surfaces.functional_point import Approximants, FunctionalPoint
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.tables import OF_RUN, Table, counts, numbers, texts
 
 _MINIMUM_GRADIENT = 1e-5
 
@@ -107,4 +109,32 @@ def _refusal(task: Task, reason: str) -> Result:
     return Result(Walk(task.start, Outcome.STALLED, message=reason))
 
 
-NAMED = {"bacalis": Optimizer(_run, Options, needs_lower_states=True)}
+_TABLES = (
+    Table(
+        "functional_minima",
+        (
+            *OF_RUN,
+            *texts("outcome"),
+            *numbers("functional_hartree", "functional_gradient_norm"),
+            *numbers("energy_hartree", "polished_energy_hartree"),
+        ),
+    ),
+    Table(
+        "followed_roots",
+        (
+            *OF_RUN,
+            *counts("iteration", "ci_root"),
+            *numbers("energy_hartree", "functional_hartree"),
+        ),
+    ),
+)
+NAMED = {
+    "bacalis": Optimizer(
+        _run,
+        Options,
+        description="minimization of the excited-state functional Fₙ",
+        citation=BACALIS,
+        tables=_TABLES,
+        needs_lower_states=True,
+    )
+}

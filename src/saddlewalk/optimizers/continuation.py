@@ -6,9 +6,15 @@ from dataclasses import replace
 
 import numpy as np
 
-from saddlewalk.optimizers.arclength import Ending, Path, along_t, follow_arc, solve_bordered
+from saddlewalk.optimizers.machinery.arclength import (
+    Ending,
+    Path,
+    along_t,
+    follow_arc,
+    solve_bordered,
+)
+from saddlewalk.optimizers.machinery.walk import Controls, Iteration, Outcome, P, StalledError, walk
 from saddlewalk.optimizers.newton import Newton, newton
-from saddlewalk.optimizers.walk import Controls, Iteration, Outcome, P, StalledError, walk
 
 # Distances are in radians. The overlap alone would miss a jump of a weakly occupied orbital.
 _LONGEST_PREDICTION = 0.6

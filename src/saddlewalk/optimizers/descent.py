@@ -13,8 +13,12 @@ import numpy as np
 from scipy.linalg import polar
 
 from saddlewalk.arrays import Array
-from saddlewalk.optimizers.first_order import FirstOrderMethod, first_order_optimizer, no_higher
-from saddlewalk.optimizers.walk import Controls, Iteration, StalledError
+from saddlewalk.optimizers.machinery.first_order import (
+    FirstOrderMethod,
+    first_order_optimizer,
+    no_higher,
+)
+from saddlewalk.optimizers.machinery.walk import Controls, Iteration, StalledError
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 _SHORTEST_PROBE = 1e-3  # a shorter one would measure the rounding of the energy
@@ -67,6 +71,12 @@ class SteepestDescent(FirstOrderMethod):
 
 
 NAMED = {
-    "descent-unitary": first_order_optimizer(partial(SteepestDescent, keeps_y=False)),
-    "descent-lowdin": first_order_optimizer(partial(SteepestDescent, keeps_y=True)),
+    "descent-unitary": first_order_optimizer(
+        partial(SteepestDescent, keeps_y=False),
+        description="steepest descent by unitary transformations",
+    ),
+    "descent-lowdin": first_order_optimizer(
+        partial(SteepestDescent, keeps_y=True),
+        description="steepest descent with Löwdin orthonormalization",
+    ),
 }

@@ -14,8 +14,12 @@ import numpy as np
 from scipy.linalg import polar
 
 from saddlewalk.arrays import Array
-from saddlewalk.optimizers.first_order import FirstOrderMethod, first_order_optimizer, no_higher
-from saddlewalk.optimizers.walk import Controls, Iteration, StalledError
+from saddlewalk.optimizers.machinery.first_order import (
+    FirstOrderMethod,
+    first_order_optimizer,
+    no_higher,
+)
+from saddlewalk.optimizers.machinery.walk import Controls, Iteration, StalledError
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 _SMALLEST_MULTIPLIER = 1e-10
@@ -74,6 +78,10 @@ def _orbital_gradient_norm(point: McscfPoint) -> float:
 
 
 NAMED = {
-    "fixed-point-a1": first_order_optimizer(partial(FixedPoint, cycles=1)),
-    "fixed-point-a2": first_order_optimizer(partial(FixedPoint, cycles=_MOST_CYCLES)),
+    "fixed-point-a1": first_order_optimizer(
+        partial(FixedPoint, cycles=1), description="the fixed-point orbital iteration A1"
+    ),
+    "fixed-point-a2": first_order_optimizer(
+        partial(FixedPoint, cycles=_MOST_CYCLES), description="the fixed-point orbital iteration A2"
+    ),
 }

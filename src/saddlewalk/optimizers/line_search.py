@@ -14,13 +14,16 @@ import numpy as np
 from pydantic import Field
 
 from saddlewalk.arrays import Array
-from saddlewalk.campaign.section import Section
-from saddlewalk.optimizers.orbital_curvature import (
+from saddlewalk.inputs.section import Section
+from saddlewalk.optimizers.machinery.orbital_curvature import (
     bfgs_update,
     partitioned_hessian,
     rotation_jacobian,
 )
-from saddlewalk.optimizers.quadratic import Modes
+from saddlewalk.optimizers.machinery.papers import HOFFMANN
+from saddlewalk.optimizers.machinery.quadratic import Modes
+from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
+from saddlewalk.optimizers.machinery.walk import Iteration, StalledError, Walk, walk
 from saddlewalk.optimizers.state_average import (
     Weights,
     averaged_point,
@@ -28,10 +31,9 @@ from saddlewalk.optimizers.state_average import (
     lacks_root,
     pure_state,
 )
-from saddlewalk.optimizers.task import Optimizer, Result, Task
 from saddlewalk.optimizers.trust_region import restricted_step
-from saddlewalk.optimizers.walk import Iteration, StalledError, Walk, walk
 from saddlewalk.surfaces.averaged import AveragedPoint
+from saddlewalk.tables import OF_RUN, Table, counts, numbers, texts
 
 HessianKind = Literal["orbital", "partitioned", "bfgs"]
 
@@ -187,10 +189,25 @@ def _root_rows(ended: Walk[AveragedPoint]) -> list[dict[str, Any]]:
     ]
 
 
+_STAGES = Table(
+    "stages",
+    (
+        *OF_RUN,
+        *counts("stage"),
+        *texts("weights"),
+        *counts("ci_root"),
+        *numbers("energy_hartree"),
+        *texts("outcome"),
+        *counts("iterations", "backtracks", "updates", "cancelled_updates"),
+    ),
+)
 NAMED = {
     "line-search": Optimizer(
         _run,
         LineSearchOptions,
+        description="a line search along directions of negative curvature",
+        citation=HOFFMANN,
+        tables=(_STAGES,),
         max_iterations=500,
         objection=lambda root, options: lacks_root(root, options.weights),
     )

@@ -10,9 +10,10 @@ from __future__ import annotations
 import numpy as np
 
 from saddlewalk.arrays import Array
-from saddlewalk.optimizers.quadratic import Modes, SecondOrderMethod
-from saddlewalk.optimizers.task import Optimizer, Result
-from saddlewalk.optimizers.walk import Controls, Iteration, P, StalledError, Walk, walk
+from saddlewalk.optimizers.machinery.papers import GOLAB
+from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.machinery.task import Optimizer, Result
+from saddlewalk.optimizers.machinery.walk import Controls, Iteration, P, StalledError, Walk, walk
 
 _LARGEST_AMPLITUDE = 0.3
 _SMALLEST_AMPLITUDE = 1e-7
@@ -27,6 +28,8 @@ def mode_control(start: P, index: int, controls: Controls) -> Walk[P]:
 NAMED = {
     "mode-control": Optimizer(
         lambda task, _: Result(mode_control(task.start, task.root - 1, task.controls)),
+        description="mode-controlled Newton–Raphson steps",
+        citation=GOLAB,
         resumable=True,
     )
 }

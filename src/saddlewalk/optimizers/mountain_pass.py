@@ -13,20 +13,22 @@ from typing import Any, Literal
 import numpy as np
 from pydantic import Field
 
-from saddlewalk.optimizers.path_search import (
+from saddlewalk.optimizers.machinery.papers import CANCES
+from saddlewalk.optimizers.machinery.path_search import (
     INTERACTION_STRENGTHS,
     Path,
     PathOptions,
     PathSearch,
     component_rows,
 )
-from saddlewalk.optimizers.task import Optimizer, Result, Task
+from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
+from saddlewalk.optimizers.machinery.walk import Controls, Outcome, Walk
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls, Outcome, Walk
 from saddlewalk.surfaces.carrying import carried
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.interpolation import aligned, between, displacement
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.tables import OF_RUN, Table, counts, numbers, texts
 
 
 class Options(PathOptions):
@@ -132,4 +134,34 @@ def _objection(root: int, _: Options) -> str | None:
     return None if root == 2 else "a path between two copies of the ground state gives root 2 only"
 
 
-NAMED = {"mountain-pass": Optimizer(_run, Options, needs_lower_states=True, objection=_objection)}
+_TABLES = (
+    Table("path_profiles", (*OF_RUN, *counts("iteration"), *numbers("position", "energy_hartree"))),
+    Table(
+        "path_components",
+        (
+            *OF_RUN,
+            *texts("variable"),
+            *numbers("position", "component_1", "component_2", "component_3"),
+        ),
+    ),
+    Table(
+        "path_humps",
+        (
+            *OF_RUN,
+            *numbers("position", "path_energy_hartree", "energy_hartree"),
+            *texts("outcome"),
+            *counts("index_real", "index_imag"),
+        ),
+    ),
+)
+NAMED = {
+    "mountain-pass": Optimizer(
+        _run,
+        Options,
+        description="the mountain-pass method",
+        citation=CANCES,
+        tables=_TABLES,
+        needs_lower_states=True,
+        objection=_objection,
+    )
+}

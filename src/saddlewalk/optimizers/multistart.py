@@ -6,12 +6,12 @@ from collections.abc import Sequence
 
 import numpy as np
 
+from saddlewalk.linalg.subspace import Subspace, lowest_eigenpairs
+from saddlewalk.optimizers.machinery.walk import Controls, Walk
 from saddlewalk.optimizers.newton import newton
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls, Walk
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.subspace import Subspace, lowest_eigenpairs
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 _SOFT_MODES = 4

@@ -5,10 +5,10 @@ from __future__ import annotations
 import numpy as np
 
 from saddlewalk.arrays import Array
-from saddlewalk.optimizers.quadratic import Modes
-from saddlewalk.optimizers.task import Optimizer, Result
+from saddlewalk.optimizers.machinery.quadratic import Modes
+from saddlewalk.optimizers.machinery.task import Optimizer, Result
+from saddlewalk.optimizers.machinery.walk import Controls, P, Walk, walk
 from saddlewalk.optimizers.trust_region import TrustRegion, restricted_step
-from saddlewalk.optimizers.walk import Controls, P, Walk, walk
 
 
 def newton(start: P, controls: Controls) -> Walk[P]:
@@ -17,7 +17,11 @@ def newton(start: P, controls: Controls) -> Walk[P]:
 
 
 NAMED = {
-    "newton": Optimizer(lambda task, _: Result(newton(task.start, task.controls)), resumable=True)
+    "newton": Optimizer(
+        lambda task, _: Result(newton(task.start, task.controls)),
+        description="Newton’s method",
+        resumable=True,
+    )
 }
 
 

@@ -10,7 +10,7 @@ import numpy as np
 from scipy.linalg import pinvh
 
 from saddlewalk.arrays import Array
-from saddlewalk.optimizers.walk import Controls, Iteration, Walk, walk
+from saddlewalk.optimizers.machinery.walk import Controls, Iteration, Walk, walk
 from saddlewalk.surfaces.two_electron import TwoElectronPoint
 
 _LONGEST_STEP = 0.3

@@ -11,7 +11,7 @@ from saddlewalk.optimizers import (
     state_average,
     trust_region,
 )
-from saddlewalk.optimizers.task import Optimizer
+from saddlewalk.optimizers.machinery.task import Optimizer
 
 OPTIMIZERS: dict[str, Optimizer] = {
     **trust_region.NAMED,

@@ -10,10 +10,10 @@ import numpy as np
 from pydantic import AfterValidator, Field
 
 from saddlewalk.arrays import Array
-from saddlewalk.campaign.section import Number, Section
-from saddlewalk.optimizers.task import Optimizer, Result, Task
+from saddlewalk.inputs.section import Number, Section
+from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
+from saddlewalk.optimizers.machinery.walk import Controls, Outcome, Walk
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls, Outcome, Walk
 from saddlewalk.surfaces.averaged import AveragedPoint
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -106,6 +106,9 @@ def _run(task: Task, options: StateAverageOptions) -> Result:
 
 NAMED = {
     "state-average": Optimizer(
-        _run, StateAverageOptions, objection=lambda root, options: lacks_root(root, options.weights)
+        _run,
+        StateAverageOptions,
+        description="state averaging",
+        objection=lambda root, options: lacks_root(root, options.weights),
     )
 }

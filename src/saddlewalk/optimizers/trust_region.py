@@ -13,11 +13,13 @@ from pydantic import Field
 from scipy.optimize import brentq
 
 from saddlewalk.arrays import Array
-from saddlewalk.campaign.section import Section
-from saddlewalk.optimizers.quadratic import Modes, SecondOrderMethod
-from saddlewalk.optimizers.task import Optimizer, Result, Task
-from saddlewalk.optimizers.walk import Controls, Iteration, P, StalledError, Walk, walk
+from saddlewalk.inputs.section import Section
+from saddlewalk.optimizers.machinery.papers import GOLAB
+from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
+from saddlewalk.optimizers.machinery.walk import Controls, Iteration, P, StalledError, Walk, walk
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.tables import OF_RUN, Table, numbers
 
 FIRST_RADIUS = 0.5
 _LARGEST_RADIUS = 1.0  # the energy is periodic in the rotations, so longer steps mean nothing
@@ -57,7 +59,19 @@ def _first_step(task: Task) -> list[dict[str, float]]:
     return [{"curvature": curvature, "slope": slope} | taken for curvature, slope in seen]
 
 
-NAMED = {"trust-region": Optimizer(_run, TrustRegionOptions, resumable=True)}
+_FIRST_STEP = Table(
+    "first_step", (*OF_RUN, *numbers("curvature", "slope", "radius", "level_shift", "step_norm"))
+)
+NAMED = {
+    "trust-region": Optimizer(
+        _run,
+        TrustRegionOptions,
+        description="a trust-region walk to a saddle point of given index",
+        citation=GOLAB,
+        tables=(_FIRST_STEP,),
+        resumable=True,
+    )
+}
 
 
 class TrustRegion(SecondOrderMethod[P]):

@@ -1,1 +1,1 @@
-"""Tables, figures and the report, made from a results folder alone. Imports no PySCF."""
+"""Tables, figures and the report, made from a results folder alone."""

@@ -6,7 +6,7 @@ from typing import Any
 
 import pandas as pd
 
-from saddlewalk.reporting.results import TARGET, VERDICTS, Results, select, term_of
+from saddlewalk.reporting.results import VERDICTS, Results, select, term_of
 from saddlewalk.reporting.sheets import (
     MISSING,
     Cell,
@@ -17,6 +17,7 @@ from saddlewalk.reporting.sheets import (
     place_header,
 )
 from saddlewalk.reporting.terms import Term
+from saddlewalk.tables import TARGET
 
 COMPETITORS_PER_POINT = 3
 MOST_ERRORS = 20

@@ -10,8 +10,8 @@ from typing import Any
 from pydantic import ValidationError
 
 from saddlewalk.campaign.figures import FigureSettings
-from saddlewalk.campaign.plan import slug
 from saddlewalk.errors import InputError
+from saddlewalk.naming import slug
 from saddlewalk.reporting.files import write_atomically, write_table
 from saddlewalk.reporting.gallery import read_captions, write_captions
 from saddlewalk.reporting.plots import kinds

@@ -10,20 +10,12 @@ import pandas as pd
 
 from saddlewalk.errors import InputError
 from saddlewalk.files import replacing
+from saddlewalk.reporting.catalogue import columns_of
+from saddlewalk.tables import Kind
 
-# Read as text even where every cell looks like a number; an empty cell is "".
-TEXT_COLUMNS = frozenset({
-    "irrep", "verdict", "reason", "optimizer", "checkpoint", "solution", "solution_a", "solution_b",
-    "found_by", "start", "outcome", "message", "kind", "event", "description", "method", "quantity",
-    "status", "source", "note", "unit", "weights", "label", "irrep_a", "irrep_b", "towards",
-    "orbital", "configuration",
-})  # fmt: skip
+TEXT_COLUMNS = columns_of(Kind.TEXT)  # an empty cell is ""
 # Written as integers even where a missing value has made pandas hold them as floats.
-COUNT_COLUMNS = frozenset({
-    "multiplicity", "root", "root_a", "root_b", "index_real", "index_imag", "zero_modes",
-    "instabilities", "negative_excitations", "ci_root", "iteration", "iterations", "number",
-    "solution", "branch", "hits", "points",
-})  # fmt: skip
+COUNT_COLUMNS = columns_of(Kind.COUNT)
 # A spreadsheet runs such text as a formula. Matching earlier quotes keeps quoting reversible.
 _FORMULA = re.compile(r"'*\s*[=+\-@]")
 # From 3.1 on, pandas reads floats exactly unasked, and warns about the option.
@@ -84,3 +76,13 @@ def _quote_formula(cell: object) -> object:
 def _unquote_formula(cell: object) -> object:
     quoted = isinstance(cell, str) and cell.startswith("'") and _FORMULA.match(cell)
     return str(cell)[1:] if quoted else cell
+
+
+def write_tables(results: Path, tables: dict[str, pd.DataFrame]) -> None:
+    """Write tables/NAME.csv; remove those of an earlier form of the campaign, and no other file."""
+    for name, table in tables.items():
+        write_table(table, results / "tables" / f"{name}.csv")
+    listing = results / "tables" / ".written"
+    for name in set(listing.read_text().split() if listing.exists() else ()) - set(tables):
+        (results / "tables" / f"{Path(name).name}.csv").unlink(missing_ok=True)
+    listing.write_text("\n".join(tables))

@@ -4,25 +4,10 @@ from __future__ import annotations
 
 from typing import Any
 
+from saddlewalk.optimizers.machinery.papers import GOLAB
+from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.reporting.results import Results
 
-GOLAB = (
-    "J. T. Golab, D. L. Yeager and P. Jørgensen, “Proper characterization of MC SCF stationary"
-    " points”, Chem. Phys. 78, 175 (1983)."
-)
-HOFFMANN = (
-    "M. R. Hoffmann, C. D. Sherrill, M. L. Leininger and H. F. Schaefer III, “Optimization of MCSCF"
-    " excited states using directions of negative curvature”, Chem. Phys. Lett. 355, 183 (2002)."
-)
-MUKHERJEE = "D. Mukherjee, “Orthonormality-constrained orbital optimisations in MC-SCF theory”."
-CANCES = (
-    "É. Cancès, H. Galicher and M. Lewin, “Computing electronic structures: a new"
-    " multiconfiguration approach for excited states”, INRIA Research Report RR-5289 (2004)."
-)
-BACALIS = (
-    "N. C. Bacalis, “The need, benefits, and demonstration of a minimization principle for excited"
-    " states”."
-)
 PYSCF = (
     "Q. Sun et al., “Recent developments in the PySCF program package”, J. Chem. Phys. 153, 024109"
     " (2020)."
@@ -35,19 +20,6 @@ REFERENCE_CURVES = {
     "state-average": "state-averaged MCSCF",
     "full-ci": "full CI",
     "nevpt2": "strongly contracted NEVPT2",
-}
-OPTIMIZERS = {
-    "trust-region": ("a trust-region walk to a saddle point of given index", GOLAB),
-    "mode-control": ("mode-controlled Newton–Raphson steps", GOLAB),
-    "newton": ("Newton’s method", None),
-    "line-search": ("a line search along directions of negative curvature", HOFFMANN),
-    "state-average": ("state averaging", None),
-    "fixed-point-a1": ("the fixed-point orbital iteration A1", MUKHERJEE),
-    "fixed-point-a2": ("the fixed-point orbital iteration A2", MUKHERJEE),
-    "descent-unitary": ("steepest descent by unitary transformations", MUKHERJEE),
-    "descent-lowdin": ("steepest descent with Löwdin orthonormalization", MUKHERJEE),
-    "mountain-pass": ("the mountain-pass method", CANCES),
-    "bacalis": ("minimization of the excited-state functional Fₙ", BACALIS),
 }
 
 
@@ -73,7 +45,8 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
         paragraph += f" {label.capitalize()}: {text}."
     names = _names_by_label(campaign)
     used = dict.fromkeys(names.get(label, label) for label in _used(results, "optimizer"))
-    methods = [text + cite(paper) for text, paper in (OPTIMIZERS.get(n, (n, None)) for n in used)]
+    known = [(name, OPTIMIZERS.get(name)) for name in used]
+    methods = [o.description + cite(o.citation) if o else name for name, o in known]
     starts = _used(results, "start")
     paragraph += (
         f" Stationary points were sought by {_listed(methods)}, from the starting"

@@ -5,12 +5,15 @@ from __future__ import annotations
 import math
 import re
 import unicodedata
-from typing import Any
+from collections.abc import Callable
+from functools import partial
+from typing import Any, NamedTuple
 
 import pandas as pd
 
+from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.reporting.markup import RAISED
-from saddlewalk.reporting.results import TARGET, Results, term_of
+from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.reporting.sheets import (
     MISSING,
     Cell,
@@ -21,6 +24,7 @@ from saddlewalk.reporting.sheets import (
     place_header,
 )
 from saddlewalk.reporting.terms import Term
+from saddlewalk.tables import TARGET, Table
 
 _CONSTANTS = {  # name and unit in the table: heading, and most decimals
     ("r_e", "angstrom"): ("rₑ / Å", 5),
@@ -44,6 +48,23 @@ def configuration_text(text: str) -> str:
     return re.sub(
         "sigma|pi|delta|phi", lambda name: unicodedata.lookup(f"GREEK SMALL LETTER {name[0]}"), text
     )
+
+
+def declared_sheets(table: Table, results: Results) -> list[Sheet]:
+    """Lay out a table that has no layout of its own: its state, then each column with a heading."""
+    found = results.table(table.name)
+    shown = [column for column in table.columns if column.heading and column.name in found]
+    placed, of_state = set(results.scan) <= set(found), set(TARGET) <= set(found)
+    rows: list[list[Cell]] = [
+        [
+            *(place_cells(results, row) if placed else []),
+            *([term_of(row)] if of_state else []),
+            *(number(row[column.name], column.style) for column in shown),
+        ]
+        for row in found.to_dict("records")
+    ]
+    header = [*(place_header(results) if placed else []), *(["State"] if of_state else [])]
+    return [Sheet([table.caption], header + [c.heading for c in shown], rows)] if rows else []
 
 
 def constants_sheets(results: Results) -> list[Sheet]:
@@ -169,3 +190,28 @@ def stability_sheets(results: Results) -> list[Sheet]:
     caption = "Stability towards other irreps of the same spin. Whatever is not listed is stable."
     header: list[Cell] = ["State", "Towards", "Status", "Points", "First at", "There"]
     return [Sheet([caption], header, rows)] if rows else []
+
+
+class Layout(NamedTuple):
+    """A table for readers: the stem of its files, its title in the report, and its sheets."""
+
+    name: str
+    title: str
+    sheets: Callable[[Results], list[Sheet]]
+
+
+def layouts() -> list[Layout]:
+    """Return the properties' tables: those with a layout of their own, then all with a title."""
+    return [
+        Layout("constants", "Spectroscopic constants", constants_sheets),
+        Layout(
+            "excitations", "Excitation energies, dipoles and configurations", excitations_sheets
+        ),
+        Layout("transitions", "Transitions", transitions_sheets),
+        Layout("nonparallelity", "Errors against full CI", nonparallelity_sheets),
+        *(
+            Layout(table.name, table.title, partial(declared_sheets, table))
+            for table in TABLES.values()
+            if table.title
+        ),
+    ]

@@ -12,7 +12,7 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
-from saddlewalk.campaign.plan import slug
+from saddlewalk.naming import slug
 from saddlewalk.reporting import evidence, property_sheets, sheets
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
@@ -25,12 +25,6 @@ LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser
 WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column
 MOST_STUDY_ROWS = 100
 _MEDIA_TYPES = {".svg": "image/svg+xml", ".png": "image/png"}
-_PROPERTIES = {
-    "Spectroscopic constants": property_sheets.constants_sheets,
-    "Excitation energies, dipoles and configurations": property_sheets.excitations_sheets,
-    "Transitions": property_sheets.transitions_sheets,
-    "Errors against full CI": property_sheets.nonparallelity_sheets,
-}
 
 
 @dataclass(frozen=True)
@@ -88,7 +82,9 @@ def _states_page(results: Results) -> dict[str, Any]:
         "census": _census_sheet(results),
         "stability": property_sheets.stability_sheets(results),
         "properties": [
-            (heading, sheet) for heading, build in _PROPERTIES.items() for sheet in build(results)
+            (layout.title, sheet)
+            for layout in property_sheets.layouts()
+            for sheet in layout.sheets(results)
         ],
         "errors": evidence.errors_sheet(results),
         "optimizers": sheets.optimizers_sheets(results),

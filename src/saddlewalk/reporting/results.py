@@ -10,16 +10,14 @@ from typing import Any
 
 import pandas as pd
 
-from saddlewalk.campaign.plan import STUDY_FILE
+from saddlewalk.campaign.plan import ABOUT_FILE, STUDY_FILE
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import read_table
+from saddlewalk.reporting.first_release import doubts_of_first_release
 from saddlewalk.reporting.terms import Term
+from saddlewalk.tables import TARGET
 
-TARGET = list(Term._fields)
-SYMMETRY = TARGET[:2]
 VERDICTS = ("proper", "partial", "improper", "unconverged", "failed")
-# Stationary points with the indices of their target: those that may stand for the state.
-CANDIDATE_VERDICTS = ("proper", "partial")
 
 
 class Results:
@@ -35,7 +33,7 @@ class Results:
 
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
-        self.about = _read_json(self.folder / "campaign.json", "scan", dict)
+        self.about = _read_json(self.folder / ABOUT_FILE, "scan", dict)
         self.title: str = self.about.get("title") or self.folder.resolve().name
         self._tables: dict[str, pd.DataFrame] = {}
         self.study = (
@@ -55,8 +53,13 @@ class Results:
         """Return tables/NAME.csv, or an empty frame where there is none."""
         if name not in self._tables:
             path = self.folder / "tables" / f"{name}.csv"
-            self._tables[name] = read_table(path) if path.exists() else pd.DataFrame()
+            self._tables[name] = read_table(path) if path.exists() else self._absent(name)
         return self._tables[name]
+
+    def _absent(self, name: str) -> pd.DataFrame:
+        if name == "doubts" and not self.study:
+            return doubts_of_first_release(self.states, self.scan)
+        return pd.DataFrame()
 
     @cached_property
     def terms(self) -> list[Term]:

@@ -8,9 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from saddlewalk.reporting.results import CANDIDATE_VERDICTS, TARGET, Results, term_of
+from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.units import PER_HARTREE
+from saddlewalk.tables import CANDIDATE_VERDICTS, TARGET
 
 MISSING = "–"
 STATES_PER_SHEET = 4  # what fits across a page

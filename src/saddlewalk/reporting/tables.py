@@ -17,11 +17,7 @@ EXPORTS = {
     "energies": sheets.energies_sheets,
     "optimizers": sheets.optimizers_sheets,
     "comparison": sheets.comparison_sheets,
-    "constants": property_sheets.constants_sheets,
-    "excitations": property_sheets.excitations_sheets,
-    "transitions": property_sheets.transitions_sheets,
     "stability": property_sheets.stability_sheets,
-    "nonparallelity": property_sheets.nonparallelity_sheets,
 }
 ROWS_PER_PAGE = 36  # longer tables need longtable
 WRAP_BEYOND = 20  # characters; columns with longer text become paragraphs
@@ -31,7 +27,8 @@ def export_tables(folder: str | Path) -> list[Path]:
     """Write tables/NAME.md and NAME.tex for each table that has rows, and return their paths."""
     results = Results(folder)
     written = []
-    for name, build in EXPORTS.items():
+    of_properties = {layout.name: layout.sheets for layout in property_sheets.layouts()}
+    for name, build in (EXPORTS | of_properties).items():
         parts = build(results)
         for suffix, render in ((".md", _markdown), (".tex", _latex)):
             path = results.folder / "tables" / f"{name}{suffix}"

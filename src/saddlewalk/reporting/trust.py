@@ -7,9 +7,10 @@ from itertools import groupby
 
 import pandas as pd
 
-from saddlewalk.reporting.results import CANDIDATE_VERDICTS, SYMMETRY, VERDICTS, Results, select
+from saddlewalk.reporting.results import VERDICTS, Results, select
 from saddlewalk.reporting.sheets import Cell, Sheet, place_cells, place_header
 from saddlewalk.reporting.terms import Term
+from saddlewalk.tables import CANDIDATE_VERDICTS
 
 MEANINGS = {
     "proper": "Stationary, with the Hessian indices and the excitation spectrum of this root.",
@@ -60,9 +61,6 @@ DOUBTS = {
     ),
 }
 MOST_RANGES = 4
-AMBIGUOUS = "Ambiguous"  # the word with which a reason reports a rival
-SAME_ENERGY = 1e-5  # millihartree; such solutions are images of each other under a symmetry
-DEGENERATE = 1e-4  # millihartree; roots this close may come in either order
 
 
 @dataclass(frozen=True)
@@ -96,14 +94,11 @@ def assess(results: Results, term: Term) -> Trust:
     rows = results.rows("states", term)
     rows = rows.sort_values(results.varying[::-1], kind="stable", ignore_index=True)
     reasons = {verdict: select(rows, {"verdict": verdict})["reason"] for verdict in VERDICTS[1:]}
-    ambiguous = rows.loc[rows["reason"].str.contains(AMBIGUOUS), "reason"]
-    rivals = _rivals(results, term, rows).to_dict() | ambiguous.to_dict()
-    reasons |= {"jump": _jumps(results, rows), "rival": pd.Series(rivals).sort_index()}
-    reasons["order"] = _inversions(results, term, rows)
+    reasons |= {"jump": _jumps(results, rows), **_recorded(results, term, rows)}
     doubts = [
         Doubt(kind, *DOUBTS[kind], _where(results, rows, found), _sheet(results, rows, found))
         for kind in DOUBTS
-        if len(found := reasons[kind])
+        if len(found := reasons.get(kind, pd.Series()))
     ]
     sound = rows["verdict"].isin(CANDIDATE_VERDICTS)
     if sound.all():
@@ -131,33 +126,16 @@ def _jumps(results: Results, rows: pd.DataFrame) -> pd.Series:
     )
 
 
-def _rivals(results: Results, term: Term, rows: pd.DataFrame) -> pd.Series:
-    """Describe each point where a solution that was not chosen has as good a verdict."""
-    others = select(results.rows("solutions", term), {"chosen": False})
-    if others.empty:
-        return pd.Series()
-    sound = _sound(rows).reset_index(names="_row")
-    pairs = sound.merge(others, on=[*results.scan, "verdict"], suffixes=("", "_rival"))
-    gaps = 1000 * (pairs["energy_hartree_rival"] - pairs["energy_hartree"])
-    gaps = gaps[gaps.abs() > SAME_ENERGY]
-    sentences = {
-        row: " ".join(
-            f"Another solution lies {abs(gap):.3f} millihartree {'above' if gap >= 0 else 'below'}."
-            for gap in own
-        )
-        for row, own in gaps.groupby(pairs["_row"])
+def _recorded(results: Results, term: Term, rows: pd.DataFrame) -> dict[str, pd.Series]:
+    """Return the search's own doubts by kind: their sentences, by the row that they concern."""
+    doubts, keys = results.rows("doubts", term), [*results.scan, "root"]
+    if doubts.empty:
+        return {}
+    found = rows[keys].reset_index(names="_row").merge(doubts, on=keys)
+    return {
+        kind: own.groupby("_row")["description"].agg(" ".join)
+        for kind, own in found.groupby("kind")
     }
-    return pd.Series(sentences)
-
-
-def _inversions(results: Results, term: Term, rows: pd.DataFrame) -> pd.Series:
-    """Describe each point where a lower root of the same symmetry has a higher energy."""
-    lower = results.states[results.states["root"] < term.root]
-    block = [*results.scan, *SYMMETRY]
-    pairs = _sound(rows).reset_index(names="_row").merge(_sound(lower), on=block)
-    gaps = 1000 * (pairs["energy_hartree_y"] - pairs["energy_hartree_x"])
-    gaps = gaps[gaps > DEGENERATE].groupby(pairs["_row"]).max()
-    return gaps.map("It lies {:.4f} millihartree below the state chosen for a lower root.".format)
 
 
 def _sound(rows: pd.DataFrame) -> pd.DataFrame:

@@ -7,9 +7,10 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import constants
 
-from saddlewalk.arrays import HARTREE_IN_EV
+from saddlewalk.arrays import HARTREE_IN_EV, HARTREE_IN_WAVENUMBERS
 from saddlewalk.campaign.figures import FigureSettings
-from saddlewalk.reporting.results import CANDIDATE_VERDICTS, Results
+from saddlewalk.reporting.results import Results
+from saddlewalk.tables import CANDIDATE_VERDICTS
 
 _JOULE_PER_MOLE = constants.value("Hartree energy") * constants.Avogadro
 PER_HARTREE = {
@@ -17,7 +18,7 @@ PER_HARTREE = {
     "eV": HARTREE_IN_EV,
     "kcal/mol": _JOULE_PER_MOLE / constants.calorie / 1000,
     "kJ/mol": _JOULE_PER_MOLE / 1000,
-    "cm-1": constants.value("hartree-inverse meter relationship") / 100,
+    "cm-1": HARTREE_IN_WAVENUMBERS,
 }
 _SYMBOLS = {"kcal/mol": "kcal mol⁻¹", "kJ/mol": "kJ mol⁻¹", "cm-1": "cm⁻¹"}
 

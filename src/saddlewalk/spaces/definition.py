@@ -128,3 +128,9 @@ def shells_between(group: str, below: dict[str, int], through: dict[str, int]) -
 def ordered_counts(group: str, counts: dict[str, int]) -> Counts:
     """Put shell counts in the group's order and drop the zeros."""
     return tuple((name, counts[name]) for name in point_group(group).species if counts.get(name))
+
+
+def full_ci_space(space: Space, shells: dict[str, int]) -> Space:
+    """Return all configurations of a space's spin and irrep in these shells, with no core."""
+    electrons, active = space.electrons + 2 * space.n_core, ordered_counts(space.group, shells)
+    return Space(space.group, (), active, electrons, space.multiplicity, space.irrep)

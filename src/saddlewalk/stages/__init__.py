@@ -1,1 +1,1 @@
-"""Planning a campaign, and the workflow's stages, each a plain function."""
+"""One function for each rule of the workflow."""

@@ -8,19 +8,18 @@ import pandas as pd
 
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.schema import Campaign
-from saddlewalk.stages import census, compare, follow, properties, search
-from saddlewalk.stages.jobs import Work, do_job
-from saddlewalk.stages.planning import plan_campaign
-from saddlewalk.stages.results_folder import prepare
+from saddlewalk.jobs.opening import open_folder
+from saddlewalk.jobs.work import Work, do_job
+from saddlewalk.stages import compare, properties, search
 from saddlewalk.stages.tables import write_tables
 
 STAGES = {
     "integrals": search.integrals,
     "ground_state": search.ground_state,
     "optimize": search.optimize,
-    "census": census.census,
+    "census": search.census,
     "characterize": search.characterize,
-    "follow": follow.follow,
+    "follow": compare.follow,
     "compare": compare.compare,
     "properties": properties.properties,
 }
@@ -28,9 +27,9 @@ STAGES = {
 
 def run_in_process(campaign: Campaign, results: Path) -> dict[str, pd.DataFrame]:
     """Run the jobs that the workflow would, and return the tables by name."""
-    prepare(plan_campaign(campaign), results)
-    plan = Plan.load(results)
-    for job in plan.jobs:
-        if not (results / job.output).exists():
-            do_job(STAGES[job.stage], Work(plan, results, job))
-    return write_tables(results)
+    with open_folder(campaign, results):
+        plan = Plan.load(results)
+        for job in plan.jobs:
+            if not (results / job.output).exists():
+                do_job(STAGES[job.stage], Work(plan, results, job))
+        return write_tables(results)

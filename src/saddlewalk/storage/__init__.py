@@ -1,1 +1,1 @@
-"""Versioned HDF5 checkpoints, and exchange with other programs."""
+"""Our own checkpoints."""

@@ -7,6 +7,7 @@ from pathlib import Path
 from typing import TYPE_CHECKING
 
 from saddlewalk.hamiltonian.operator import Hamiltonian, System, build_hamiltonian
+from saddlewalk.inputs.settings import STATIONARY_BELOW
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import (
     read_system,
@@ -42,11 +43,16 @@ class State:
         """Whether the wavefunction is a stationary point of the energy."""
         if "run" in self.notes:
             return bool(self.notes["run"]["outcome"] == "converged")
-        return bool(self.notes.get("verdict", {}).get("verdict") != "unconverged")
+        if "verdict" in self.notes:
+            return bool(self.notes["verdict"]["verdict"] != "unconverged")
+        if "evidence" in self.notes:
+            threshold = self.notes.get("stationary_below", STATIONARY_BELOW)
+            return bool(self.notes["evidence"]["gradient_norm"] <= threshold)
+        return False  # the iterate of a run that had not ended
 
     def to_pyscf(self) -> CASSCF:
         """Return a PySCF CASSCF object with ``mo_coeff``, ``ci`` and ``e_tot`` set."""
-        from saddlewalk.storage.pyscf_objects import to_casscf  # pyscf.mcscf is slow to import
+        from saddlewalk.exchange.pyscf_objects import to_casscf  # pyscf.mcscf is slow to import
 
         return to_casscf(
             self.hamiltonian or build_hamiltonian(self.system), self.wavefunction, self.energy

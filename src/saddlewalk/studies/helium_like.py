@@ -6,9 +6,9 @@ from typing import Annotated, Literal, Self
 
 from pydantic import Field, model_validator
 
-from saddlewalk.campaign.section import Number, PositiveInteger
 from saddlewalk.hamiltonian.hydrogenic import hydrogenic_integrals
 from saddlewalk.hamiltonian.operator import build_hamiltonian
+from saddlewalk.inputs.section import Number, PositiveInteger
 from saddlewalk.studies.result import StudyResult
 from saddlewalk.studies.two_electron_paths import Series, TwoElectronOptions, study_series
 

@@ -8,9 +8,9 @@ from pydantic import Field, model_validator
 from pyscf import gto
 
 from saddlewalk.arrays import BOHR_IN_ANGSTROM
-from saddlewalk.campaign.section import Number
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import build_hamiltonian
+from saddlewalk.inputs.section import Number
 from saddlewalk.studies.result import StudyResult
 from saddlewalk.studies.two_electron_paths import Series, TwoElectronOptions, study_series
 

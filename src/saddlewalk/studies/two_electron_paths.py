@@ -13,19 +13,19 @@ from pydantic import Field, field_validator
 
 from saddlewalk.analysis.evidence import examine
 from saddlewalk.analysis.verdict import judge
-from saddlewalk.campaign.section import PositiveInteger, refuse_repeats
 from saddlewalk.hamiltonian.mean_field import MeanField, solve_mean_field
 from saddlewalk.hamiltonian.operator import Hamiltonian
-from saddlewalk.optimizers.partitioned_newton import partitioned_newton
-from saddlewalk.optimizers.path_search import (
+from saddlewalk.inputs.section import PositiveInteger, refuse_repeats
+from saddlewalk.optimizers.machinery.path_search import (
     INTERACTION_STRENGTHS,
     Path,
     PathOptions,
     PathSearch,
     component_rows,
 )
+from saddlewalk.optimizers.machinery.walk import Controls, Outcome
+from saddlewalk.optimizers.partitioned_newton import partitioned_newton
 from saddlewalk.optimizers.trust_region import trust_region
-from saddlewalk.optimizers.walk import Controls, Outcome
 from saddlewalk.studies.result import Plot, StudyOptions, StudyResult, components_plot, profile_plot
 from saddlewalk.surfaces.two_electron import TwoElectronModel, TwoElectronPoint
 

@@ -8,10 +8,10 @@ from functools import cached_property
 import numpy as np
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import Densities, Frame
 from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
-from saddlewalk.surfaces.subspace import BlockDiagonal
 
 _SMALLEST_GAP = 1e-9  # where roots of unequal weight cross, the mean has a cusp
 

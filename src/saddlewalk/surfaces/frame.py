@@ -16,16 +16,16 @@ from scipy.linalg import expm
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
-from saddlewalk.spaces.csf import csf_basis
-from saddlewalk.spaces.definition import Space
-from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_pairs
-from saddlewalk.surfaces.subspace import (
+from saddlewalk.linalg.subspace import (
     DENSE_LIMIT,
     BlockDiagonal,
     Eigenpairs,
     Subspace,
     lowest_eigenpairs,
 )
+from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.definition import Space
+from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_pairs
 
 _BATCH = 2**17  # numbers per intermediate array; larger batches fall out of the cache
 

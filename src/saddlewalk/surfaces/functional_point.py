@@ -10,10 +10,10 @@ import numpy as np
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.operator import Hamiltonian
+from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.couplings import coupling, coupling_with_gradients
 from saddlewalk.surfaces.functional import above_pole, bacalis_functional
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.subspace import BlockDiagonal
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 

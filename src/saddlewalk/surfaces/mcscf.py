@@ -13,10 +13,10 @@ from functools import cached_property
 import numpy as np
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
-from saddlewalk.surfaces.subspace import BlockDiagonal
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 START_TOLERANCE = 1e-4  # CI residual of a starting vector; the walk refines it anyway

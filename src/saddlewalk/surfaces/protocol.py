@@ -5,6 +5,7 @@ from __future__ import annotations
 from typing import Protocol, Self, runtime_checkable
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.subspace import Preconditioner
 
 
 class Point(Protocol):
@@ -27,19 +28,6 @@ class Point(Protocol):
 
     def step(self, vector: Array) -> Self:
         """Return the point that a tangent vector leads to."""
-
-
-class Preconditioner(Protocol):
-    """An approximation to a symmetric matrix, whose eigenvectors are known."""
-
-    @property
-    def eigenvalues(self) -> Array: ...
-
-    def to_modes(self, vectors: Array) -> Array:
-        """Return components along the eigenvectors."""
-
-    def from_modes(self, components: Array) -> Array:
-        """Undo ``to_modes``."""
 
 
 @runtime_checkable

@@ -11,8 +11,9 @@ from matplotlib.ticker import MaxNLocator
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import key, verdict_marker
-from saddlewalk.reporting.results import CANDIDATE_VERDICTS, TARGET, VERDICTS, Results, select
+from saddlewalk.reporting.results import VERDICTS, Results, select
 from saddlewalk.reporting.units import EnergyScale
+from saddlewalk.tables import CANDIDATE_VERDICTS, TARGET
 
 NAME = "contours"
 TABLES = ("states",)

@@ -13,7 +13,8 @@ from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import PALETTE, colour, key
-from saddlewalk.reporting.results import TARGET, Results, select
+from saddlewalk.reporting.results import Results, select
+from saddlewalk.tables import TARGET
 
 NAME = "convergence"
 TABLES = ("traces",)

@@ -13,8 +13,9 @@ from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.plots import canvas, energies, levels
 from saddlewalk.reporting.plots.style import FAINT, INK, MARKER_SIZE, colour, key
-from saddlewalk.reporting.results import CANDIDATE_VERDICTS, SYMMETRY, Results, select
+from saddlewalk.reporting.results import Results, select
 from saddlewalk.reporting.units import EnergyScale
+from saddlewalk.tables import CANDIDATE_VERDICTS, SYMMETRY
 
 NAME = "curves"
 TABLES = ("states",)

@@ -8,7 +8,8 @@ from matplotlib.ticker import MaxNLocator
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import colour, key
-from saddlewalk.reporting.results import SYMMETRY, Results
+from saddlewalk.reporting.results import Results
+from saddlewalk.tables import SYMMETRY
 
 NAME = "discovery"
 TABLES = ("discovery", "census")

@@ -13,8 +13,9 @@ from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.plots.canvas import within_scan_range
 from saddlewalk.reporting.plots.style import FAINT, INK, MARKER_SIZE, key, verdict_marker
-from saddlewalk.reporting.results import CANDIDATE_VERDICTS, TARGET, VERDICTS, Results, select
+from saddlewalk.reporting.results import VERDICTS, Results, select
 from saddlewalk.reporting.units import PER_HARTREE, EnergyScale
+from saddlewalk.tables import CANDIDATE_VERDICTS, TARGET
 
 CAPTION = "Energy of the chosen solution for each state; the marker gives its verdict."
 OTHER_LOOK: dict[str, Any] = {"linestyle": "none", "marker": ".", "color": FAINT, "zorder": 1}

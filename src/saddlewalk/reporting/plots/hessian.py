@@ -12,7 +12,8 @@ from matplotlib.ticker import MaxNLocator
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import FAINT, colour, key
-from saddlewalk.reporting.results import TARGET, Results, select
+from saddlewalk.reporting.results import Results, select
+from saddlewalk.tables import TARGET
 
 NAME = "hessian"
 TABLES = ("spectra",)

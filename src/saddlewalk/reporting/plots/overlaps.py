@@ -7,8 +7,9 @@ import pandas as pd
 
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.plots import canvas
-from saddlewalk.reporting.results import SYMMETRY, Results, select
+from saddlewalk.reporting.results import Results, select
 from saddlewalk.reporting.terms import Term
+from saddlewalk.tables import SYMMETRY
 
 NAME = "overlaps"
 TABLES = ("overlaps",)

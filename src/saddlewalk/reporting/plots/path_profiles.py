@@ -7,8 +7,9 @@ from typing import Any
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.lines import draw_lines
-from saddlewalk.reporting.results import TARGET, Results, term_of
+from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.studies.result import profile_plot
+from saddlewalk.tables import TARGET
 
 NAME = "path-profiles"
 TABLES = ("path_profiles",)

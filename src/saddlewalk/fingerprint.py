@@ -1,0 +1,71 @@
+"""Fingerprints of the code that a result depends on. They are part of the result's name.
+
+Only what can change a number counts: not comments, docstrings, layout, type annotations, error
+messages or logging. The rest is taken to matter, since a stale result is worse than a slow one.
+"""
+
+from __future__ import annotations
+
+import ast
+from collections.abc import Iterator
+from functools import cache
+from importlib.metadata import version
+from pathlib import Path
+
+from saddlewalk.naming import digest
+
+PACKAGE = Path(__file__).parent
+
+# What each kind of result rests on.
+SEARCH = (
+    "arrays", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis", "storage",
+    "search",
+)  # fmt: skip
+CHOICE_OF_ORBITALS = ("exchange", "planning")
+PROPERTIES = ("exchange", "properties")
+JOBS = ("jobs", "stages")
+STUDIES = (*SEARCH, "studies")
+
+_IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind", "ctx")
+_WORDS_FOR_READERS = ("description", "title", "caption", "heading", "citation")
+
+
+@cache
+def code_version(parts: tuple[str, ...], package: Path = PACKAGE) -> str:
+    """Return a digest of these modules and folders of the package, and of PySCF's version."""
+    sources = [
+        path
+        for part in parts
+        for path in sorted([*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")])
+    ]
+    tokens = [list(_tokens(ast.parse(path.read_bytes()))) for path in sources]
+    return digest(tokens, version("pyscf"))
+
+
+def _tokens(node: object) -> Iterator[str]:
+    """Spell out a syntax tree. Empty fields are left out, as Python's versions differ in them."""
+    if isinstance(node, list):
+        for item in node:
+            yield from _tokens(item)
+    elif not isinstance(node, ast.AST):
+        yield repr(node)
+    elif isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call):
+        yield from ("raise", *_tokens(node.exc.func))
+    elif not _only_tells(node):
+        yield type(node).__name__
+        for name, value in ast.iter_fields(node):
+            if name not in _IGNORED_FIELDS and value is not None and value != []:
+                yield from (name, *_tokens(value))
+        yield "end"
+
+
+def _only_tells(node: ast.AST) -> bool:
+    """Tell whether a node is a docstring, a call to the log, or words for readers."""
+    match node:
+        case ast.Expr(value=ast.Constant()):
+            return True
+        case ast.Expr(value=ast.Call(func=ast.Attribute(value=ast.Name(id="log")))):
+            return True
+        case ast.keyword(arg=name):
+            return name in _WORDS_FOR_READERS
+    return False

@@ -1,0 +1,104 @@
+"""Joining the rows of all jobs into the result tables."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from pathlib import Path
+
+import pandas as pd
+
+from saddlewalk.analysis.branches import Grid
+from saddlewalk.campaign.plan import Plan
+from saddlewalk.properties.declaration import Scan, Tables
+from saddlewalk.properties.registry import PROPERTIES
+from saddlewalk.reporting.catalogue import TABLES
+from saddlewalk.storage.checkpoint import read_checkpoint
+from saddlewalk.tables import TARGET
+
+_BETWEEN_JOBS = ("_solutions", "_followed")  # large, and of no use to a property
+
+
+def gather_tables(plan: Plan, results: Path) -> Tables:
+    """Return every table, ordered by scan point, with the scan variables as first columns."""
+    tables = _recorded(plan, results)
+    tables["states"] = _with_failed_states(plan, tables["states"])
+    scan = Scan(
+        Grid([point.values for point in plan.points]),
+        plan.molecule["symbols"] if plan.molecule else [],
+        [point.geometry["coordinates"] for point in plan.points if point.geometry],
+        plan.campaign.follow,
+    )
+    for known in PROPERTIES:
+        if known.of_scan:
+            known.of_scan(scan, tables)
+    numbers = _solution_numbers(tables["solutions"])
+    return {
+        name: _in_declared_order(plan, name, _placed(plan, table, numbers))
+        for name, table in tables.items()
+        if not name.startswith("_")
+    }
+
+
+def _recorded(plan: Plan, results: Path) -> Tables:
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    for job in plan.jobs:
+        for name, columns in read_checkpoint(results / job.output, "job")["tables"].items():
+            if columns and name not in _BETWEEN_JOBS:
+                parts[name].append(pd.DataFrame(columns))
+    always = [name for name, table in TABLES.items() if table.always]
+    always += ["events"] if len(plan.points) > 1 else []
+    return {name: pd.DataFrame(columns=["point"]) for name in always} | {
+        name: pd.concat(frames).sort_values("point", kind="stable", ignore_index=True)
+        for name, frames in parts.items()
+    }
+
+
+def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
+    """Give every requested state a row at every point, whatever became of its jobs."""
+    keys = ["point", *TARGET]
+    wanted = [
+        (position, sector.multiplicity, sector.irrep, target.root)
+        for position in range(len(plan.points))
+        for sector in plan.sectors
+        for target in sector.targets
+        if target.requested
+    ]
+    table = pd.DataFrame(wanted, columns=keys)
+    if len(states):
+        table = table.merge(states, on=keys, how="left")
+    table = table.reindex(columns=list(dict.fromkeys([*table, "verdict", "reason"])))
+    failed = {"verdict": "failed", "reason": "A job for this state failed; see the logs folder."}
+    return table.astype(dict.fromkeys(failed, object)).fillna(failed)
+
+
+def _solution_numbers(solutions: pd.DataFrame) -> dict[tuple[int, str], str]:
+    """Number the solutions of each point from 1; jobs know them only by their checkpoints."""
+    if solutions.empty:
+        return {}
+    numbers = (solutions.groupby("point").cumcount() + 1).astype(str)
+    return dict(
+        zip(zip(solutions["point"], solutions["solution"], strict=True), numbers, strict=True)
+    )
+
+
+def _placed(plan: Plan, table: pd.DataFrame, numbers: dict[tuple[int, str], str]) -> pd.DataFrame:
+    """Replace positions by scan variables, and the names of solutions by their numbers."""
+    if "point" not in table:  # its rows are about whole curves
+        return table
+    for column in {"solution", "solution_a", "solution_b"}.intersection(table):
+        table[column] = [
+            numbers.get(key, "") for key in zip(table["point"], table[column], strict=True)
+        ]
+    for variable in plan.points[0].values:
+        values = pd.Series([plan.points[k].values[variable] for k in table["point"]], dtype=float)
+        # A row may give its own place, between two scan points.
+        table[variable] = table[variable].fillna(values) if variable in table else values
+    return table.drop(columns="point")
+
+
+def _in_declared_order(plan: Plan, name: str, table: pd.DataFrame) -> pd.DataFrame:
+    variables = [variable for variable in plan.points[0].values if variable in table]
+    declared = [c.name for c in TABLES[name].columns if not c.optional or c.name in table]
+    if undeclared := set(table) - {*variables, *declared}:
+        raise KeyError(f"The table {name} does not declare the columns {sorted(undeclared)}.")
+    return table.reindex(columns=[*variables, *declared])

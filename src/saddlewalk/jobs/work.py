@@ -1,0 +1,152 @@
+"""Running one job of the plan, and the index that it leaves as its output.
+
+Small calculations are packed into jobs, and each leaves its own checkpoint. Snakemake deletes
+a job's declared output whenever it reruns the job, so that output is only an index: the
+checkpoints that the job stands for, and its rows for the result tables.
+"""
+
+from __future__ import annotations
+
+import faulthandler
+from collections import defaultdict
+from collections.abc import Callable, Iterator
+from contextlib import nullcontext
+from functools import cached_property
+from pathlib import Path
+
+from saddlewalk.analysis.branches import Grid
+from saddlewalk.campaign.plan import Job, Plan
+from saddlewalk.hamiltonian.operator import System
+from saddlewalk.locking import stop_with_run
+from saddlewalk.logs import logging_to
+from saddlewalk.search.request import Sector
+from saddlewalk.search.runs import Runner
+from saddlewalk.search.site import INTEGRALS_FILE, Site
+from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
+from saddlewalk.storage.records import (
+    MODEL_FILE,
+    molecule_from_plain,
+    read_rows,
+    read_system,
+    table_tree,
+)
+from saddlewalk.storage.store import DiskStore, Ledger
+from saddlewalk.tables import Row, Rows
+from saddlewalk.threads import one_thread_pool
+
+# These share files of integrals. Later stages compute their own, or a whole scan's would pile up.
+_SEARCH = ("integrals", "ground_state", "optimize", "census", "characterize")
+
+
+class Work:
+    """A job in progress."""
+
+    def __init__(self, plan: Plan, results: Path, job: Job) -> None:
+        self.plan, self.results, self.job = plan, results, job
+        self._ledger = Ledger()
+        self._tables: dict[str, list[Row]] = defaultdict(list)
+
+    @property
+    def sector(self) -> Sector:
+        return self.plan.sectors[self.job.sector or 0]
+
+    @property
+    def positions(self) -> range:
+        """The job's scan points, as positions in the plan."""
+        return range(*self.job.points)
+
+    @cached_property
+    def grid(self) -> Grid:
+        return Grid([point.values for point in self.plan.points])
+
+    def site(self, position: int) -> Site:
+        """Return a scan point. It holds its integrals for as long as the caller holds it."""
+        point, shares = self.plan.points[position], self.job.stage in _SEARCH
+        system, store = self._system(position), self._store(position)
+        return Site(system, store, point.values, self.plan.guide, shares)
+
+    def runner(self, position: int) -> Runner:
+        return Runner(self.site(position), self.sector, self.plan.settings)
+
+    def _store(self, position: int) -> DiskStore:
+        return DiskStore(self.results, self.plan.points[position].folder, self._ledger)
+
+    def _system(self, position: int) -> System:
+        point = self.plan.points[position]
+        if self.plan.molecule and point.geometry:
+            return molecule_from_plain(self.plan.molecule | point.geometry)
+        folder = self.results / point.folder
+        return read_system(read_checkpoint(folder / MODEL_FILE, "model"), folder)
+
+    def record(self, position: int, rows: Rows) -> None:
+        """Add rows of a scan point. Those of a job on one symmetry are marked with it."""
+        place: Row = {"point": position}
+        if self.job.sector is not None:
+            place |= {"multiplicity": self.sector.multiplicity, "irrep": self.sector.irrep}
+        for table, row in rows:
+            self._tables[table].append(place | row)
+
+    def received(self, table: str) -> dict[tuple[int, int, str], list[Row]]:
+        """Return the rows that the needed jobs recorded, by point, multiplicity and irrep."""
+        grouped = defaultdict(list)
+        for index in self._needed():
+            for row in read_rows(index["tables"].get(table, {})):
+                grouped[row.pop("point"), row.pop("multiplicity"), row.pop("irrep")].append(row)
+        return grouped
+
+    def _needed(self) -> Iterator[Tree]:
+        return (read_checkpoint(self.results / need, "job") for need in self.job.needs)
+
+    def close(self, failed: bool = False) -> None:
+        """Write the job's output. It is provisional if it rests on anything that failed."""
+        files = [
+            {"path": path.relative_to(self.results).as_posix(), "stamp": stamp(path)}
+            for path in sorted(self._ledger.used)
+        ]
+        tables = {name: table_tree(rows) for name, rows in self._tables.items()}
+        tree = {"failed": failed, "checkpoints": table_tree(files), "tables": tables}
+        inherited = any(index["provisional"] for index in self._needed())
+        tree["provisional"] = failed or inherited or self._ledger.failures > 0
+        write_checkpoint(self.results / self.job.output, "job", tree)
+        if self.job.stage in _SEARCH and not self._still_searching():
+            for position in self.positions:
+                self._store(position).discard(INTEGRALS_FILE)
+
+    def _still_searching(self) -> bool:
+        return any(
+            job.points == self.job.points and awaits_integrals(job, self.results)
+            for job in self.plan.jobs
+        )
+
+
+def awaits_integrals(job: Job, results: Path) -> bool:
+    """Tell whether a job is unfinished, and would read the integral files of its points."""
+    return job.stage in _SEARCH and not (results / job.output).exists()
+
+
+def stamp(path: Path) -> str:
+    """Return a mark that changes whenever a file is written."""
+    status = path.stat()
+    return f"{status.st_size} {status.st_mtime_ns}"
+
+
+def do_job(stage: Callable[[Work], None], work: Work) -> None:
+    """Do a job, with its log and its output."""
+    with logging_to(work.results / work.job.log):
+        # The SCF is PySCF's own work, and keeps its threads.
+        with nullcontext() if work.job.stage == "integrals" else one_thread_pool():
+            stage(work)
+        work.close()
+
+
+def run_job(stage: Callable[[Work], None], output: str) -> None:
+    """Do the job that has this output, as a process of its own in the results folder."""
+    faulthandler.enable()  # a crash in compiled code then says where it happened
+    results = Path()
+    call_off, plan = stop_with_run(results), Plan.load(results)
+
+    def watched(work: Work) -> None:
+        stage(work)
+        call_off()  # Snakemake deletes the output of a job that stops after writing it
+
+    do_job(watched, Work(plan, results, plan.by_output[output]))

@@ -1,0 +1,1 @@
+"""Symmetric matrices that are known only by their products: eigensolvers and inertia."""

@@ -1,0 +1,194 @@
+"""Symmetric matrices that are known only by their products with vectors."""
+
+from __future__ import annotations
+
+from collections.abc import Callable
+from dataclasses import dataclass
+from typing import NamedTuple, Protocol
+
+import numpy as np
+
+from saddlewalk.arrays import Array
+
+Product = Callable[[Array], Array]
+
+# Up to this many variables, building the whole matrix is faster than iterating.
+DENSE_LIMIT = 200
+_DEPENDENT = 1e-7
+_MOST_ITERATIONS = 300
+
+
+class Preconditioner(Protocol):
+    """An approximation to a symmetric matrix, whose eigenvectors are known."""
+
+    @property
+    def eigenvalues(self) -> Array: ...
+
+    def to_modes(self, vectors: Array) -> Array:
+        """Return components along the eigenvectors."""
+
+    def from_modes(self, components: Array) -> Array:
+        """Undo ``to_modes``."""
+
+
+@dataclass(frozen=True, eq=False)
+class BlockDiagonal:
+    """A preconditioner: an exact leading block, then a diagonal."""
+
+    eigenvalues: Array
+    block_vectors: Array
+
+    @classmethod
+    def of(cls, block: Array, diagonal: Array) -> BlockDiagonal:
+        values, vectors = np.linalg.eigh(block)
+        return cls(np.concatenate([values, diagonal]), vectors)
+
+    def to_modes(self, vectors: Array) -> Array:
+        n = len(self.block_vectors)
+        return np.hstack([vectors[:, :n] @ self.block_vectors, vectors[:, n:]])
+
+    def from_modes(self, components: Array) -> Array:
+        n = len(self.block_vectors)
+        return np.hstack([components[:, :n] @ self.block_vectors.T, components[:, n:]])
+
+
+def flat_curvature(gradient_norm: float) -> float:
+    """Return the size below which a Hessian eigenvalue counts as zero.
+
+    An exact zero mode shows a curvature of the order of the gradient that is left. Below the
+    floor, the square of a response frequency would drown in rounding.
+    """
+    return float(np.clip(10 * gradient_norm, 4e-7, 1e-5))
+
+
+def precondition(model: Preconditioner, residuals: Array, shifts: Array, floor: float) -> Array:
+    """Return (model − shift)⁻¹ residual for each row, with denominators no nearer 0 than floor."""
+    gaps = model.eigenvalues - shifts[:, None]
+    return model.from_modes(model.to_modes(residuals) / np.copysign(abs(gaps) + floor, gaps))
+
+
+def soft_directions(model: Preconditioner, count: int) -> Array:
+    """Return the model's lowest modes with a little seeded noise.
+
+    Without noise, a symmetry that the user did not declare would hide whole families of modes.
+    """
+    values = model.eigenvalues
+    lowest = np.argsort(values, kind="stable")[:count]
+    noise = np.random.default_rng(0).normal(size=(len(lowest), len(values)))
+    noise /= (values - values.min() + 0.1) ** 2
+    components = 0.1 * noise / np.linalg.norm(noise, axis=1, keepdims=True)
+    components[np.arange(len(lowest)), lowest] += 1.0
+    return model.from_modes(components)
+
+
+def new_directions(basis: Array, vectors: Array) -> Array:
+    """Return an orthonormal basis for what ``vectors`` add to the orthonormal ``basis``."""
+    norms = np.linalg.norm(vectors, axis=1)
+    vectors = vectors[norms > 0] / norms[norms > 0, None]
+    for _ in range(2):  # the second pass removes what rounding left
+        vectors = vectors - vectors @ basis.T @ basis
+        squares, mixing = np.linalg.eigh(vectors @ vectors.T)
+        kept = squares > _DEPENDENT**2
+        vectors = (mixing[:, kept] / np.sqrt(squares[kept])).T @ vectors
+    return vectors
+
+
+class Subspace:
+    """An orthonormal basis that grows, with the matrix applied to it and projected onto it."""
+
+    def __init__(self, product: Product, size: int) -> None:
+        self._product = product
+        self._storage = np.empty((2, 0, size))
+        self.matrix = np.zeros((0, 0))
+        self._solved: tuple[Array, Array, Array] | None = None
+
+    @property
+    def eigenpairs(self) -> tuple[Array, Array]:
+        """Ascending eigenvalues of the projected matrix, and its eigenvectors as rows."""
+        if self._solved is None or self._solved[0] is not self.matrix:
+            values, vectors = np.linalg.eigh(self.matrix)
+            self._solved = self.matrix, values, vectors.T
+        return self._solved[1:]
+
+    @property
+    def basis(self) -> Array:
+        return self._storage[0, : len(self.matrix)]
+
+    @property
+    def images(self) -> Array:
+        return self._storage[1, : len(self.matrix)]
+
+    @property
+    def complete(self) -> bool:
+        return len(self.matrix) == self._storage.shape[2]
+
+    def fill(self, matrix: Array | None = None) -> None:
+        """Take the whole space, which makes every result exact. Pass the matrix if it is known."""
+        identity = np.eye(self._storage.shape[2])
+        self._storage = np.array([identity, self._product(identity) if matrix is None else matrix])
+        self.matrix = (self._storage[1] + self._storage[1].T) / 2
+
+    def extend(self, vectors: Array) -> bool:
+        """Add directions. Return whether any of them was new."""
+        new = new_directions(self.basis, vectors)
+        if not len(new):
+            return False
+        old, total = len(self.matrix), len(self.matrix) + len(new)
+        if total > self._storage.shape[1]:
+            grown = np.empty((2, 2 * total + 16, new.shape[1]))
+            grown[:, :old] = self._storage[:, :old]
+            self._storage = grown
+        self._storage[:, old:total] = new, self._product(new)
+        border = self._storage[1, old:total] @ self._storage[0, :total].T
+        self.matrix = np.pad(self.matrix, (0, len(new)))
+        self.matrix[old:], self.matrix[:, old:] = border, border.T
+        return True
+
+    def shrink(self, coefficients: Array) -> None:
+        """Keep only these orthonormal combinations (rows) of the basis."""
+        self._storage = coefficients @ self._storage[:, : len(self.matrix)]
+        self.matrix = coefficients @ self.matrix @ coefficients.T
+
+    def residuals(self, values: Array, coefficients: Array) -> Array:
+        """Return (H − value) v for combinations v (rows) of the basis."""
+        return coefficients @ self.images - values[:, None] * coefficients @ self.basis
+
+
+class Eigenpairs(NamedTuple):
+    """Ascending eigenvalues, eigenvectors as rows, and whether all of them converged."""
+
+    values: Array
+    vectors: Array
+    converged: bool
+
+
+def lowest_eigenpairs(
+    space: Subspace,
+    model: Preconditioner,
+    count: int,
+    tolerance: Callable[[Array], Array | float],
+) -> Eigenpairs:
+    """Grow a subspace by Davidson's block method until its lowest modes have converged.
+
+    Args:
+        space: Empty, or holding guesses.
+        tolerance: Gives the residual norms to reach, from the current eigenvalues.
+    """
+    if len(space.matrix) < count:
+        space.extend(soft_directions(model, count + 1))
+    for _ in range(_MOST_ITERATIONS):
+        all_values, all_vectors = space.eigenpairs
+        values, coefficients = all_values[:count], all_vectors[:count]
+        vectors = coefficients @ space.basis
+        if space.complete:
+            return Eigenpairs(values, vectors, True)
+        residuals = space.residuals(values, coefficients)
+        norms = np.linalg.norm(residuals, axis=1)
+        if not (open_ := norms > tolerance(values)).any():
+            return Eigenpairs(values, vectors, True)
+        if len(space.matrix) > 60 + 8 * count:
+            space.shrink(all_vectors[: 15 + 3 * count])
+        corrections = precondition(model, residuals[open_], values[open_], floor=1e-4)
+        if not (space.extend(corrections) or space.extend(residuals[open_])):
+            break
+    return Eigenpairs(values, vectors, False)

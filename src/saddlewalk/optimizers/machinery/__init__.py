@@ -1,0 +1,1 @@
+"""What the optimizers share: the loop, the quadratic model, paths and tasks."""

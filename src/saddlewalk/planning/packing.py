@@ -1,0 +1,150 @@
+"""From a plan's points and targets to its jobs."""
+
+from __future__ import annotations
+
+import math
+from typing import Any
+
+from saddlewalk.campaign.plan import Job, Plan, Resources
+from saddlewalk.fingerprint import JOBS, PROPERTIES, code_version
+from saddlewalk.naming import digest, slug
+from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.planning.estimates import FULL_CI_MB, Estimate
+from saddlewalk.search.census import BLOCK, count_blocks
+
+# Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
+_SECONDS_PER_JOB = 40
+_SAFETY = 6  # time asked for, over time expected
+_MOST_MINUTES = 360  # on a first attempt: queues refuse much more, and a retry carries on
+_SNAKEMAKE_MB = 400  # on a cluster, two Snakemake processes run beside each job
+_SOLUTIONS_PER_ROOT = 4
+_SECONDS_FOR_MORE_THREADS = 600
+_THREADS = 4
+_RUNS_PER_START = 2  # a census starts far from any stationary point
+_RUNS_PER_ROOT = 6  # a few solutions, each carried both ways
+_FOLLOWING_MEMORY = 3  # it holds the integrals of several geometries
+
+
+def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
+    """Return the jobs of all stages, each after those that it needs."""
+    builder = _Builder(plan, estimate)
+    pools: list[list[Job]] = [[] for _ in plan.sectors]
+    packs, compared = _packs(plan, estimate), []
+    for pack in packs:
+        integrals = builder.add("integrals", pack, [])
+        for sector, characterized in enumerate(pools):
+            characterized.append(builder.search(pack, sector, integrals))
+    for sector, characterized in enumerate(pools):
+        scan = 0, len(plan.points)
+        if plan.campaign.follow and len(plan.points) > 1:
+            # Comparing needs both, so that the points keep their own results if following fails.
+            characterized.append(builder.add("follow", scan, characterized, sector=sector))
+        compared.append(builder.add("compare", scan, characterized, sector=sector))
+    for pack in packs:
+        builder.add("properties", pack, compared)
+    return tuple(builder.jobs)
+
+
+def _packs(plan: Plan, estimate: Estimate) -> list[tuple[int, int]]:
+    """Cut the scan into ranges of nearly equal length."""
+    count, per_point = len(plan.points), estimate.seconds * len(plan.starts)
+    length = plan.campaign.points_per_job or max(1, int(_SECONDS_PER_JOB / per_point))
+    packs = math.ceil(count / length)
+    return [(count * k // packs, count * (k + 1) // packs) for k in range(packs)]
+
+
+class _Builder:
+    def __init__(self, plan: Plan, estimate: Estimate) -> None:
+        self.plan, self.estimate = plan, estimate
+        self.jobs: list[Job] = []
+
+    def search(self, pack: tuple[int, int], sector: int, integrals: Job) -> Job:
+        """Add the jobs of one symmetry on one pack, and return the last."""
+        ground = self.add("ground_state", pack, [integrals], sector=sector)
+        runs = [ground]
+        for target in self.plan.sectors[sector].targets:
+            lower = list(runs)
+            for optimizer in target.optimizers:
+                needs = lower if OPTIMIZERS[optimizer.name].needs_lower_states else [ground]
+                runs.append(
+                    self.add(
+                        "optimize",
+                        pack,
+                        needs,
+                        sector=sector,
+                        root=target.root,
+                        optimizer=optimizer,
+                    )
+                )
+        shares = [
+            self.add("census", pack, runs, sector=sector, root=k + 1)
+            for k in range(self._census_shares(pack))
+        ]
+        return self.add("characterize", pack, runs + shares, sector=sector)
+
+    def _census_shares(self, pack: tuple[int, int]) -> int:
+        """Return how many jobs share the census of one symmetry on one pack."""
+        if not (census := self.plan.campaign.census):
+            return 0
+        seconds = _RUNS_PER_START * census.starts * (pack[1] - pack[0]) * self.estimate.seconds
+        return min(math.ceil(seconds / _SECONDS_PER_JOB), count_blocks(census))
+
+    def _runs(self, stage: str, pack: tuple[int, int], sector: int | None) -> int:
+        """Return a job's work at each point, in optimizer runs."""
+        if stage == "census" and (census := self.plan.campaign.census):
+            blocks = math.ceil(count_blocks(census) / self._census_shares(pack))
+            return _RUNS_PER_START * BLOCK * blocks
+        if stage == "follow" and sector is not None:
+            roots = len(self.plan.sectors[sector].targets)
+            return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
+        if stage == "properties":
+            return _RUNS_PER_ROOT * sum(len(sector.targets) for sector in self.plan.sectors)
+        return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
+
+    def add(self, stage: str, pack: tuple[int, int], needs: list[Job], **part: Any) -> Job:
+        """Add a job, named by a digest of its points, its part of the campaign and its needs."""
+        plan, words = self.plan, [f"points{pack[0] + 1}to{pack[1]}"]
+        identity: list[object] = [pack, [point.folder for point in plan.points[slice(*pack)]]]
+        identity.append(code_version(JOBS))
+        if "sector" in part:
+            sector = plan.sectors[part["sector"]]
+            words.append(sector.name)
+            campaign = plan.campaign.model_dump(mode="json", exclude=_NOT_CHEMISTRY)
+            identity += [sector.model_dump(mode="json"), plan.starts, campaign]
+        if optimizer := part.get("optimizer"):
+            words += [f"root{part['root']}", optimizer.label]
+        if stage == "properties":
+            identity += [plan.campaign.references, code_version(PROPERTIES)]
+        if stage == "census":  # its `root` only numbers the shares
+            words.append(f"share{part['root']}of{self._census_shares(pack)}")
+        outputs = tuple(need.output for need in needs)
+        name = f"{slug(*words)}-{digest(words, identity, outputs)}"
+        resources = self._resources(
+            stage, pack[1] - pack[0], self._runs(stage, pack, part.get("sector"))
+        )
+        self.jobs.append(
+            Job(stage=stage, name=name, points=pack, needs=outputs, resources=resources, **part)
+        )
+        return self.jobs[-1]
+
+    def _resources(self, stage: str, points: int, runs: int) -> Resources:
+        estimate = self.estimate
+        seconds = estimate.seconds * runs
+        megabytes = estimate.megabytes * (_FOLLOWING_MEMORY if stage == "follow" else 1)
+        if stage in ("follow", "compare"):  # they hold the solutions of the whole scan
+            roots = max(len(sector.targets) for sector in self.plan.sectors)
+            megabytes += math.ceil(points * roots * _SOLUTIONS_PER_ROOT * estimate.state_megabytes)
+        if stage == "properties" and {"full-ci", "nevpt2"} & set(self.plan.campaign.references):
+            megabytes += FULL_CI_MB
+        return Resources(
+            threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
+            mem_mb=megabytes + _SNAKEMAKE_MB,
+            minutes=min(10 + math.ceil(_SAFETY * points * seconds / 60), _MOST_MINUTES),
+        )
+
+
+# Keys that do not change a job, or only through its points and its sector.
+_NOT_CHEMISTRY = {
+    "expected", "title", "figures", "limits", "points_per_job", "molecule", "fcidump",
+    "ppp", "hydrogenic", "scan", "space", "states", "optimizers", "references",
+}  # fmt: skip

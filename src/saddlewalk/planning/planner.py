@@ -1,0 +1,141 @@
+"""Checking a campaign against its molecule, and turning it into a plan."""
+
+from __future__ import annotations
+
+import hashlib
+from dataclasses import asdict, dataclass
+
+import psutil
+
+from saddlewalk.campaign.plan import Plan, PlannedPoint
+from saddlewalk.campaign.scan import ScanPoint, scan_points
+from saddlewalk.campaign.schema import Campaign
+from saddlewalk.errors import InputError, suggest
+from saddlewalk.fingerprint import CHOICE_OF_ORBITALS, SEARCH, code_version
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.operator import System
+from saddlewalk.naming import digest
+from saddlewalk.planning.estimates import Estimate, estimate_run, fitting_functions
+from saddlewalk.planning.orbital_choice import read_orbitals, reference_point
+from saddlewalk.planning.packing import plan_jobs
+from saddlewalk.planning.references import check_references
+from saddlewalk.planning.space_resolver import SpaceResolver
+from saddlewalk.planning.systems import resolve_systems
+from saddlewalk.planning.targets import plan_targets
+from saddlewalk.search.guide import make_guide
+from saddlewalk.search.request import FILE_START, Sector
+from saddlewalk.search.starts import STARTS, default_starts
+from saddlewalk.spaces.definition import Space
+
+_GEOMETRY = ("coordinates", "axes")
+
+
+@dataclass(frozen=True)
+class Planned:
+    """A plan, and what was learnt in making it.
+
+    Attributes:
+        reference: The scan point at which the resolver chose the orbitals.
+    """
+
+    plan: Plan
+    systems: list[System]
+    reference: int
+    resolver: SpaceResolver
+    spaces: list[Space]
+    estimate: Estimate
+    remarks: list[str]
+
+
+def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
+    """Check everything that can be checked without computing. Nothing is written.
+
+    Args:
+        on_cluster: Whether the jobs run elsewhere, so that this machine's memory is no limit.
+
+    Raises:
+        InputError: With the key and the fix.
+    """
+    starts = _starts(campaign)
+    points = scan_points(campaign)
+    systems = resolve_systems(campaign, points)
+    campaign.figures.check_scan({k: [p.values[k] for p in points] for k in points[0].values})
+    foreign = read_orbitals(campaign)
+    reference = reference_point(systems, foreign)
+    system = systems[reference]
+    resolver = SpaceResolver(campaign, system, foreign)
+    spaces = {}
+    for k, states in enumerate(campaign.states):
+        space = resolver.space(states, f"states[{k}]")
+        spaces[states.multiplicity, states.irrep] = space
+    if len(set(spaces.values())) < len(spaces):
+        raise InputError("states", "without symmetry, leave the irrep out of every entry.")
+    targets, remarks = plan_targets(campaign)
+    sizes = resolver.functions, fitting_functions(system)
+    estimate = max(estimate_run(space, *sizes) for space in spaces.values())
+    if campaign.limits.memory_gb or not on_cluster:
+        _check_memory(campaign, estimate)
+    remarks += check_references(campaign, list(spaces.values()), resolver.available)
+    if resolver.dropped:
+        remarks.append(
+            f"The basis is nearly linearly dependent: {resolver.dropped} functions are dropped."
+        )
+
+    shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
+    molecule = shared if isinstance(system, Molecule) else None
+    common = digest(molecule, code_version(SEARCH))
+    guide = None
+    if campaign.space.guided:
+        guide = make_guide(system, resolver.listed.basis, resolver.orbitals, space)
+        # What the choice rests on, rather than its coefficients, whose last digits may vary.
+        chosen_at = _planned_point(points[reference], system, common).key
+        section = campaign.space.model_dump(include={"active"})
+        choice = section, space.core, space.active, foreign and foreign.fingerprint
+        common = digest(chosen_at, *choice, code_version(CHOICE_OF_ORBITALS))
+    plan = Plan(
+        campaign=campaign,
+        molecule=molecule,
+        points=tuple(_planned_point(*pair, common) for pair in zip(points, systems, strict=True)),
+        sectors=tuple(
+            Sector(
+                multiplicity=s.multiplicity, irrep=s.irrep, space=asdict(s), targets=targets[key]
+            )
+            for key, s in spaces.items()
+        ),
+        starts=starts,
+        guide=guide,
+    )
+    plan = plan.model_copy(update={"jobs": plan_jobs(plan, estimate)})
+    return Planned(plan, systems, reference, resolver, list(spaces.values()), estimate, remarks)
+
+
+def _starts(campaign: Campaign) -> tuple[str, ...]:
+    from_file = (FILE_START,) * bool(campaign.space.orbitals_from)
+    for k, name in enumerate(campaign.starts or ()):
+        if name not in (known := from_file + STARTS):
+            fix = "Add space.orbitals_from." if name == FILE_START else suggest(name, known)
+            raise InputError(f"starts[{k}]", f"'{name}' is not a start. {fix}")
+    return campaign.starts or default_starts(bool(from_file), bool(campaign.space.configurations))
+
+
+def _planned_point(point: ScanPoint, system: System, common: str) -> PlannedPoint:
+    if isinstance(system, Molecule):
+        geometry = {name: getattr(system, name) for name in _GEOMETRY}
+        return PlannedPoint(values=point.values, key=digest(common, geometry), geometry=geometry)
+    integrals = hashlib.sha256(system.one_electron.tobytes() + system.two_electron.tobytes())
+    rest = system.constant, system.electrons, system.group, system.irreps
+    return PlannedPoint(
+        values=point.values, key=digest(common, integrals.hexdigest(), rest), geometry=None
+    )
+
+
+def _check_memory(campaign: Campaign, estimate: Estimate) -> None:
+    needed = estimate.megabytes / 1024
+    limit = campaign.limits.memory_gb or psutil.virtual_memory().total / 2**30
+    if needed > limit:
+        raise InputError(
+            "limits.memory_gb",
+            f"a job needs about {needed:.1f} GB; the limit is {limit:.1f} (by default, this "
+            "machine's memory). Shrink the basis or the space, set 'density_fitting: true', or "
+            f"add 'limits: {{memory_gb: {needed + 1:.0f}}}'.",
+        )

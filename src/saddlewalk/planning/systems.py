@@ -1,0 +1,76 @@
+"""From a campaign to the system at each scan point."""
+
+from __future__ import annotations
+
+from contextlib import suppress
+from dataclasses import replace
+
+from pyscf import df
+
+from saddlewalk.campaign.scan import ScanPoint
+from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.systems import Molecule as MoleculeSection
+from saddlewalk.errors import InputError
+from saddlewalk.hamiltonian.axes import MissingSymmetryError, common_symmetry
+from saddlewalk.hamiltonian.basis import load_basis, load_ecp
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.operator import System
+from saddlewalk.planning.models import model_integrals
+
+
+def resolve_systems(campaign: Campaign, points: list[ScanPoint]) -> list[System]:
+    """Return each point's molecule or model, all in one point group."""
+    if campaign.molecule:
+        return [*_molecules(campaign.molecule, points)]
+    models = [model_integrals(campaign, point) for point in points]
+    if len({(m.group, m.electrons, tuple(sorted(m.irreps))) for m in models}) > 1:
+        raise InputError(
+            "scan",
+            "the points differ in symmetry, orbitals or electrons. Set 'symmetry: none', "
+            "or make them separate campaigns.",
+        )
+    return [*models]
+
+
+def _molecules(section: MoleculeSection, points: list[ScanPoint]) -> list[Molecule]:
+    geometries = [point.atoms for point in points if point.atoms]
+    try:
+        group, axes = common_symmetry(geometries, section.symmetry)
+    except MissingSymmetryError as error:
+        where = "".join(f" at {k} = {v:g}" for k, v in points[error.position].values.items())
+        raise InputError(
+            "molecule.symmetry",
+            f"the geometry{where} has the symmetry {error.found}, not {section.symmetry}. "
+            "Write 'auto', or give the coordinates more exactly.",
+        ) from None
+    symbols = geometries[0].symbols
+    basis, ecp = load_basis(section.basis, symbols), load_ecp(section.basis, symbols)
+    first = Molecule(symbols, geometries[0].coordinates, basis, ecp, cartesian=section.cartesian)
+    first = replace(
+        first, charge=section.charge, group=group, fitting_basis=_fitting_basis(section, first)
+    )
+    return [
+        replace(first, coordinates=atoms.coordinates, axes=frame)
+        for atoms, frame in zip(geometries, axes, strict=True)
+    ]
+
+
+def _fitting_basis(section: MoleculeSection, molecule: Molecule) -> dict[str, list] | None:
+    """Return the auxiliary shells.
+
+    By default they are those that PySCF would take: the JK-fitting set that belongs to the
+    basis, and even-tempered functions for elements that have none.
+    """
+    place = "molecule.density_fitting"
+    if isinstance(section.density_fitting, str):
+        return load_basis(section.density_fitting, molecule.symbols, place)
+    if not section.density_fitting:
+        return None
+    shells = df.aug_etb(molecule.to_pyscf())
+    for symbol in shells:
+        given = section.basis
+        name = given if isinstance(given, str) else given.get(symbol) or given["default"]
+        if names := df.addons.DEFAULT_AUXBASIS.get(name.replace("-", "")):
+            with suppress(InputError):
+                shells[symbol] = load_basis(names[0], [symbol], place)[symbol]
+    return shells

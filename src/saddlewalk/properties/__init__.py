@@ -1,0 +1,1 @@
+"""Properties of the chosen states. Each file computes one, and declares its tables."""

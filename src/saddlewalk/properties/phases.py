@@ -1,0 +1,113 @@
+"""Giving each orthogonal state a sign that continues the one at the previous scan point.
+
+Jobs record only the overlaps between neighbouring points. The signs are fixed once all rows are
+together, so they cannot depend on how the points were packed into jobs.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from functools import partial
+
+import numpy as np
+import pandas as pd
+from scipy.linalg import sqrtm
+
+from saddlewalk.analysis.branches import Grid
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
+from saddlewalk.properties.declaration import Property, Scan, Tables
+from saddlewalk.properties.description import DIPOLE
+from saddlewalk.surfaces.wavefunction import overlap
+from saddlewalk.tables import (
+    Rows,
+)
+
+_CONTINUES = 0.3  # a state that overlaps less with its predecessor has no sign to inherit
+_ALLOWED = 1e-6  # atomic units
+
+_Key = tuple[int, int, str, int]  # point, multiplicity, irrep, root
+
+
+def _continuity(here: PointStates) -> Rows:
+    """Yield the overlaps of a point's states with those of the previous point."""
+    grid = here.grid
+    behind = [k for k in grid.neighbours[here.position] if grid.rank[k] < grid.rank[here.position]]
+    states = [state for state in here.chosen if state.fits]
+    if not (behind and isinstance(here.site.system, Molecule) and len(states) > 1):
+        return
+    previous = here.at(min(behind, key=grid.rank.__getitem__))
+    earlier = [state for state in previous.chosen if state.fits]
+    keys = [previous.site.store.path(""), *(state.key for state in earlier + states)]
+    rows = cached_rows(here.site, "continuity", keys, partial(_overlap_rows, earlier, states))
+    yield from ((table, row | {"previous": previous.position}) for table, row in rows)
+
+
+def _overlap_rows(earlier: list[Judged], states: list[Judged]) -> Rows:
+    if not earlier:
+        return
+    # Löwdin's functions are taken to move with their atoms; tight cores would hardly overlap.
+    carried = np.real(sqrtm(earlier[0].site.basis_overlap) @ sqrtm(states[0].site.basis_overlap))
+    for state in states:
+        for old in (old for old in earlier if old.sector is state.sector):
+            value = overlap(old.wavefunction, state.wavefunction, carried)
+            yield "_continuity", state.target | {"previous_root": old.root, "overlap": value}
+
+
+def _fix_signs(scan: Scan, tables: Tables) -> None:
+    if scan.symbols and "transitions" in tables:
+        private = (tables.get(name, pd.DataFrame()) for name in ("_mixing", "_continuity"))
+        tables["transitions"] = with_phases(scan.grid, tables["transitions"], *private)
+
+
+def with_phases(
+    grid: Grid, transitions: pd.DataFrame, mixing: pd.DataFrame, continuity: pd.DataFrame
+) -> pd.DataFrame:
+    """Return the transitions with continuous signs, and the column ``continuous``.
+
+    A state without a predecessor takes the sign that makes the largest component of its first
+    allowed transition positive.
+    """
+    links, signs = _links(mixing, continuity), dict[_Key, float]()
+    table = transitions.copy()
+    for point, rows in sorted(transitions.groupby("point"), key=lambda at: grid.rank[at[0]]):
+        pairs = [
+            tuple((point, row["multiplicity"], row[f"irrep_{s}"], row[f"root_{s}"]) for s in "ab")
+            for row in rows.to_dict("records")
+        ]
+        inherited = {key for pair in pairs for key in pair if links.get(key, (None,))[0] in signs}
+        signs |= {key: signs[links[key][0]] * links[key][1] for key in inherited}
+        dipoles = rows[DIPOLE].to_numpy()
+        for (a, b), dipole in zip(pairs, dipoles, strict=True):
+            if abs(largest := dipole[abs(dipole).round(6).argmax()]) > _ALLOWED:
+                signs.setdefault(a, signs.get(b, 1.0) * np.sign(largest))
+                signs.setdefault(b, signs[a] * np.sign(largest))
+        factors = [[signs.setdefault(a, 1.0) * signs.setdefault(b, 1.0)] for a, b in pairs]
+        table.loc[rows.index, DIPOLE] = dipoles * factors
+        table.loc[rows.index, "continuous"] = np.array([set(p) <= inherited for p in pairs], object)
+    return table.astype({"continuous": bool})
+
+
+def _links(mixing: pd.DataFrame, continuity: pd.DataFrame) -> dict[_Key, tuple[_Key, float]]:
+    """Return the predecessor of each orthogonal state, with the sign of their overlap."""
+    parts: dict[_Key, dict[int, float]] = defaultdict(dict)
+    for row in mixing.itertuples():
+        parts[row.point, row.multiplicity, row.irrep, row.root][row.part] = row.coefficient
+    overlaps, previous = {}, {}
+    for row in continuity.itertuples():
+        overlaps[row.point, row.multiplicity, row.irrep, row.previous_root, row.root] = row.overlap
+        previous[row.point] = row.previous
+    links = {}
+    for key, new in parts.items():
+        before = (previous.get(key[0], -1), *key[1:])
+        value = sum(
+            c * overlaps[*key[:3], j, k] * d
+            for j, c in parts.get(before, {}).items()
+            for k, d in new.items()
+        )
+        if abs(value) > _CONTINUES:
+            links[key] = before, float(np.sign(value))
+    return links
+
+
+PROPERTY = Property(of_point=_continuity, of_scan=_fix_signs)

@@ -1,0 +1,30 @@
+"""Every table that a campaign can write, gathered from where each is declared."""
+
+from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.properties.registry import PROPERTIES
+from saddlewalk.search import tables as search
+from saddlewalk.tables import Kind, Table, numbers, texts
+
+COMPARISON = Table(
+    "comparison",
+    (
+        *texts("quantity"),
+        *numbers("expected", "computed", "tolerance"),
+        *texts("status", "source", "unit", "note"),
+    ),
+)
+
+TABLES = {
+    table.name: table
+    for table in (
+        *search.TABLES,
+        *(table for optimizer in OPTIMIZERS.values() for table in optimizer.tables),
+        *(table for known in PROPERTIES for table in known.tables),
+        COMPARISON,
+    )
+}
+
+
+def columns_of(kind: Kind) -> frozenset[str]:
+    """Return the names of all columns of one kind. A name has the same kind in every table."""
+    return frozenset(c.name for table in TABLES.values() for c in table.columns if c.kind is kind)

@@ -1,0 +1,79 @@
+"""The chosen states' natural orbitals: a Molden file for each, and pictures for the report."""
+
+from __future__ import annotations
+
+import logging
+from collections.abc import Iterator
+from pathlib import Path
+from typing import Any
+
+from saddlewalk.errors import CheckpointError
+from saddlewalk.exchange.molden import write_molden
+from saddlewalk.exchange.natural_orbitals import natural_orbitals
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.naming import slug
+from saddlewalk.planning.description import symbols
+from saddlewalk.reporting.orbital_pictures import draw_orbitals
+from saddlewalk.reporting.report import orbital_picture
+from saddlewalk.reporting.results import VERDICTS, Results, term_of
+from saddlewalk.storage.state import State, load_state
+
+_OURS = ("orbitals/*-root*.molden", "figures/orbitals/*_*_*.png", "figures/orbitals/*_*_*.txt")
+
+log = logging.getLogger(__name__)
+
+
+def export_orbitals(folder: str | Path) -> None:
+    """Write orbitals/ and figures/orbitals/, without what an earlier campaign left there."""
+    results = Results(folder)
+    stale = {path for pattern in _OURS for path in results.folder.glob(pattern)}
+    for term in results.terms:
+        rows = [row for row in results.rows("states", term).to_dict("records") if row["checkpoint"]]
+        shown = min(rows, key=_representative, default=None)
+        for row, state, molecule in _molecular_states(results, rows):
+            place = (f"{name}_{row[name]:.10g}" for name in results.scan)
+            name = slug(f"{term.multiplicity}{term.irrep}", f"root{term.root}", *place)
+            path = results.folder / "orbitals" / f"{name}.molden"
+            write_molden(path, molecule, state.wavefunction)
+            stale.discard(path)
+            if row is shown and state.wavefunction.space.n_active:
+                picture = _draw(results, row, state, molecule)
+                stale -= {picture, picture.with_suffix(".txt")}
+    for path in stale:
+        path.unlink()
+
+
+def _representative(row: dict[str, Any]) -> tuple[int, float]:
+    """Rank a state's points: the best verdict, and then the lowest energy."""
+    return VERDICTS.index(row["verdict"]), row["energy_hartree"]
+
+
+def _molecular_states(
+    results: Results, rows: list[dict[str, Any]]
+) -> Iterator[tuple[dict[str, Any], State, Molecule]]:
+    for row in rows:
+        try:
+            state = load_state(results.folder / row["checkpoint"])
+        except CheckpointError as damage:
+            log.warning("%s Its orbitals are left out.", damage)
+            continue
+        if not isinstance(state.system, Molecule):
+            return
+        yield row, state, state.system
+
+
+def _draw(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:
+    """Draw one orbital of each active shell, titled with the electrons in the whole shell."""
+    natural, term = natural_orbitals(state.wavefunction, molecule), term_of(row)
+    shells = natural.shells
+    first = [shells.index(shell) for shell in dict.fromkeys(shells[natural.active])]
+    titles = [
+        f"{symbols(shells[k].label)}: {natural.occupations[k] * shells[k].size:.3f}" for k in first
+    ]
+    place = f" at {results.place(row)}" if results.scan else ""
+    caption = f"Active natural orbitals of {term}{place}, with their electrons."
+    if any(shells[k].size > 1 for k in first):
+        caption += " One orbital stands for each degenerate pair."
+    path = orbital_picture(results.folder, term)
+    draw_orbitals(path, molecule, natural.coefficients[:, first], titles, caption)
+    return path

@@ -1,0 +1,73 @@
+"""The search for the states of one symmetry at one geometry.
+
+A campaign spreads the runs over jobs, and then calls ``gather``. ``find_root`` makes the same runs
+one after the other, unless its first start settles the matter.
+"""
+
+from __future__ import annotations
+
+from dataclasses import replace
+from functools import partial
+
+from saddlewalk.inputs.optimizer_choice import OptimizerChoice
+from saddlewalk.search.census import merge_census
+from saddlewalk.search.pooling import Collector, lower_states
+from saddlewalk.search.runs import Run, Runner
+from saddlewalk.storage.state import State
+from saddlewalk.surfaces.mcscf import McscfPoint
+
+
+def prepare_starts(runner: Runner) -> None:
+    """Optimize the lowest root, and prepare the starts that all optimizers share."""
+    for run in runner.ground_state_runs():
+        runner.finish(run)
+    for target in runner.sector.targets:
+        for run in runner.runs(target.root, target.optimizers[0]) if target.optimizers else ():
+            runner.start_orbitals(run.start, run.root)
+
+
+def optimize_root(runner: Runner, root: int, optimizer: OptimizerChoice) -> None:
+    """Run one optimizer for one root, from every start."""
+    for run in runner.runs(root, optimizer):
+        runner.finish(run, lower_states=partial(lower_states, runner, root))
+
+
+def gather(runner: Runner) -> Collector:
+    """Merge the finished runs into distinct solutions, and search on for a root that has none."""
+    collector, targets = Collector(runner), runner.sector.targets
+    collector.add_runs_below(len(targets) + 1)
+    if runner.settings.census:
+        merge_census(collector, runner.settings.census)
+    for target in targets:
+        ran = any(notes for run, notes, _ in collector.outcomes if run.root == target.root)
+        if target.rescue and ran:
+            collector.rescue(target.root)
+        collector.keep_best_attempt(target.root)
+    return collector
+
+
+def find_root(runner: Runner) -> tuple[State, bool]:
+    """Return the state for the sector's highest root, and whether it can stand for that root."""
+    root = len(runner.sector.targets)
+    hasty = Runner(runner.site, runner.sector, replace(runner.settings, polished=False))
+    if state := _from_first_start(hasty, root):
+        return state, True
+    prepare_starts(runner)
+    for target in runner.sector.targets:
+        for optimizer in target.optimizers:
+            optimize_root(runner, target.root, optimizer)
+    collector = gather(runner)
+    choice = collector.chosen(root)[root]
+    return collector.state_of(choice.solution), choice.fits
+
+
+def _from_first_start(runner: Runner, root: int) -> State | None:
+    """Return the end of the very first run, if it leaves no reason to search on."""
+    run = Run(root, runner.sector.targets[-1].optimizers[0], runner.first_start)
+    start = McscfPoint.at_root(runner.start_frame(run.start, root), root)
+    state = runner.finish(run, start)
+    if root == 1:  # a minimum needs no further test, but a saddle point may be an impostor
+        return state if state.notes["run"]["accepted"] else None
+    collector = Collector(runner, upper_bounds={root: start.energy})
+    collector.add_run(run, state)
+    return None if collector.lacks(root) else state

@@ -1,0 +1,91 @@
+"""One geometry: its Hamiltonian, its SCF, and the store that keeps its calculations."""
+
+from __future__ import annotations
+
+from functools import cached_property
+
+from saddlewalk.arrays import Array
+from saddlewalk.hamiltonian.mean_field import MeanField, solve_mean_field
+from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.operator import (
+    Hamiltonian,
+    System,
+    build_hamiltonian,
+    one_particle_basis,
+)
+from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
+from saddlewalk.search.request import Guide, Sector
+from saddlewalk.storage.checkpoint import Tree
+from saddlewalk.storage.records import space_from_plain, system_tree
+from saddlewalk.storage.store import MemoryStore, Store
+from saddlewalk.surfaces.frame import McscfSurface
+
+INTEGRALS_FILE = "integrals.h5"
+
+
+class Site:
+    """A system at one geometry. Whatever is costly is computed when it is first asked for.
+
+    Args:
+        values: The scan variables here.
+        guide: The orbitals that the user chose, perhaps at another geometry.
+        shares_integrals: Whether to leave the integrals in the store, for the jobs that follow.
+
+    Attributes:
+        given_orbitals: The start ``file``, if it needs no carrying from another geometry.
+    """
+
+    def __init__(
+        self,
+        system: System,
+        store: Store,
+        values: dict[str, float] | None = None,
+        guide: Guide | None = None,
+        shares_integrals: bool = False,
+    ) -> None:
+        self.system, self.store, self.values, self.guide = system, store, values or {}, guide
+        self.given_orbitals: SpeciesOrbitals | None = None
+        self._shares_integrals = shares_integrals
+        self._surfaces: dict[str, McscfSurface] = {}
+
+    @classmethod
+    def in_memory(cls, hamiltonian: Hamiltonian) -> Site:
+        """Return the site of integrals that are at hand."""
+        site = cls(hamiltonian.system, MemoryStore())
+        site.hamiltonian, site.basis_overlap = hamiltonian, hamiltonian.overlap
+        return site
+
+    @cached_property
+    def basis_overlap(self) -> Array:
+        return one_particle_basis(self.system)[1]
+
+    @cached_property
+    def hamiltonian(self) -> Hamiltonian:
+        if not (self._shares_integrals and isinstance(self.system, Molecule)):
+            return build_hamiltonian(self.system)
+        tree = self.store.scratch(INTEGRALS_FILE, "integrals", self._integrals)
+        return build_hamiltonian(self.system, tree["two_electron"])
+
+    def _integrals(self) -> Tree:
+        hamiltonian = build_hamiltonian(self.system)
+        return {
+            "system": system_tree(self.system),
+            "overlap": hamiltonian.overlap,
+            "one_electron": hamiltonian.one_electron,
+            "two_electron": hamiltonian.repulsion.values,
+            "constant": hamiltonian.constant,
+        }
+
+    @cached_property
+    def mean_field(self) -> MeanField:
+        def compute() -> Tree:
+            field = solve_mean_field(self.hamiltonian)
+            return {"system": system_tree(self.system), "scf": vars(field)}
+
+        return MeanField(**self.store.tree("scf.h5", "scf", compute)["scf"])
+
+    def surface(self, sector: Sector) -> McscfSurface:
+        if sector.name not in self._surfaces:
+            space = space_from_plain(sector.space)
+            self._surfaces[sector.name] = McscfSurface(self.hamiltonian, space)
+        return self._surfaces[sector.name]

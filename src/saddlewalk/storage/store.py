@@ -1,0 +1,184 @@
+"""Where one geometry's calculations are kept by name: in memory, or as checkpoints in a folder.
+
+A calculation that is not there is computed and kept. One that met a numerical error, or that rests
+on one which did, is *provisional*: it serves the current run, and the next run computes it again.
+"""
+
+from __future__ import annotations
+
+import logging
+import os
+from abc import ABC, abstractmethod
+from collections.abc import Callable
+from contextlib import suppress
+from dataclasses import dataclass, field, replace
+from pathlib import Path
+from typing import Any
+
+from saddlewalk.errors import CheckpointError, NewerFormatError
+from saddlewalk.logs import RUN_VARIABLE
+from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
+from saddlewalk.storage.state import State, load_state
+
+_STATE = "state"
+_PROVISIONAL = "provisional_in_run"
+
+log = logging.getLogger(__name__)
+
+
+@dataclass
+class Ledger:
+    """What the stores of one job have handed out.
+
+    Attributes:
+        used: The checkpoints that were read or written.
+        failures: How many numerical errors and provisional results were met.
+    """
+
+    used: set[Path] = field(default_factory=set)
+    failures: int = 0
+
+
+class Store(ABC):
+    """Named trees of plain values, and named states."""
+
+    def __init__(self, ledger: Ledger | None = None) -> None:
+        self.ledger = ledger or Ledger()
+        self._run = os.environ.get(RUN_VARIABLE, "unnamed")
+        self._provisional: set[str] = set()
+
+    def tree(self, name: str, kind: str, compute: Callable[[], Tree]) -> Tree:
+        """Return plain values, computing them if need be."""
+        if (tree := self._find(name, kind)) is None:
+            before = self.ledger.failures
+            tree = compute()
+            tree = self._write(name, kind, tree | self._mark(name, before))
+        return dict(tree)
+
+    def state(self, name: str, compute: Callable[[], State]) -> State:
+        """Return a state, computing it if need be."""
+        if state := self.find_state(name):
+            return state
+        before = self.ledger.failures
+        state = compute()
+        return self.keep(name, replace(state, notes=state.notes | self._mark(name, before)))
+
+    def find_state(self, name: str) -> State | None:
+        """Return a state, if it is there and whole."""
+        return self._find(name, _STATE)
+
+    def read_state(self, name: str) -> State:
+        """Return a state that an earlier stage has kept."""
+        if state := self.find_state(name):
+            return state
+        raise CheckpointError(f"{self.path(name)}: missing or damaged. Run the campaign again.")
+
+    def keep(self, name: str, state: State) -> State:
+        """Keep a state in place of any of this name."""
+        return self._write(name, _STATE, state)
+
+    def note_failure(self) -> None:
+        """Make the calculations that are under way provisional."""
+        self.ledger.failures += 1
+
+    def origin(self, name: str) -> str:
+        """Identify something that was handed out, for the names of what is derived from it."""
+        return f"{name} in {self._run}" if name in self._provisional else name
+
+    def _mark(self, name: str, earlier_failures: int) -> Tree:
+        if self.ledger.failures == earlier_failures:
+            return {}
+        self._provisional.add(name)
+        return {_PROVISIONAL: self._run}
+
+    def _find(self, name: str, kind: str) -> Any:
+        found = self._read(name, kind)
+        marks = found.notes if isinstance(found, State) else found or {}
+        if _PROVISIONAL in marks:
+            if marks[_PROVISIONAL] != self._run:
+                return None
+            self._provisional.add(name)
+            self.note_failure()
+        return found
+
+    def path(self, name: str) -> str:
+        """Return what the tables call a checkpoint."""
+        return name
+
+    @abstractmethod
+    def discard(self, name: str) -> None:
+        """Forget a calculation, if it is there."""
+
+    def scratch(self, name: str, kind: str, compute: Callable[[], Tree]) -> Tree:
+        """Do as ``tree`` for a file that may be discarded while its job counts as finished."""
+        return self.tree(name, kind, compute)
+
+    @abstractmethod
+    def _read(self, name: str, kind: str) -> Any: ...
+
+    @abstractmethod
+    def _write(self, name: str, kind: str, content: Any) -> Any: ...
+
+
+class MemoryStore(Store):
+    """Keeps everything for as long as it lives."""
+
+    def __init__(self) -> None:
+        super().__init__()
+        self._contents: dict[str, Any] = {}
+
+    def discard(self, name: str) -> None:
+        self._contents.pop(name, None)
+
+    def _read(self, name: str, kind: str) -> Any:
+        return self._contents.get(name)
+
+    def _write(self, name: str, kind: str, content: Any) -> Any:
+        self._contents[name] = content
+        return content
+
+
+class DiskStore(Store):
+    """One checkpoint for each calculation, in a folder within the results."""
+
+    def __init__(self, results: Path, folder: str, ledger: Ledger | None = None) -> None:
+        super().__init__(ledger)
+        self._relative, self.folder = folder, results / folder
+
+    def path(self, name: str) -> str:
+        return f"{self._relative}/{name}"
+
+    def discard(self, name: str) -> None:
+        self.ledger.used.discard(self.folder / name)
+        (self.folder / name).unlink(missing_ok=True)
+
+    def scratch(self, name: str, kind: str, compute: Callable[[], Tree]) -> Tree:
+        tree = self.tree(name, kind, compute)
+        self.ledger.used.discard(self.folder / name)
+        return tree
+
+    def _read(self, name: str, kind: str) -> Any:
+        path = self.folder / name
+        if not path.exists():
+            return None
+        try:
+            content = load_state(path) if kind == _STATE else read_checkpoint(path, kind)
+        except NewerFormatError:
+            raise
+        except CheckpointError as damage:
+            log.warning("%s It will be computed again.", damage)
+            with suppress(FileNotFoundError):
+                os.utime(path)  # so that the next run looks into it, if this job cannot replace it
+            return None
+        self.ledger.used.add(path)
+        return content
+
+    def _write(self, name: str, kind: str, content: Any) -> Any:
+        path = self.folder / name
+        if kind == _STATE:
+            content.save(path)
+            content = load_state(path)  # so that a resumed campaign sees the same digits
+        else:
+            write_checkpoint(path, kind, content)
+        self.ledger.used.add(path)
+        return content
