@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Sequence
+from collections.abc import Iterator, Sequence
 from contextlib import suppress
+from itertools import chain, permutations
 
 import numpy as np
 from pyscf import symm
@@ -18,6 +19,7 @@ from saddlewalk.inputs.atoms import Atoms
 Axes = tuple[Vector, ...]
 
 _LARGEST_FIRST = ("Dooh", "Coov", "D2h", "C2v", "C2h", "D2", "Cs", "C2", "Ci", "C1")
+_SHORTEST_GUIDE = 0.1  # bohr; a shorter vector gives its direction too roughly
 
 
 class MissingSymmetryError(ValueError):
@@ -81,11 +83,30 @@ def _own_axes(atoms: Atoms, group: str, position: int) -> Array:
     candidates = [np.roll(axes, turn, axis=0) for turn in range(3)]
     with suppress(PointGroupSymmetryError, KeyError):
         candidates.insert(0, _detect(atoms, group)[1])
-    for candidate in candidates:
+    for candidate in chain(candidates, _axes_from_atoms(atoms)):
         if _exchanges(atoms, group, candidate):
             x, y = (axis * np.sign(axis[np.argmax(abs(axis).round(6))]) for axis in candidate[:2])
             return np.array([x, y, np.cross(x, y)])
     raise MissingSymmetryError(position, found)
+
+
+def _axes_from_atoms(atoms: Atoms) -> Iterator[Array]:
+    """Yield axes along the twofold axes and mirror normals that PySCF's own axes may miss.
+
+    Such a direction is the sum, or the difference, of an atom's position and its image's.
+    """
+    positions, found = centred(atoms), []
+    for guide in positions[np.argsort(-np.linalg.norm(positions, axis=1), kind="stable")[:4]]:
+        for z in (*(guide + positions), *(guide - positions)):
+            if (length := np.linalg.norm(z)) > _SHORTEST_GUIDE:
+                frame = np.roll(np.linalg.svd([z / length])[2], -1, axis=0)
+                if _exchanges(atoms, "C2", frame) or _exchanges(atoms, "Cs", frame):
+                    found.append(frame[2])
+                    yield frame
+    for x, z in permutations(found, 2):
+        if abs(x @ z) < symm.geom.TOLERANCE:
+            y = np.cross(z, x) / np.linalg.norm(np.cross(z, x))
+            yield from (np.roll([np.cross(y, z), y, z], turn, axis=0) for turn in range(3))
 
 
 def _detect(atoms: Atoms, subgroup: str | None = None) -> tuple[str, Array]:

@@ -3,11 +3,13 @@
 from __future__ import annotations
 
 from collections.abc import Sequence
+from contextlib import suppress
 from dataclasses import dataclass, field
 from typing import Any
 
 import numpy as np
 from pyscf import gto, symm
+from pyscf.lib.exceptions import PointGroupSymmetryError
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.symmetry import point_group
@@ -43,7 +45,7 @@ class Molecule:
 
     def to_pyscf(self) -> gto.Mole:
         """Build the PySCF molecule, in the abelian subgroup and with our axes."""
-        mol = gto.M(
+        mol = _FixedAxesMole().build(
             atom=list(zip(self.symbols, self.coordinates, strict=True)),
             unit="bohr",
             basis=self.basis,
@@ -53,13 +55,30 @@ class Molecule:
             cart=self.cartesian,
             verbose=0,
         )
-        abelian = point_group(self.group).abelian
-        # PySCF would choose axes anew at each geometry, and could swap B1 and B2 along a scan.
-        mol._symm_orig = centre_of_charge(self.symbols, np.array(self.coordinates))
-        mol._symm_axes = np.array(self.axes)
-        functions, irreps = symm.symm_adapted_basis(mol, abelian, mol._symm_orig, mol._symm_axes)
-        declare_symmetry(mol, abelian, functions, irreps)
+        mol.adapt(point_group(self.group).abelian, np.array(self.axes))
         return mol
+
+
+class _FixedAxesMole(gto.Mole):
+    """A molecule that keeps its group and axes whenever PySCF builds it again.
+
+    PySCF would choose axes anew, and could swap B1 and B2 along a scan. It also refuses some true
+    subgroups of the group that it detects, such as D2 in D2h.
+    """
+
+    def adapt(self, group: str, axes: Array) -> None:
+        """Make the symmetry-adapted functions of an abelian group with these axes."""
+        origin = centre_of_charge(tuple(symbol for symbol, _ in self._atom), self.atom_coords())
+        declare_symmetry(self, group, *symm.symm_adapted_basis(self, group, origin, axes))
+        self._symm_orig, self._symm_axes = origin, axes
+
+    def _build_symmetry(self, *_: object) -> gto.Mole:
+        # The caller may since have asked for another group, or turned the molecule.
+        if self.symmetry == self.groupname and self._symm_axes is not None:
+            with suppress(PointGroupSymmetryError):
+                self.adapt(self.groupname, self._symm_axes)
+                return self
+        return super()._build_symmetry()
 
 
 def declare_symmetry(

@@ -8,6 +8,7 @@ is zero for separate neutral atoms.
 
 from __future__ import annotations
 
+from contextlib import suppress
 from typing import Protocol
 
 import numpy as np
@@ -18,7 +19,9 @@ from pyscf.lib.exceptions import PointGroupSymmetryError
 
 from saddlewalk.arrays import BOHR_IN_ANGSTROM, Array
 from saddlewalk.errors import InputError
+from saddlewalk.hamiltonian.axes import MissingSymmetryError, common_symmetry
 from saddlewalk.hamiltonian.model import ModelIntegrals
+from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.selection_rules import drop_forbidden
 from saddlewalk.inputs.atoms import Atoms
 
@@ -135,9 +138,14 @@ def _symmetry_orbitals(carbons: Array, symmetry: str) -> tuple[str, tuple[str, .
 
 
 def _p_shells(carbons: Array, symmetry: bool | str) -> gto.Mole:
-    atoms = [("C", position) for position in carbons]
-    try:
-        return gto.M(atom=atoms, unit="bohr", basis=[[1, [1.0, 1.0]]], symmetry=symmetry, verbose=0)
-    except PointGroupSymmetryError:
+    atoms, shells = Atoms(("C",) * len(carbons), tuple(map(tuple, carbons))), [[1, [1.0, 1.0]]]
+    with suppress(PointGroupSymmetryError):
+        given = [("C", position) for position in carbons]
+        return gto.M(atom=given, unit="bohr", basis=shells, symmetry=symmetry, verbose=0)
+    try:  # PySCF refuses some true subgroups
+        group, (axes,) = common_symmetry([atoms], symmetry if isinstance(symmetry, str) else "auto")
+    except MissingSymmetryError:
         problem = f"the skeleton lacks {symmetry} symmetry. Give more digits, or write auto."
         raise InputError("ppp.symmetry", problem) from None
+    molecule = Molecule(atoms.symbols, atoms.coordinates, {"C": shells}, group=group, axes=axes)
+    return molecule.to_pyscf()

@@ -5,10 +5,11 @@ from __future__ import annotations
 import logging
 from functools import partial
 
-from pyscf import lib
+import numpy as np
+from pyscf import lib, mp, scf
 
 from saddlewalk.analysis.solutions import energy_order
-from saddlewalk.hamiltonian.mean_field import scf_orbitals
+from saddlewalk.hamiltonian.mean_field import pyscf_solver, scf_orbitals
 from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.optimizers.state_average import describe_weights, equal_weights, state_average
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
@@ -18,6 +19,7 @@ from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import Site
 from saddlewalk.spaces.definition import full_ci_space
 from saddlewalk.surfaces.frame import McscfSurface
+from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.tables import (
     OF_STATE,
     TARGET,
@@ -102,7 +104,12 @@ def _full_ci(site: Site, sector: Sector) -> Rows:
 
 
 def _nevpt2(state: Judged) -> Rows:
-    """Yield the strongly contracted energy.
+    energy = state.energy + nevpt2_correction(state.point)
+    yield "references", {"root": state.root, "method": NEVPT2, "energy_hartree": energy}
+
+
+def nevpt2_correction(point: McscfPoint) -> float:
+    """Return the strongly contracted second-order energy, in hartree.
 
     PySCF turns the CI vector that it is given to natural orbitals, and never solves for a root,
     so a root-flipped state stays itself.
@@ -111,12 +118,28 @@ def _nevpt2(state: Judged) -> Rows:
 
     from saddlewalk.exchange.pyscf_objects import to_casscf
 
-    casscf = to_casscf(state.site.hamiltonian, state.wavefunction, state.energy)
+    surface = point.surface
+    if surface.space.n_core + surface.space.n_active == len(surface.layout.irreps) and not (
+        surface.space.n_core and surface.space.n_active
+    ):
+        return 0.0  # there is nowhere to excite to
+    if not surface.space.n_active:
+        return _mp2_correction(point)
+    casscf = to_casscf(surface.hamiltonian, point.wavefunction, point.energy)
     # Unlabelled, degenerate orbitals would mix at random, and the contraction depends on that.
-    irreps = state.site.surface(state.sector).layout.irreps
-    casscf.mo_coeff = lib.tag_array(casscf.mo_coeff, orbsym=irreps)
-    energy = state.energy + mrpt.NEVPT(casscf).kernel()
-    yield "references", {"root": state.root, "method": NEVPT2, "energy_hartree": energy}
+    casscf.mo_coeff = lib.tag_array(casscf.mo_coeff, orbsym=surface.layout.irreps)
+    return float(mrpt.NEVPT(casscf).kernel())
+
+
+def _mp2_correction(point: McscfPoint) -> float:
+    """Return what NEVPT2 becomes without active orbitals, which PySCF's code cannot do without."""
+    solver, orbitals = pyscf_solver(point.surface.hamiltonian), point.wavefunction.orbitals
+    n_core = point.surface.space.n_core
+    solver.mo_occ = np.where(np.arange(orbitals.shape[1]) < n_core, 2.0, 0.0)
+    fock = solver.get_fock(dm=solver.make_rdm1(orbitals, solver.mo_occ))
+    solver.mo_energy, solver.mo_coeff = scf.hf.canonicalize(solver, orbitals, solver.mo_occ, fock)
+    solver.e_tot, solver.converged = point.energy, True
+    return float(mp.MP2(solver).kernel(with_t2=False)[0])
 
 
 def _complete(_: Scan, tables: Tables) -> None:
