@@ -10,7 +10,8 @@ import saddlewalk
 PACKAGE = Path(saddlewalk.__file__).parent
 LAYERS = [
     "errors", "arrays", "files", "logs", "locking", "bundle", "threads", "naming", "fingerprint",
-    "tables", "inputs", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
+    "tables", "failures",
+    "inputs", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
     "exchange", "storage", "search", "properties", "campaign", "studies", "planning", "reporting",
     "jobs", "stages", "api", "__init__", "cli", "__main__",
 ]  # fmt: skip

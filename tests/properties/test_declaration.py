@@ -9,7 +9,6 @@ from cases import run_tables
 from pyscf import gto, scf
 
 from saddlewalk.bundle import ROOT
-from saddlewalk.jobs import gathering
 from saddlewalk.properties import registry
 from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.reporting.report import write_report
@@ -27,8 +26,7 @@ def test_the_documented_property(tmp_path, monkeypatch):
     (tmp_path / "kinetic.py").write_text(source, "utf-8")
     added = runpy.run_path(str(tmp_path / "kinetic.py"))["PROPERTY"]
     # What its line in the registry would do when the package is imported.
-    for module in (registry, gathering):
-        monkeypatch.setattr(module, "PROPERTIES", (*registry.PROPERTIES[:1], added))
+    monkeypatch.setattr(registry, "PROPERTIES", (*registry.PROPERTIES[:1], added))
     monkeypatch.setitem(TABLES, "kinetic", *added.tables)
 
     (value,) = run_tables(HELIUM, tmp_path)["kinetic"]["kinetic_hartree"]

@@ -23,7 +23,6 @@ rule figures:
     input:
         rules.tables.output,
     output:
-        multiext("figures/curves", ".pdf", ".svg", ".png"),
         "report.html",
     log:
         "logs/figures.log",

@@ -29,4 +29,4 @@ rule study_figures:
     conda:
         ENVIRONMENT
     script:
-        "../scripts/study_figures.py"
+        "../scripts/figures.py"

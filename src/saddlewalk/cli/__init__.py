@@ -142,11 +142,13 @@ def figures(
 ) -> None:
     """Redraw the figures and the report from the tables alone."""
     from saddlewalk.campaign.reading import read_campaign
+    from saddlewalk.cli.summary import print_failures
     from saddlewalk.reporting.figures import draw_figures
     from saddlewalk.reporting.report import write_report
 
     draw_figures(folder, read_campaign(file).figures if file else None)
     write_report(folder)
+    print_failures(folder)
     out.print(f"Redrew {folder / 'figures'} and {folder / 'report.html'}.")
 
 

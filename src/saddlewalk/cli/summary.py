@@ -5,7 +5,8 @@ from __future__ import annotations
 import math
 from pathlib import Path
 
-from saddlewalk.cli.terminal import out, print_table, verdict_text
+from saddlewalk.cli.terminal import errors, out, print_table, verdict_text
+from saddlewalk.reporting.failures import describe_failures
 from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.tables import TARGET
 
@@ -23,7 +24,15 @@ def print_summary(folder: Path) -> None:
         _print_states(results)
         _print_census(results)
     _print_comparison(results)
+    print_failures(folder)
+    files = [name for name in files if (folder / name).exists()]
     out.print(f"Results are in {folder}: report.html, {', '.join(files)}")
+
+
+def print_failures(folder: Path) -> None:
+    """Print a line for each side product that is missing, with the cause."""
+    for line in describe_failures(folder):
+        errors.print(f"Warning: {line}")
 
 
 def _print_census(results: Results) -> None:

@@ -9,8 +9,9 @@ import pandas as pd
 
 from saddlewalk.analysis.branches import Grid
 from saddlewalk.campaign.plan import Plan
+from saddlewalk.failures import FAILURES
 from saddlewalk.properties.declaration import Scan, Tables
-from saddlewalk.properties.registry import PROPERTIES
+from saddlewalk.properties.registry import complete_tables
 from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET
@@ -28,15 +29,13 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
         [point.geometry["coordinates"] for point in plan.points if point.geometry],
         plan.campaign.follow,
     )
-    for known in PROPERTIES:
-        if known.of_scan:
-            known.of_scan(scan, tables)
+    failures = complete_tables(scan, tables)
     numbers = _solution_numbers(tables["solutions"])
-    return {
-        name: _in_declared_order(plan, name, _placed(plan, table, numbers))
-        for name, table in tables.items()
-        if not name.startswith("_")
-    }
+    placed = {n: _placed(plan, t, numbers) for n, t in tables.items() if not n.startswith("_")}
+    if failures:  # these belong to no scan point
+        parts = [placed.get(FAILURES.name), pd.DataFrame(failures)]
+        placed[FAILURES.name] = pd.concat(parts, ignore_index=True)
+    return {name: _in_declared_order(plan, name, table) for name, table in placed.items()}
 
 
 def _recorded(plan: Plan, results: Path) -> Tables:

@@ -17,6 +17,7 @@ from saddlewalk.campaign.reading import read_campaign
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.errors import BusyError, CheckpointError, InputError
+from saddlewalk.failures import FAILURES_FILE
 from saddlewalk.files import PARTIAL_FILES
 from saddlewalk.jobs.results_folder import finished_jobs, prepare, prepare_study, write_plan
 from saddlewalk.locking import holding
@@ -95,8 +96,9 @@ def _clear_remains(results: Path) -> None:
     for partial in results.rglob(PARTIAL_FILES):
         partial.unlink(missing_ok=True)
     hidden = results / ".snakemake"
-    if any(hidden.glob("incomplete/*")):
-        # A job's one output is whole or absent, but the tables and figures are many files.
+    if any(hidden.glob("incomplete/*")) or (results / FAILURES_FILE).exists():
+        # A job's one output is whole or absent, but the tables and figures are many files, and
+        # those that failed are tried again.
         for name in ("tables/states.csv", "report.html"):
             (results / name).unlink(missing_ok=True)
     for mark in [*hidden.glob("locks/*"), *hidden.glob("incomplete/*")]:

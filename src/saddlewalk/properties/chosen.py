@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from saddlewalk.analysis.branches import Grid
+from saddlewalk.failures import FAILURES, Product, contained
 from saddlewalk.fingerprint import PROPERTIES, code_version
 from saddlewalk.naming import digest
 from saddlewalk.search.request import Sector, Settings
@@ -99,6 +100,18 @@ def cached_rows(site: Site, kind: str, depends_on: object, compute: Callable[[],
     name = f"{kind}-{digest(depends_on, code_version(PROPERTIES))}.h5"
     stored = site.store.tree(name, kind, tree)["tables"]
     return [(table, row) for table, columns in stored.items() for row in read_rows(columns)]
+
+
+def rows_or_failure(site: Site, name: str, compute: Callable[[], Rows], place: Row) -> Rows:
+    """Return all of a property's rows, or one that tells why there are none.
+
+    A failure is provisional, so that the next run tries again.
+    """
+    failures: list[Row] = []
+    with contained(failures, Product.PROPERTY, name, place):
+        return list(compute())
+    site.store.note_failure()
+    return [(FAILURES.name, row) for row in failures]
 
 
 def _arrays(rows: list[Row]) -> Tree:

@@ -45,3 +45,9 @@ class Property:
     of_state: Callable[[Judged], Rows] | None = None
     of_point: Callable[[PointStates], Rows] | None = None
     of_scan: Callable[[Scan, Tables], None] | None = None
+
+    @property
+    def name(self) -> str:
+        """What a report of its failure calls it: the name of its file."""
+        module = (self.of_state or self.of_point or self.of_scan).__module__
+        return module.rpartition(".")[2].replace("_", " ")

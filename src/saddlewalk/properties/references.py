@@ -2,17 +2,17 @@
 
 from __future__ import annotations
 
-import logging
 from functools import partial
 
 import numpy as np
 from pyscf import lib, mp, scf
 
 from saddlewalk.analysis.solutions import energy_order
+from saddlewalk.failures import NotConvergedError
 from saddlewalk.hamiltonian.mean_field import pyscf_solver, scf_orbitals
 from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.optimizers.state_average import describe_weights, equal_weights, state_average
-from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
+from saddlewalk.properties.chosen import Judged, PointStates, cached_rows, rows_or_failure
 from saddlewalk.properties.declaration import Property, Scan, Tables
 from saddlewalk.search.request import Sector
 from saddlewalk.search.runs import Runner
@@ -47,26 +47,25 @@ _REFERENCES = Table(
     ),
 )
 
-log = logging.getLogger(__name__)
-
 
 def _rows(here: PointStates) -> Rows:
     site, wanted = here.site, here.references
     for sector in here.sectors:
         own = [state for state in here.chosen if state.sector is sector]
         problem = [sector.space, len(sector.targets)]
+        symmetry = {"multiplicity": sector.multiplicity, "irrep": sector.irrep}
         rows: list[tuple[str, Row]] = []
         if "state-average" in wanted:
             keys, runner = [*problem, [s.key for s in own]], Runner(site, sector, here.settings)
-            rows += cached_rows(site, "average", keys, partial(_average, runner, own))
+            kept = partial(cached_rows, site, "average", keys, partial(_average, runner, own))
+            rows += rows_or_failure(site, "state average", kept, {})
         if "full-ci" in wanted:
-            rows += cached_rows(site, "full-ci", problem, partial(_full_ci, site, sector))
+            kept = partial(cached_rows, site, "full-ci", problem, partial(_full_ci, site, sector))
+            rows += rows_or_failure(site, FULL_CI, kept, {})
         for state in (s for s in own if "nevpt2" in wanted and s.fits and s.requested):
-            found = cached_rows(site, "nevpt2", state.key, partial(_nevpt2, state))
-            rows += [(table, row | {"branch": state.branch}) for table, row in found]
-        symmetry = {"multiplicity": sector.multiplicity, "irrep": sector.irrep}
+            rows += rows_or_failure(site, NEVPT2, partial(_kept_nevpt2, state), state.target)
         for table, row in rows:
-            if sector.targets[row["root"] - 1].requested:
+            if "root" not in row or sector.targets[row["root"] - 1].requested:
                 yield table, symmetry | row
 
 
@@ -79,8 +78,7 @@ def _average(runner: Runner, states: list[Judged]) -> Rows:
     walks = (state_average(frame, weights, Controls()) for frame in frames)
     points = [walk.point for walk in walks if walk.outcome == Outcome.CONVERGED]
     if not points:
-        log.warning("No state average of %s converged at %s.", sector.name, site.values)
-        return
+        raise NotConvergedError(f"It converged from no start for {sector.name}.")
     best = min(points, key=lambda point: energy_order(point.energy))
     for target, energy in zip(sector.targets, best.energies, strict=False):
         yield "references", {
@@ -97,10 +95,14 @@ def _full_ci(site: Site, sector: Sector) -> Rows:
     # One root more than needed keeps the eigensolver from passing over the last.
     roots = frame.ci_roots(min(len(sector.targets) + 1, surface.basis.size), _FULL_CI_RESIDUAL)
     if not roots.converged:
-        log.warning("Full CI of %s did not converge at %s.", sector.name, site.values)
-        return
+        raise NotConvergedError(f"The eigensolver did not converge for {sector.name}.")
     for target, energy in zip(sector.targets, roots.values, strict=False):
         yield "references", {"root": target.root, "method": FULL_CI, "energy_hartree": energy}
+
+
+def _kept_nevpt2(state: Judged) -> Rows:
+    rows = cached_rows(state.site, "nevpt2", state.key, partial(_nevpt2, state))
+    return [(table, row | {"branch": state.branch}) for table, row in rows]
 
 
 def _nevpt2(state: Judged) -> Rows:
@@ -119,10 +121,6 @@ def nevpt2_correction(point: McscfPoint) -> float:
     from saddlewalk.exchange.pyscf_objects import to_casscf
 
     surface = point.surface
-    if surface.space.n_core + surface.space.n_active == len(surface.layout.irreps) and not (
-        surface.space.n_core and surface.space.n_active
-    ):
-        return 0.0  # there is nowhere to excite to
     if not surface.space.n_active:
         return _mp2_correction(point)
     casscf = to_casscf(surface.hamiltonian, point.wavefunction, point.energy)

@@ -2,6 +2,7 @@
 
 from functools import partial
 
+from saddlewalk.failures import Product, contained
 from saddlewalk.properties import (
     constants,
     description,
@@ -13,8 +14,9 @@ from saddlewalk.properties import (
     references,
     stability,
 )
-from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
-from saddlewalk.tables import Rows
+from saddlewalk.properties.chosen import Judged, PointStates, cached_rows, rows_or_failure
+from saddlewalk.properties.declaration import Scan, Tables
+from saddlewalk.tables import Row, Rows
 
 # One that works on the tables of another comes after it.
 PROPERTIES = (
@@ -36,10 +38,23 @@ def property_rows(here: PointStates) -> Rows:
         yield from cached_rows(here.site, "properties", state.key, partial(_state_rows, state))
     for known in PROPERTIES:
         if known.of_point:
-            yield from known.of_point(here)
+            yield from rows_or_failure(here.site, known.name, partial(known.of_point, here), {})
 
 
 def _state_rows(state: Judged) -> Rows:
     for known in PROPERTIES:
-        for table, row in known.of_state(state) if known.of_state else ():
-            yield table, state.target | row
+        if known.of_state:
+            rows = rows_or_failure(state.site, known.name, partial(known.of_state, state), {})
+            yield from ((table, state.target | row) for table, row in rows)
+
+
+def complete_tables(scan: Scan, tables: Tables) -> list[Row]:
+    """Let each property add to the tables, wholly or not at all. Return the failures."""
+    failures: list[Row] = []
+    for known in PROPERTIES:
+        if known.of_scan:
+            with contained(failures, Product.PROPERTY, known.name):
+                changed = {name: table.copy() for name, table in tables.items()}
+                known.of_scan(scan, changed)
+                tables.update(changed)
+    return failures

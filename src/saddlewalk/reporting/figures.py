@@ -3,7 +3,8 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator
+from functools import partial
 from pathlib import Path
 from typing import Any
 
@@ -11,7 +12,9 @@ from pydantic import ValidationError
 
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.errors import InputError
+from saddlewalk.failures import Product, contained
 from saddlewalk.naming import slug
+from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.files import write_atomically, write_table
 from saddlewalk.reporting.gallery import read_captions, write_captions
 from saddlewalk.reporting.plots import kinds
@@ -20,6 +23,7 @@ from saddlewalk.reporting.plots.lines import draw_lines
 from saddlewalk.reporting.plots.style import house_style
 from saddlewalk.reporting.results import Results
 from saddlewalk.studies.result import Plot as LinePlot
+from saddlewalk.tables import Row
 
 # Dates are left out so that the same data give the same bytes.
 _METADATA: dict[str, dict[str, Any]] = {
@@ -33,6 +37,7 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
     """Write figures/NAME.{pdf,svg,png,csv} and return their paths.
 
     Figures from an earlier call that no longer apply are removed; other files are left alone.
+    One that cannot be drawn is recorded in tables/failures.csv.
 
     Args:
         folder: A results folder, of which only campaign.json and tables/ are read.
@@ -42,28 +47,32 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
     settings = settings or _campaign_settings(results)
     settings.check_scan({name: results.states[name] for name in results.scan})
     target = results.folder / "figures"
-    written, captions = [], {}
+    written, captions, failures = [], {}, list[Row]()
     with house_style(settings.style):
-        for name, plot in _plots(results, settings):
-            written += _save(plot, target / name)
-            captions[name] = plot.caption
-    stale = read_captions(results.folder).keys() - captions.keys()
+        for name, draw in _plots(results, settings):
+            with contained(failures, Product.FIGURE, name):
+                if plot := draw():
+                    written += _save(plot, target / name)
+                    captions[name] = plot.caption
+    record_failures(folder, Product.FIGURE, failures)
+    stale = {*read_captions(results.folder), *(row["quantity"] for row in failures)} - {*captions}
     for path in list(target.glob("*")):
-        if path.stem in stale and path.suffix[1:] in (*_METADATA, "csv"):
+        if path.stem in stale and path.suffix[1:] in (*_METADATA, "csv") and path.is_file():
             path.unlink()
     write_captions(results.folder, captions)
     return written
 
 
-def _plots(results: Results, settings: FigureSettings) -> Iterator[tuple[str, Plot]]:
-    """Yield a study's own plots, or else every kind that has its tables."""
+def _plots(
+    results: Results, settings: FigureSettings
+) -> Iterator[tuple[str, Callable[[], Plot | None]]]:
+    """Yield how to draw a study's own plots, or else every kind that has its tables."""
     for fields in results.study.get("plots", ()):
         plot = LinePlot(**fields)
-        yield slug(plot.name), draw_lines(plot, results.table(plot.table), settings)
+        yield slug(plot.name), partial(draw_lines, plot, results.table(plot.table), settings)
     for kind in () if results.study else kinds():
-        ready = not any(results.table(name).empty for name in kind.TABLES)
-        if ready and (drawn := kind.draw(results, settings)):
-            yield kind.NAME, drawn
+        if not any(results.table(name).empty for name in kind.TABLES):
+            yield kind.NAME, partial(kind.draw, results, settings)
 
 
 def _campaign_settings(results: Results) -> FigureSettings:

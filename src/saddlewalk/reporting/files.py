@@ -9,6 +9,7 @@ from pathlib import Path
 import pandas as pd
 
 from saddlewalk.errors import InputError
+from saddlewalk.failures import FAILURES_FILE
 from saddlewalk.files import replacing
 from saddlewalk.reporting.catalogue import columns_of
 from saddlewalk.tables import Kind
@@ -80,6 +81,7 @@ def _unquote_formula(cell: object) -> object:
 
 def write_tables(results: Path, tables: dict[str, pd.DataFrame]) -> None:
     """Write tables/NAME.csv; remove those of an earlier form of the campaign, and no other file."""
+    (results / FAILURES_FILE).unlink(missing_ok=True)  # later steps add to it
     for name, table in tables.items():
         write_table(table, results / "tables" / f"{name}.csv")
     listing = results / "tables" / ".written"

@@ -2,44 +2,47 @@
 
 from __future__ import annotations
 
-import logging
-from collections.abc import Iterator
 from pathlib import Path
 from typing import Any
 
-from saddlewalk.errors import CheckpointError
 from saddlewalk.exchange.molden import write_molden
 from saddlewalk.exchange.natural_orbitals import natural_orbitals
+from saddlewalk.failures import Product, contained
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.naming import slug
 from saddlewalk.planning.description import symbols
+from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.orbital_pictures import draw_orbitals
 from saddlewalk.reporting.report import orbital_picture
 from saddlewalk.reporting.results import VERDICTS, Results, term_of
 from saddlewalk.storage.state import State, load_state
+from saddlewalk.tables import TARGET, Row
 
 _OURS = ("orbitals/*-root*.molden", "figures/orbitals/*_*_*.png", "figures/orbitals/*_*_*.txt")
-
-log = logging.getLogger(__name__)
 
 
 def export_orbitals(folder: str | Path) -> None:
     """Write orbitals/ and figures/orbitals/, without what an earlier campaign left there."""
     results = Results(folder)
     stale = {path for pattern in _OURS for path in results.folder.glob(pattern)}
+    failures: list[Row] = []
     for term in results.terms:
         rows = [row for row in results.rows("states", term).to_dict("records") if row["checkpoint"]]
-        shown = min(rows, key=_representative, default=None)
-        for row, state, molecule in _molecular_states(results, rows):
-            place = (f"{name}_{row[name]:.10g}" for name in results.scan)
-            name = slug(f"{term.multiplicity}{term.irrep}", f"root{term.root}", *place)
-            path = results.folder / "orbitals" / f"{name}.molden"
-            write_molden(path, molecule, state.wavefunction)
-            stale.discard(path)
-            if row is shown and state.wavefunction.space.n_active:
-                picture = _draw(results, row, state, molecule)
-                stale -= {picture, picture.with_suffix(".txt")}
-    for path in stale:
+        shown: Row = min(rows, key=_representative, default={})
+        for row in rows:
+            place, state = {name: row[name] for name in (*results.scan, *TARGET)}, None
+            with contained(failures, Product.ORBITALS, "Molden file", place):
+                state = load_state(results.folder / row["checkpoint"])
+                if isinstance(state.system, Molecule):
+                    stale.discard(_write(results, row, state, state.system))
+            if row is not shown or not state or not state.wavefunction.space.n_active:
+                continue
+            if isinstance(state.system, Molecule):
+                with contained(failures, Product.ORBITALS, "picture of the orbitals", place):
+                    picture = _draw(results, row, state, state.system)
+                    stale -= {picture, picture.with_suffix(".txt")}
+    record_failures(folder, Product.ORBITALS, failures)
+    for path in filter(Path.is_file, stale):
         path.unlink()
 
 
@@ -48,18 +51,12 @@ def _representative(row: dict[str, Any]) -> tuple[int, float]:
     return VERDICTS.index(row["verdict"]), row["energy_hartree"]
 
 
-def _molecular_states(
-    results: Results, rows: list[dict[str, Any]]
-) -> Iterator[tuple[dict[str, Any], State, Molecule]]:
-    for row in rows:
-        try:
-            state = load_state(results.folder / row["checkpoint"])
-        except CheckpointError as damage:
-            log.warning("%s Its orbitals are left out.", damage)
-            continue
-        if not isinstance(state.system, Molecule):
-            return
-        yield row, state, state.system
+def _write(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:
+    term, place = term_of(row), (f"{name}_{row[name]:.10g}" for name in results.scan)
+    name = slug(f"{term.multiplicity}{term.irrep}", f"root{term.root}", *place)
+    path = results.folder / "orbitals" / f"{name}.molden"
+    write_molden(path, molecule, state.wavefunction)
+    return path
 
 
 def _draw(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:

@@ -14,6 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from saddlewalk.naming import slug
 from saddlewalk.reporting import evidence, property_sheets, sheets
+from saddlewalk.reporting.failures import describe_failures, unless_failed
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
 from saddlewalk.reporting.methods import describe_methods
@@ -50,6 +51,7 @@ def write_report(folder: str | Path) -> Path:
     page = environment.get_template(f"{template}.html.jinja").render(
         about=results.about,
         title=results.title,
+        failures=describe_failures(folder),
         comparison=sheets.comparison_sheets(results),
         campaign=json.dumps(results.about.get("campaign", {}), indent=2, ensure_ascii=False),
         **contents(results),
@@ -80,11 +82,11 @@ def _states_page(results: Results) -> dict[str, Any]:
         "figures": list(figures.values()),
         "events": evidence.events_sheet(results),
         "census": _census_sheet(results),
-        "stability": property_sheets.stability_sheets(results),
+        "stability": unless_failed("stability", property_sheets.stability_sheets, results),
         "properties": [
             (layout.title, sheet)
             for layout in property_sheets.layouts()
-            for sheet in layout.sheets(results)
+            for sheet in unless_failed(layout.name, layout.sheets, results)
         ],
         "errors": evidence.errors_sheet(results),
         "optimizers": sheets.optimizers_sheets(results),

@@ -5,12 +5,15 @@ from __future__ import annotations
 import textwrap
 from pathlib import Path
 
+from saddlewalk.failures import Product, contained
 from saddlewalk.reporting import property_sheets, sheets
+from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.markup import latex_text, markdown_text
 from saddlewalk.reporting.results import Results
 from saddlewalk.reporting.sheets import MISSING, Cell, Number, Sheet
 from saddlewalk.reporting.terms import Term
+from saddlewalk.tables import Row
 
 EXPORTS = {
     "states": sheets.states_sheets,
@@ -26,16 +29,18 @@ WRAP_BEYOND = 20  # characters; columns with longer text become paragraphs
 def export_tables(folder: str | Path) -> list[Path]:
     """Write tables/NAME.md and NAME.tex for each table that has rows, and return their paths."""
     results = Results(folder)
-    written = []
+    written, formats = [], ((".md", _markdown), (".tex", _latex))
     of_properties = {layout.name: layout.sheets for layout in property_sheets.layouts()}
+    failures: list[Row] = []
     for name, build in (EXPORTS | of_properties).items():
-        parts = build(results)
-        for suffix, render in ((".md", _markdown), (".tex", _latex)):
-            path = results.folder / "tables" / f"{name}{suffix}"
-            if parts:
-                written.append(write_atomically(path, "\n".join(map(render, parts))))
-            else:
-                path.unlink(missing_ok=True)
+        paths = {results.folder / "tables" / f"{name}{suffix}": how for suffix, how in formats}
+        with contained(failures, Product.TABLE, name):
+            if parts := build(results):
+                for path, render in paths.items():
+                    written.append(write_atomically(path, "\n".join(map(render, parts))))
+        for path in filter(Path.is_file, paths.keys() - written):
+            path.unlink()
+    record_failures(folder, Product.TABLE, failures)
     return written
 
 
