@@ -15,7 +15,7 @@ from saddlewalk.analysis.response import ComplexArray
 from saddlewalk.analysis.verdict import judge
 from saddlewalk.arrays import Array
 from saddlewalk.errors import InputError
-from saddlewalk.exchange.pyscf_objects import Casscf, from_casscf
+from saddlewalk.exchange.pyscf_objects import Casscf, ci_of_root, from_casscf
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
 from saddlewalk.inputs.settings import STATIONARY_BELOW, Convergence
@@ -187,9 +187,9 @@ def _as_state(given: State | Casscf, root: int | None = None) -> State:
         return given
     ci = getattr(given, "ci", None)
     if isinstance(ci, list | tuple):
-        if root is None or not 1 <= root <= len(ci):
+        if root is None:
             raise InputError("mc.ci", f"it holds {len(ci)} roots. Set it to the one that you mean.")
-        ci = ci[root - 1]
+        ci = ci_of_root(given, root)
     if ci is None:
         raise InputError("mc", "there is no CI vector. Give a state, or run mc.kernel() first.")
     hamiltonian, wavefunction = from_casscf(given, ci)

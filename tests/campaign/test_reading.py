@@ -1,5 +1,6 @@
 import codecs
 import json
+import re
 import subprocess
 import sys
 
@@ -245,3 +246,12 @@ def test_a_slip_of_the_hand_never_crashes(tmp_path_factory, position, deleted, i
     except InputError:
         return
     assert parse_campaign(campaign.model_dump(mode="json"), path.parent) == campaign
+
+
+@pytest.mark.parametrize("encoding", ["cp1252", "utf-8"])
+def test_a_title_from_windows_is_read_with_a_note(read, encoding, caplog):
+    title = "Jørgensen’s 1.6 Å – “short”"
+    text = re.sub(r"(?m)^title:.*\n", "", CLEAN)
+    assert read(f"title: {title}\n{text}".encode(encoding)).title == title
+    notes = [note for note in caplog.messages if "title (line 1)" in note and title in note]
+    assert len(notes) == len(caplog.messages) == (encoding == "cp1252")

@@ -97,9 +97,9 @@ def test_sp_shells_and_fortran_exponents(encoding, tmp_path):
     [
         ("[GTO]", "[STO]", "no .GTO. section"),
         (" 4 0.8D+00", " 4 0.3", "not orthonormal"),
-        (" 4 0.8D+00", "", "damaged"),
+        (" 4 0.8D+00", "", "cut short"),
         ("0.0 0.0 0.0", "0.0 0.0 1+1", "damaged"),
-        ("0.0 0.0 0.0", "0.0 0.0 nan", "not orthonormal"),
+        ("0.0 0.0 0.0", "0.0 0.0 nan", "line 3"),
     ],
 )
 def test_damaged_molden_files_are_refused(old, new, words, tmp_path):

@@ -6,6 +6,7 @@ PyYAML parses; the values are built here, because YAML 1.1 makes ``NO`` false, `
 
 from __future__ import annotations
 
+import logging
 import re
 from collections.abc import Iterator
 from typing import Any
@@ -22,7 +23,11 @@ Keys = tuple[str | int, ...]
 
 _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _TEXT_KEYS = ("title", "label")
+# A wrong letter in these changes no result.
+_PROSE_KEYS = (*_TEXT_KEYS, "quantity", "source", "cannot_match")
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
+
+log = logging.getLogger(__name__)
 
 
 def dotted(keys: Keys) -> str:
@@ -188,10 +193,18 @@ def _scalar(event: Any, keys: Keys) -> Any:
 
 def _decoded(event: Any, keys: Keys) -> str:
     # A geometry's comments may hold anything, and its numbers are checked later.
-    if text.UNDECODABLE in event.value and keys[-1:] != ("geometry",):
-        problem = f"{text.quoted(event.value)} is in an unknown encoding. Save the file as UTF-8."
+    if text.UNDECODABLE not in event.value or keys[-1:] == ("geometry",):
+        return event.value
+    guess = event.value.replace(text.UNDECODABLE, "")
+    if not keys or keys[-1] not in _PROSE_KEYS:
+        problem = f"{text.quoted(guess)} is in an unknown encoding. Save the file as UTF-8."
         raise _refusal(keys, event, problem)
-    return event.value
+    log.warning(
+        "Note: %s (line %d) is not UTF-8, and was read as Windows-1252: %s. "
+        "If that is wrong, save the file as UTF-8.",
+        *(dotted(keys), event.start_mark.line + 1, text.quoted(guess)),
+    )
+    return guess
 
 
 def _refusal(keys: Keys, event: Any, problem: str) -> InputError:

@@ -41,13 +41,12 @@ class ForeignOrbitals:
         if c.ndim != 2 or len(c) != self.mol.nao or shapes != {c.shape[1:]}:
             raise InputError(self.place, "the orbitals do not fit the file's basis. Write it anew.")
         with np.errstate(all="ignore"):
-            metric = c.T @ self.mol.intor("int1e_ovlp") @ c
-        if not abs(metric - np.eye(len(metric))).max() < _ORTHONORMAL:
+            error = orthonormality_error(c, self.mol.intor("int1e_ovlp"), self.occupations)
+        if not error < _ORTHONORMAL:
             raise InputError(
                 self.place,
-                "the orbitals are not orthonormal in the file's own basis. It may be cut short, "
-                "lack h functions, or be normalized otherwise, as ORCA's and Turbomole's Molden "
-                "files are; Molden2AIM converts those.",
+                f"the orbitals are not orthonormal in the file's own basis (off by {error:.2g}), "
+                "however it is normalized. It may be cut short or edited. Write it anew.",
             )
 
     @property
@@ -114,6 +113,18 @@ class ForeignOrbitals:
         numbers = [k + 1 for k in kept]
         values = self.energies[kept], self.occupations[kept]
         return OrbitalList(mol, overlap, basis, functions @ found, numbers, *values)
+
+
+def orthonormality_error(coefficients: Array, overlap: Array, occupations: Array) -> float:
+    """Return the largest departure of the orbitals' overlaps from the unit matrix.
+
+    More orbitals than functions show that the writer left functions out, as PySCF does beyond g.
+    Then only the occupied orbitals, which have little of those, can be checked.
+    """
+    if coefficients.shape[1] > len(coefficients) and occupations.any():
+        coefficients = coefficients[:, occupations != 0]
+    metric = coefficients.T @ overlap @ coefficients
+    return float(abs(metric - np.eye(len(metric))).max())
 
 
 def _cross_overlap(bra: gto.Mole, ket: gto.Mole) -> Array:

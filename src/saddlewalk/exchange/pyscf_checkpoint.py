@@ -14,12 +14,15 @@ from typing import Any, NamedTuple
 import h5py
 import numpy as np
 from pyscf import gto
+from pyscf.symm.param import OPERATOR_TABLE
 
 from saddlewalk.arrays import Array
 from saddlewalk.errors import InputError
 from saddlewalk.exchange.foreign_orbitals import ForeignOrbitals
+from saddlewalk.hamiltonian.molecule import FixedAxesMole
 
-_NAME = re.compile(r"[A-Za-z][A-Za-z0-9@_-]{0,15}")
+# PySCF only looks a label up, by its letters, and lets any signs tell atoms apart: H:1, H@2, H*.
+_LABEL = re.compile(r"[!-~]{1,40}")
 _ARRAYS = ("mo_coeff", "mo_energy", "mo_occ", "e_tot", "ncore", "ncas", "nelecas", "ci")
 
 
@@ -80,23 +83,30 @@ def _molecule(fields: dict[str, Any]) -> gto.Mole:
     ):
         if fields.get(key):
             raise NotImplementedError(feature)
-    symmetry, subgroup = (fields.get(key) for key in ("symmetry", "symmetry_subgroup"))
-    return gto.M(
-        atom=[(_name(symbol), _numbers(position)) for symbol, position in fields["_atom"]],
+    mol = FixedAxesMole().build(
+        atom=[(_label(symbol), _numbers(position)) for symbol, position in fields["_atom"]],
         unit="bohr",
-        basis={_name(key): _numbers(shells) for key, shells in fields["_basis"].items()},
-        ecp={_name(key): _numbers(terms) for key, terms in fields.get("_ecp", {}).items()},
+        basis={_label(key): _numbers(shells) for key, shells in fields["_basis"].items()},
+        ecp={_label(key): _numbers(terms) for key, terms in fields.get("_ecp", {}).items()},
         charge=int(fields.get("charge", 0)),
         spin=int(fields.get("spin", 0)),
         cart=bool(fields.get("cart")),
-        symmetry=_name(symmetry) if symmetry and isinstance(symmetry, str) else bool(symmetry),
-        symmetry_subgroup=_name(subgroup) if subgroup else None,
         verbose=0,
     )
+    symmetry, subgroup = (fields.get(key) for key in ("symmetry", "symmetry_subgroup"))
+    if symmetry and fields.get("groupname") in OPERATOR_TABLE and fields.get("_symm_axes"):
+        # The orbitals belong to these axes, which PySCF need not find again.
+        mol.adapt(fields["groupname"], np.array(_numbers(fields["_symm_axes"]), dtype=float))
+    elif symmetry:
+        mol.build(
+            symmetry=_label(symmetry) if isinstance(symmetry, str) else True,
+            symmetry_subgroup=_label(subgroup) if subgroup else None,
+        )
+    return mol
 
 
-def _name(text: str) -> str:
-    if not _NAME.fullmatch(text):
+def _label(text: str) -> str:
+    if not _LABEL.fullmatch(text):
         raise ValueError(text)
     return text
 

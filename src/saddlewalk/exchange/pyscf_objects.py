@@ -25,6 +25,7 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 Casscf: TypeAlias = mcscf.mc1step.CASSCF
 
 _WHOLE = 1e-5  # how far a weight may be from 0 or 1
+_PURE_SPIN = 0.01  # how far 2S+1 may be from a possible value, for a state to count as of that spin
 
 
 def to_casscf(hamiltonian: Hamiltonian, wavefunction: Wavefunction, energy: float) -> Casscf:
@@ -143,11 +144,8 @@ def _wavefunction(
         counts.append(ordered_counts(group.name, {k: round(w.sum()) for k, w in weights.items()}))
 
     alpha, beta = sorted(_spin_counts(casscf), reverse=True)
-    if (pinned := getattr(casscf.fcisolver, "ss_value", None)) is not None:
-        extra = round((np.sqrt(1 + 4 * pinned) - 1 - alpha + beta) / 2)
-    else:
-        extra = 0
-    space = Space(group.name, counts[0], counts[1], alpha + beta, alpha - beta + 1 + 2 * extra, "")
+    space = Space(group.name, counts[0], counts[1], alpha + beta, _multiplicity(casscf), "")
+    extra = (space.multiplicity - 1 - alpha + beta) // 2
     arranged = OrbitalLayout(space, hamiltonian.shell_counts).arrange(orbitals)
     turn = projected[:, n_core:n_occupied].T @ arranged[:, n_core:n_occupied]
     if ci is None:
@@ -155,6 +153,36 @@ def _wavefunction(
         irrep = _irrep(casscf, group, reduce(xor, irreps[beta:alpha], 0))
         return Wavefunction(replace(space, irrep=irrep), arranged, np.zeros(0)) if irrep else None
     return _with_coefficients(space, arranged, _raised(ci, casscf, extra), turn)
+
+
+def ci_of_root(casscf: Casscf, root: int) -> Array:
+    """Return one of several CI vectors, counting from 1 among those of the object's own spin."""
+    multiplicity, own = _multiplicity(casscf), []
+    for number, ci in enumerate(casscf.ci):
+        found = fci.spin_op.spin_square0(ci, casscf.ncas, _spin_counts(casscf))[1]
+        if abs((found - multiplicity + 1) % 2 - 1) > _PURE_SPIN:
+            raise InputError(
+                f"mc.ci[{number}]",
+                "it mixes spins, so the roots of one spin cannot be counted. Use mc.fix_spin_.",
+            )
+        own += [ci] if round(found) == multiplicity else []
+        if own and len(own) == root:
+            return ci
+    raise InputError(
+        "root",
+        f"{len(own)} of the {len(casscf.ci)} states in mc.ci have the multiplicity {multiplicity}, "
+        f"within which roots count from 1, so there is no root {root!r}. Solve for more states, "
+        "or use mc.fix_spin_.",
+    )
+
+
+def _multiplicity(casscf: Casscf) -> int:
+    """Return the 2S+1 that ``fix_spin_`` asks for; by default the lowest that nelecas allows."""
+    alpha, beta = _spin_counts(casscf)
+    lowest = abs(alpha - beta) + 1
+    if (pinned := getattr(casscf.fcisolver, "ss_value", None)) is None:
+        return lowest
+    return lowest + 2 * round((np.sqrt(1 + 4 * pinned) - lowest) / 2)
 
 
 def _spin_counts(casscf: Casscf) -> tuple[int, int]:

@@ -45,7 +45,7 @@ class Molecule:
 
     def to_pyscf(self) -> gto.Mole:
         """Build the PySCF molecule, in the abelian subgroup and with our axes."""
-        mol = _FixedAxesMole().build(
+        mol = FixedAxesMole().build(
             atom=list(zip(self.symbols, self.coordinates, strict=True)),
             unit="bohr",
             basis=self.basis,
@@ -59,7 +59,7 @@ class Molecule:
         return mol
 
 
-class _FixedAxesMole(gto.Mole):
+class FixedAxesMole(gto.Mole):
     """A molecule that keeps its group and axes whenever PySCF builds it again.
 
     PySCF would choose axes anew, and could swap B1 and B2 along a scan. It also refuses some true

@@ -22,6 +22,11 @@ _MARKS = (
     (codecs.BOM_UTF16_LE, "utf-16"),
     (codecs.BOM_UTF16_BE, "utf-16"),
 )
+# Python escapes a byte that is not UTF-8 as the character U+DC00 + byte.
+_STRAY_BYTES = {
+    0xDC00 + byte: UNDECODABLE + bytes([byte]).decode("cp1252", errors="ignore")
+    for byte in range(0x80, 0x100)
+}
 # What text pasted from a PDF or a web page carries unseen.
 _LOOKALIKES = {
     **dict.fromkeys("\u00a0\u2002\u2003\u2007\u2009\u202f\u3000\f", " "),
@@ -34,7 +39,8 @@ def read_text(path: Path | str, place: str, limit_mb: float = 100) -> str:
     """Return a user's file as text with Unix line ends.
 
     UTF-8, UTF-16 and UTF-32 are recognized. A legacy code page cannot be told from another, so
-    its bytes become `UNDECODABLE`: harmless in a comment or title, refused where they matter.
+    each of its bytes becomes `UNDECODABLE`, followed by what it means in Windows-1252: harmless
+    in a comment, a fair guess in a title, and refused where it matters.
 
     Args:
         path: The file.
@@ -52,12 +58,18 @@ def read_text(path: Path | str, place: str, limit_mb: float = 100) -> str:
         content = path.read_bytes()
     except OSError as error:
         raise InputError(place, f"'{path}' cannot be read: {error.strerror}.") from None
-    text = content.decode(_encoding(content), errors="replace")
+    text = _decoded(content)
     if "\0" in text or text.startswith("{\\rtf"):
         raise InputError(place, f"'{path}' is not plain text. Unpack it, or save it as UTF-8 text.")
     for lookalike, plain in {"\r\r\n": "\n", "\r\n": "\n", "\r": "\n", **_LOOKALIKES}.items():
         text = text.replace(lookalike, plain)
     return text
+
+
+def _decoded(content: bytes) -> str:
+    if (encoding := _encoding(content)) != "utf-8":
+        return content.decode(encoding, errors="replace")
+    return content.decode(errors="surrogateescape").translate(_STRAY_BYTES)
 
 
 def _encoding(content: bytes) -> str:

@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-from contextlib import suppress
 from dataclasses import replace
 
 from pyscf import df
@@ -58,19 +57,20 @@ def _molecules(section: MoleculeSection, points: list[ScanPoint]) -> list[Molecu
 def _fitting_basis(section: MoleculeSection, molecule: Molecule) -> dict[str, list] | None:
     """Return the auxiliary shells.
 
-    By default they are those that PySCF would take: the JK-fitting set that belongs to the
-    basis, and even-tempered functions for elements that have none.
+    By default PySCF chooses them: the JK-fitting set that belongs to the basis, and even-tempered
+    functions for elements that have none.
     """
     place = "molecule.density_fitting"
     if isinstance(section.density_fitting, str):
         return load_basis(section.density_fitting, molecule.symbols, place)
     if not section.density_fitting:
         return None
-    shells = df.aug_etb(molecule.to_pyscf())
-    for symbol in shells:
-        given = section.basis
-        name = given if isinstance(given, str) else given.get(symbol) or given["default"]
-        if names := df.addons.DEFAULT_AUXBASIS.get(name.replace("-", "")):
-            with suppress(InputError):
-                shells[symbol] = load_basis(names[0], [symbol], place)[symbol]
-    return shells
+    mol, given = molecule.to_pyscf(), section.basis
+    names = {"default": given} if isinstance(given, str) else given
+    # PySCF only compares these names with its tables. The path of a file matches none.
+    mol.basis = {s: (names.get(s) or names["default"]).replace("–", "-") for s in molecule.basis}
+    chosen = df.make_auxbasis(mol)
+    return {
+        symbol: load_basis(aux, [symbol], place)[symbol] if isinstance(aux, str) else aux
+        for symbol, aux in sorted(chosen.items())
+    }
