@@ -17,6 +17,7 @@ FAILURES_FILE = f"tables/{FAILURES.name}.csv"
 _LONGEST_MESSAGE = 200  # characters; the log has the rest
 
 log = logging.getLogger(__name__)
+log.addHandler(logging.NullHandler())  # a traceback belongs in a log, never in the terminal
 
 
 class Product(StrEnum):

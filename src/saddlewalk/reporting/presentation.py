@@ -18,7 +18,6 @@ from saddlewalk.tables import Row
 
 def present(folder: Path = Path()) -> None:
     """Write all that follows from the tables. There is always a report.html afterwards."""
-    record_failures(folder, Product.REPORT, [])
     _succeeds(draw_figures, folder, Product.FIGURE, "set")  # each figure guards itself
     if not Results(folder).study:
         _succeeds(export_orbitals, folder, Product.ORBITALS, "export of orbitals")

@@ -12,9 +12,10 @@ from typing import Any
 import pandas as pd
 from jinja2 import Environment, PackageLoader, StrictUndefined
 
+from saddlewalk.failures import Product
 from saddlewalk.naming import slug
 from saddlewalk.reporting import evidence, property_sheets, sheets
-from saddlewalk.reporting.failures import describe_failures, unless_failed
+from saddlewalk.reporting.failures import describe_failures, record_failures, unless_failed
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
 from saddlewalk.reporting.methods import describe_methods
@@ -40,6 +41,7 @@ class Picture:
 def write_report(folder: str | Path) -> Path:
     """Write DIR/report.html from campaign.json, the tables, and whatever figures exist."""
     results = Results(folder)
+    record_failures(folder, Product.REPORT, [])
     environment = Environment(
         loader=PackageLoader("saddlewalk.reporting"),
         autoescape=True,
