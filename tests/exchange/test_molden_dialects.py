@@ -161,6 +161,7 @@ def test_damage_is_named_by_its_line(old, new, words, tmp_path):
         read(written(2, PURE, MARKS)[0].replace(old, new), tmp_path)
 
 
+@pytest.mark.slow
 def test_a_campaign_starts_from_a_file_that_lost_its_h_functions(tmp_path):
     basis = [*gto.basis.load("6-31g", "H"), [5, [0.5, 1.0]]]
     geometry = "H 0 0 0; H 0 0 1.4"

@@ -120,7 +120,9 @@ def without_symmetry(group):
     return field.e_tot, second.make_rdm1(ao_repr=True), size, correlation
 
 
-@pytest.mark.parametrize("turn", [np.eye(3), TILT], ids=["upright", "tilted"])
+@pytest.mark.parametrize(
+    "turn", [pytest.param(np.eye(3), marks=pytest.mark.slow), TILT], ids=["upright", "tilted"]
+)
 @pytest.mark.parametrize(("group", "subgroup"), PAIRS + RARE_PAIRS)
 def test_a_rebuilt_molecule_keeps_its_group_and_axes(group, subgroup, turn):
     molecule = molecule_of(group, subgroup, turn)
