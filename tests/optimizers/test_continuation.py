@@ -92,3 +92,29 @@ def test_a_steep_branch_is_no_fold():
     ending = follow_leftmost(-1e-3, -2.0, 2.1)
     assert (ending.t, ending.fold) == (1, False)
     assert ending.point.position[0] == pytest.approx(real_roots(-1e-3, 2.1)[0], abs=1e-8)
+
+
+class Rough(Cusp):
+    """Beyond b = 0 the gradient keeps an error of 1e-9, as from loosely converged integrals."""
+
+    @property
+    def gradient(self):
+        exact = super().gradient
+        return exact + np.where(exact < 0, -1e-9, 1e-9) * (self.b > 0)
+
+    def step(self, vector):
+        return Rough(self.position + vector @ MIXING, self.a, self.b)
+
+
+class RoughTilting(Tilting):
+    def moved(self, point, t):
+        return Rough(point.position, point.a, super().moved(point, t).b)
+
+
+@pytest.mark.parametrize(("tolerance", "arrives"), [(1e-6, True), (1e-11, False)])
+def test_arrival_needs_the_tolerance_that_was_asked_for(tolerance, arrives):
+    x = real_roots(-1.0, -1.0)[0]
+    start = Rough(np.array([x, x, 0]), -1.0, -1.0)
+    ending = continue_along(start, RoughTilting(-1.0, 0.5), Controls.reaching(tolerance))
+    assert (ending.t == 1, ending.fold) == (arrives, False)
+    assert np.linalg.norm(ending.point.gradient) <= tolerance

@@ -41,7 +41,12 @@ def continue_along(start: P, path: Path[P], controls: Controls) -> Ending[P]:
             step /= 2
         else:
             ending = follow_arc(point, t, path, controls)
-            return ending if ending.t < 1 else Ending(newton(ending.point, controls).point, 1.0)
+            if ending.t < 1:
+                return ending
+            # The arc has its own tolerance, which may be looser than the one asked for.
+            polished = newton(ending.point, controls)
+            arrived = polished.outcome == Outcome.CONVERGED
+            return Ending(polished.point, 1.0) if arrived else Ending(point, t)
     return Ending(point, 1.0)
 
 
