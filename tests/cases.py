@@ -64,6 +64,12 @@ def random_point(surface, seed, angle=0.2):
     return McscfPoint(frame, rng.normal(size=surface.basis.size))
 
 
+def shaken(frame, seed):
+    """The same orbitals, as another processor might have rounded them."""
+    noise = np.random.default_rng(seed).normal(size=frame.surface.rotations.size)
+    return frame.rotated(1e-13 * noise)
+
+
 class Expected(NamedTuple):
     campaign: dict
     energy: float

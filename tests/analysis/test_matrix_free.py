@@ -21,7 +21,11 @@ def matrix_free_state(name):
     mapping = TWELVE[name].campaign
     surface, (root,) = surface_of(mapping, dense_limit=0), mapping["states"][0]["roots"]
     frame = surface.frame(improved_virtuals(surface.hamiltonian, mean_field(surface.hamiltonian)))
-    start = McscfPoint.at_root(frame, root)
+    # Mode control cuts a long step mode by mode, so in a subspace it lands elsewhere, and may
+    # reach another stationary point. The first step, the longest, takes the exact modes.
+    start = mode_control(
+        McscfPoint.at_root(frame, root), root - 1, Controls(max_iterations=1)
+    ).point
     return mode_control(start, root - 1, Controls(dense_limit=0)).point, root
 
 

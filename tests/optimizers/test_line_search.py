@@ -11,6 +11,7 @@ from cases import (
     mean_field,
     random_point,
     scf_point,
+    shaken,
     surface_of,
 )
 from hypothesis import given, settings
@@ -158,9 +159,12 @@ def test_a_search_that_fails_is_not_polished():
     assert (result.walk.outcome, result.unpolished) == (Outcome.MAX_ITERATIONS, None)
 
 
-def test_a_root_flipped_state_stalls_where_the_roots_cross():
-    result = line_search(scf_point(surface_of(TWELVE["LiH 5.0"].campaign), 2), root=2)
+@pytest.mark.parametrize("seed", range(3))
+def test_a_root_flipped_state_stalls_where_the_roots_cross(seed):
+    frame = shaken(scf_point(surface_of(TWELVE["LiH 5.0"].campaign)).frame, seed)
+    result = line_search(McscfPoint.at_root(frame, 2), root=2)
     assert (result.walk.outcome, result.unpolished) == (Outcome.STALLED, None)
+    assert "CI roots 1 and 2 cross here" in result.walk.message
     lower, upper = (row["energy_hartree"] for row in result.tables["stages"][-2:])
     assert upper - lower < 1e-6
 

@@ -8,6 +8,7 @@ from pyscf import fci, gto, mcscf, scf
 import saddlewalk
 from saddlewalk.analysis.evidence import examine
 from saddlewalk.analysis.verdict import judge
+from saddlewalk.linalg.conventions import conventional_eigh
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
 from saddlewalk.search.starts import averaged_start
@@ -36,11 +37,14 @@ def test_turning_empty_orbitals_does_not_make_a_point_proper():
     surface = surface_of(campaign(diatomic("Li", "H", 3), "cc-pvdz", *space, "Delta", [2], "auto"))
     start = McscfPoint.at_root(averaged_start(scf_point(surface).frame, 2), 2)
     point = trust_region(start, 1, Controls()).point
-    values, vectors = np.linalg.eigh(point.hessian_matrix())
-    turn = vectors[:, abs(values) < 1e-8].sum(axis=1)
+    values, vectors = conventional_eigh(point.hessian_matrix())
+    turn = vectors[abs(values) < 1e-8].sum(axis=0)
     found = [examine(point.step(angle * turn / np.linalg.norm(turn))) for angle in (0, 0.2, 0.6)]
     assert [e.energy for e in found] == pytest.approx([point.energy] * 3, abs=1e-9)
-    assert len({(judge(e, 2, 1e-6).verdict, e.negative_excitations) for e in found}) == 1
+    assert [(judge(e, 2, 1e-6).verdict, e.negative_excitations) for e in found] == [
+        ("partial", 0)
+    ] * 3
+    assert all(e.has_idle_mode for e in found)
 
 
 def test_one_electron_in_one_function(tmp_path):

@@ -13,9 +13,9 @@ from saddlewalk.analysis.spectrum import imaginary_modes_without, spectra
 from saddlewalk.analysis.zero_modes import name_zero_modes
 from saddlewalk.arrays import Array
 from saddlewalk.linalg.subspace import Eigenpairs, flat_curvature
+from saddlewalk.surfaces.frame import DEGENERATE as DEGENERATE
 from saddlewalk.surfaces.mcscf import McscfPoint
 
-DEGENERATE = 2e-7  # CI roots nearer than this, in hartree, share a level
 _CI_RESIDUAL = 1e-3
 _MOST_CI_ROOTS = 30
 _MOST_PARTNERS = 8

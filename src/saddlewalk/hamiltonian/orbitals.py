@@ -7,6 +7,7 @@ from pyscf import gto
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.symmetry import PointGroup
+from saddlewalk.linalg.conventions import positions
 
 # Species name -> coefficients of shape (components, basis functions, shells). The components
 # of a degenerate shell are images of each other under rotation about the axis.
@@ -74,7 +75,7 @@ def diagonalize(shells: Array, operator: Array) -> tuple[Array, Array]:
     rotated = shells @ vectors
     if not len(values):
         return values, rotated
-    position = np.sqrt(np.arange(1.0, shells.shape[1] + 1))
+    position = positions(shells.shape[1])
     for level in np.split(
         np.arange(len(values)), np.flatnonzero(np.diff(values) > _DEGENERATE) + 1
     ):

@@ -9,6 +9,7 @@ from typing import NamedTuple, Protocol
 import numpy as np
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.conventions import conventional_eigh
 
 Product = Callable[[Array], Array]
 
@@ -16,6 +17,7 @@ Product = Callable[[Array], Array]
 DENSE_LIMIT = 200
 _DEPENDENT = 1e-7
 _MOST_ITERATIONS = 300
+_TIE_DIGITS = 8  # modes that agree to these decimals keep their order, whatever the rounding
 
 
 class Preconditioner(Protocol):
@@ -40,8 +42,8 @@ class BlockDiagonal:
 
     @classmethod
     def of(cls, block: Array, diagonal: Array) -> BlockDiagonal:
-        values, vectors = np.linalg.eigh(block)
-        return cls(np.concatenate([values, diagonal]), vectors)
+        values, vectors = conventional_eigh(block)
+        return cls(np.concatenate([values, diagonal]), vectors.T)
 
     def to_modes(self, vectors: Array) -> Array:
         n = len(self.block_vectors)
@@ -73,7 +75,7 @@ def soft_directions(model: Preconditioner, count: int) -> Array:
     Without noise, a symmetry that the user did not declare would hide whole families of modes.
     """
     values = model.eigenvalues
-    lowest = np.argsort(values, kind="stable")[:count]
+    lowest = np.argsort(values.round(_TIE_DIGITS), kind="stable")[:count]
     noise = np.random.default_rng(0).normal(size=(len(lowest), len(values)))
     noise /= (values - values.min() + 0.1) ** 2
     components = 0.1 * noise / np.linalg.norm(noise, axis=1, keepdims=True)
@@ -106,8 +108,7 @@ class Subspace:
     def eigenpairs(self) -> tuple[Array, Array]:
         """Ascending eigenvalues of the projected matrix, and its eigenvectors as rows."""
         if self._solved is None or self._solved[0] is not self.matrix:
-            values, vectors = np.linalg.eigh(self.matrix)
-            self._solved = self.matrix, values, vectors.T
+            self._solved = self.matrix, *conventional_eigh(self.matrix, self.basis)
         return self._solved[1:]
 
     @property

@@ -15,13 +15,14 @@ from pydantic import Field
 
 from saddlewalk.arrays import Array
 from saddlewalk.inputs.section import Section
+from saddlewalk.linalg.conventions import conventional_eigh
 from saddlewalk.optimizers.machinery.orbital_curvature import (
     bfgs_update,
     partitioned_hessian,
     rotation_jacobian,
 )
 from saddlewalk.optimizers.machinery.papers import HOFFMANN
-from saddlewalk.optimizers.machinery.quadratic import Modes
+from saddlewalk.optimizers.machinery.quadratic import Modes, directed
 from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
 from saddlewalk.optimizers.machinery.walk import Iteration, StalledError, Walk, walk
 from saddlewalk.optimizers.state_average import (
@@ -33,6 +34,7 @@ from saddlewalk.optimizers.state_average import (
 )
 from saddlewalk.optimizers.trust_region import restricted_step
 from saddlewalk.surfaces.averaged import AveragedPoint
+from saddlewalk.surfaces.frame import DEGENERATE
 from saddlewalk.tables import OF_RUN, Table, counts, numbers, texts
 
 HessianKind = Literal["orbital", "partitioned", "bfgs"]
@@ -46,6 +48,7 @@ _LOWER_WEIGHT = 0.01
 # Ours.
 _SUFFICIENT_DECREASE = 1e-4
 _MOST_BACKTRACKS = 30
+_CRAWL = 0.01  # a smooth surface allows a larger α, even with a poor Hessian
 _ROUNDING = 1e-14  # relative error of an energy
 
 
@@ -62,17 +65,17 @@ class DescentPair(NamedTuple):
 
 def descent_pair(hessian: Array, gradient: Array) -> DescentPair:
     """Give the lowest mode to d if it is negative, the null space to neither, the rest to s."""
-    curvatures, vectors = np.linalg.eigh(hessian)
-    slopes = gradient @ vectors
+    curvatures, vectors = conventional_eigh(hessian)
+    slopes = Modes(curvatures, vectors @ gradient).without_rounding(0).slopes
     rest = abs(curvatures) > _NULL_CURVATURE
     descent, curved, shift = np.zeros_like(slopes), np.zeros_like(slopes), 0.0
     if curvatures[0] < -_NULL_CURVATURE:
         length = max(abs(slopes[0] / curvatures[0]), np.sqrt(-curvatures[0]))
-        curved[0], rest[0] = -np.copysign(min(length, _LONGEST_STEP), slopes[0]), False
+        curved[0], rest[0] = directed(min(length, _LONGEST_STEP), -slopes[0]), False
     if rest.any():
         modes = Modes(curvatures[rest], slopes[rest])
         descent[rest], shift = restricted_step(modes, 0, _LONGEST_STEP)
-    return DescentPair(vectors @ descent, vectors @ curved, shift)
+    return DescentPair(descent @ vectors, curved @ vectors, shift)
 
 
 class LineSearch:
@@ -117,6 +120,11 @@ class LineSearch:
             trial = point.step(np.pad(step, (0, len(point.gradient) - len(step))))
             demanded = _SUFFICIENT_DECREASE * (gradient @ step + alpha**4 * curvature / 2)
             if trial.energy - point.energy <= demanded + _ROUNDING * abs(point.energy):
+                if alpha < _CRAWL and (root := _cusp(point)) and _cusp(trial):
+                    raise StalledError(
+                        f"CI roots {root} and {root + 1} cross here. Their weights differ, so the "
+                        "mean has a cusp, and no step gets away from it."
+                    )
                 return trial, step
             self.counts["backtracks"] += 1
         raise StalledError("No step lowers the energy; two roots of unequal weight may cross here.")
@@ -137,6 +145,15 @@ class LineSearch:
 
     def describe(self, point: AveragedPoint) -> Iteration:
         return Iteration()
+
+
+def _cusp(point: AveragedPoint) -> int | None:
+    """Return the lower of two degenerate roots, from 1, if the upper one weighs more.
+
+    The mean then rises on both sides of their crossing, and its gradient vanishes on neither.
+    """
+    crossing = (np.diff(point.energies) < DEGENERATE) & (np.diff(point.weights) > 0)
+    return int(crossing.argmax()) + 1 if crossing.any() else None
 
 
 def _orbital_gradient(point: AveragedPoint) -> Array:

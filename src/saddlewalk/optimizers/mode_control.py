@@ -11,7 +11,7 @@ import numpy as np
 
 from saddlewalk.arrays import Array
 from saddlewalk.optimizers.machinery.papers import GOLAB
-from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod, directed
 from saddlewalk.optimizers.machinery.task import Optimizer, Result
 from saddlewalk.optimizers.machinery.walk import Controls, Iteration, P, StalledError, Walk, walk
 
@@ -41,12 +41,14 @@ class ModeControl(SecondOrderMethod[P]):
     amplitude = _LARGEST_AMPLITUDE
 
     def rule(self, modes: Modes) -> tuple[Array, float]:
-        signs = np.where(np.arange(len(modes.slopes)) < (self.index or 0), -1.0, 1.0)
+        index = self.index or 0
+        modes = modes.without_rounding(index)
+        signs = np.where(np.arange(len(modes.slopes)) < index, -1.0, 1.0)
         step = -signs * modes.slopes / abs(modes.curvatures)
-        wrong = np.flatnonzero(signs * modes.curvatures < 0)
+        wrong = np.flatnonzero(modes.wrongly_curved(index))
         if len(wrong) and np.linalg.norm(modes.slopes) < _NO_SLOPE:
             # At a stationary point of the wrong index, only the curvature shows the way out.
-            step[wrong[0]] = np.copysign(self.amplitude, step[wrong[0]])
+            step[wrong[0]] = directed(self.amplitude, step[wrong[0]])
         return step.clip(-self.amplitude, self.amplitude), 0.0
 
     def advance(self, point: P) -> tuple[P, Iteration]:

@@ -15,7 +15,7 @@ from scipy.optimize import brentq
 from saddlewalk.arrays import Array
 from saddlewalk.inputs.section import Section
 from saddlewalk.optimizers.machinery.papers import GOLAB
-from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod
+from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod, directed
 from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
 from saddlewalk.optimizers.machinery.walk import Controls, Iteration, P, StalledError, Walk, walk
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -107,7 +107,7 @@ def restricted_step(modes: Modes, index: int, radius: float) -> tuple[Array, flo
     It is Newton's step if H has that index and the step fits. Otherwise |s(ν)| = radius, with
     −ε_N < ν < −ε_(N−1) and N = index + 1; of two such ν, the one nearer −ε_N.
     """
-    curvatures = modes.curvatures
+    modes, curvatures = modes.without_rounding(index), modes.curvatures
     if (curvatures < 0).sum() == index and np.linalg.norm(shifted_step(modes, 0.0)) <= radius:
         return shifted_step(modes, 0.0), 0.0
     if index >= len(curvatures):  # a maximum is a minimum of −E
@@ -158,7 +158,7 @@ def _shortest_step(modes: Modes, low: float, high: float) -> float:
 def _fill_radius(step: Array, mode: int, radius: float) -> Array:
     """Lengthen a step to the radius along a mode whose curvature has the wrong sign."""
     others = step @ step - step[mode] ** 2
-    step[mode] = np.copysign(np.sqrt(max(radius**2 - others, 0.0)), step[mode])
+    step[mode] = directed(np.sqrt(max(radius**2 - others, 0.0)), step[mode])
     return step
 
 

@@ -16,6 +16,7 @@ from scipy.linalg import expm
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
+from saddlewalk.linalg.conventions import positions
 from saddlewalk.linalg.subspace import (
     DENSE_LIMIT,
     BlockDiagonal,
@@ -27,6 +28,9 @@ from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
 from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_pairs
 
+# CI roots nearer than this, in hartree, share a level. A root other than the optimized one errs
+# to first order in the orbitals, so this is wider than what tells two stationary points apart.
+DEGENERATE = 2e-7
 _BATCH = 2**17  # numbers per intermediate array; larger batches fall out of the cache
 
 
@@ -198,5 +202,5 @@ class Frame:
             space.extend(guesses)
         model = BlockDiagonal.of(np.zeros((0, 0)), self.ci_diagonal)
         values, vectors, converged = lowest_eigenpairs(space, model, count, lambda _: tolerance)
-        signs = np.where(vectors @ np.sqrt(np.arange(1.0, size + 1)) < 0, -1.0, 1.0)
+        signs = np.where(vectors @ positions(size) < 0, -1.0, 1.0)
         return Eigenpairs(values + self.core_energy, signs[:, None] * vectors, converged)

@@ -12,6 +12,7 @@ from math import nan
 from typing import Generic, NamedTuple
 
 import numpy as np
+from numpy.typing import NDArray
 
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.linalg.inertia import probe
@@ -28,6 +29,7 @@ _MICRO_ITERATIONS = 30
 _ROUNDING = 1e-13  # relative error of an energy
 _CANCELLATION = 0.3
 _SLOPED = 0.03
+_ROUNDING_SLOPE = 1e-11  # what rounding leaves of a slope that vanishes by symmetry, with a margin
 
 
 class Modes(NamedTuple):
@@ -35,6 +37,24 @@ class Modes(NamedTuple):
 
     curvatures: Array
     slopes: Array
+
+    def wrongly_curved(self, index: int) -> NDArray[np.bool_]:
+        """Mark the modes whose curvature has the wrong sign for a point of this index."""
+        climbed = np.arange(len(self.curvatures)) < index
+        return np.where(climbed, self.curvatures > 0, self.curvatures < 0)
+
+    def without_rounding(self, index: int) -> Modes:
+        """Zero the slopes of wrongly curved modes, where they are only rounding.
+
+        A walk leaves along such a mode. Either way is as good, and rounding must not choose.
+        """
+        noise = self.wrongly_curved(index) & (abs(self.slopes) < _ROUNDING_SLOPE)
+        return Modes(self.curvatures, np.where(noise, 0.0, self.slopes))
+
+
+def directed(length: float, sense: float) -> float:
+    """Return a length with the sign of ``sense``; forwards if that is zero of either sign."""
+    return -length if sense < 0 else length
 
 
 # From the modes, a rule gives the step along each, and its level shift.
