@@ -16,9 +16,10 @@ from saddlewalk.linalg.subspace import Eigenpairs, flat_curvature
 from saddlewalk.surfaces.frame import DEGENERATE as DEGENERATE
 from saddlewalk.surfaces.mcscf import McscfPoint
 
-_CI_RESIDUAL = 1e-3
-_MOST_CI_ROOTS = 30
-_MOST_PARTNERS = 8
+_CI_RESIDUAL = 1e-3  # enough to put separate roots in order
+_LEVEL_RESIDUAL = 1e-6  # where roots may be degenerate, their energies must tell
+_MOST_CI_ROOTS = 30  # bounds the work where empty orbitals give many zero modes
+_MOST_PARTNERS = 8  # an atomic G term has nine components
 
 
 @dataclass(frozen=True, eq=False)
@@ -123,7 +124,8 @@ def _ci_roots_through(point: McscfPoint, index: int, zero_modes: int) -> Eigenpa
         return point.frame.ci_roots(size)
     if count == 1:
         return Eigenpairs(np.array([point.energy]), point.ci[None], True)
-    return point.frame.ci_roots(count, 1e-6 if zero_modes else _CI_RESIDUAL, point.ci[None])
+    residual = _LEVEL_RESIDUAL if zero_modes else _CI_RESIDUAL
+    return point.frame.ci_roots(count, residual, point.ci[None])
 
 
 def degenerate_partners(point: McscfPoint, index: int) -> list[McscfPoint]:

@@ -23,8 +23,8 @@ from saddlewalk.surfaces.mcscf import McscfPoint
 
 MOST_DETERMINANTS = 20_000  # of all irreps together; 9 electrons in 9 orbitals
 MOST_ROTATIONS = 2_000  # occupied times all orbitals
-EXCITATIONS = 3
-_STATIONARY = 1e-5
+EXCITATIONS = 3  # per irrep; each further one costs more Hessian products
+_STATIONARY = 1e-5  # gradient norm; beyond it, zero modes cannot be told from soft ones
 
 
 class NotComputedError(Exception):

@@ -9,9 +9,9 @@ import numpy as np
 from saddlewalk.analysis.irrep_blocks import IrrepBlock
 from saddlewalk.analysis.response import solve_response
 from saddlewalk.arrays import Array
-from saddlewalk.linalg.subspace import Subspace, precondition, soft_directions
+from saddlewalk.linalg.subspace import UNSHIFTED_FLOOR, Subspace, precondition, soft_directions
 
-_ITERATIONS = 60
+_ITERATIONS = 60  # after these, only the roots that converged are returned
 _RESIDUAL = 2e-4  # the error of a frequency is of the order of its square
 _SPARE = 2  # further roots, which keep the iteration from passing over one
 
@@ -46,6 +46,7 @@ def lowest_excitations(block: IrrepBlock, count: int, modes: Array, flat: float)
             break
         shifts = np.zeros(open_.sum())
         new = {
-            eta: precondition(models[eta], r[open_], shifts, 1e-3) for eta, r in residuals.items()
+            eta: precondition(models[eta], r[open_], shifts, UNSHIFTED_FLOOR)
+            for eta, r in residuals.items()
         }
     return w[np.cumsum(open_) == 0][:count]

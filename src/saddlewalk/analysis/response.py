@@ -17,9 +17,11 @@ from saddlewalk.arrays import Array
 ComplexArray = NDArray[np.complexfloating]
 
 PURELY_IMAGINARY = 1e-9  # hartree; the most that the real part of such a frequency may be
-_SINGULAR_METRIC = 1e-9
-_COUPLED = 1e-4
+_SINGULAR_METRIC = 1e-9  # a variation with less metric leaves the state as it is
+_COUPLED = 1e-4  # well above what a remaining gradient couples
 _REAL = 1e-9  # relative imaginary part of ω² that rounding can give to a degenerate pair
+_SMALL_SQUARE = 1e-2  # hartree²; below this, the rounding of ω² no longer shrinks with it
+_SHARED = 1e-4  # zero modes of A−B and A+B that overlap less are unrelated
 
 
 class Response(NamedTuple):
@@ -71,11 +73,11 @@ def solve_response(real: Array, imaginary: Array, metric: Array, flat: float) ->
     cross = p.factors.T @ m.factors
     squares, vectors = np.linalg.eig(cross.T * p.signs @ cross * m.signs)
     shared = (
-        np.linalg.matrix_rank(p.null.T @ m.null, tol=1e-4) if p.null.size and m.null.size else 0
+        np.linalg.matrix_rank(p.null.T @ m.null, tol=_SHARED) if p.null.size and m.null.size else 0
     )
     kept = np.argsort(abs(squares))[p.null.shape[1] - shared :]
     squares, vectors = squares[kept].astype(complex), vectors[:, kept]
-    squares.imag[abs(squares.imag) < _REAL * (abs(squares) + 1e-2)] = 0
+    squares.imag[abs(squares.imag) < _REAL * (abs(squares) + _SMALL_SQUARE)] = 0
 
     frequencies = np.sqrt(squares)
     norms = m.signs @ abs(vectors) ** 2

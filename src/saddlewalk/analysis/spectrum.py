@@ -11,6 +11,7 @@ from saddlewalk.analysis.response import ComplexArray, Response, solve_response
 from saddlewalk.arrays import Array
 from saddlewalk.linalg.inertia import lowest_modes
 from saddlewalk.linalg.subspace import (
+    UNSHIFTED_FLOOR,
     Eigenpairs,
     Preconditioner,
     Subspace,
@@ -20,7 +21,7 @@ from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 _STIFF = 100.0  # a curvature that keeps a direction out of the low end of a spectrum
-_RESPONSE_ITERATIONS = 60
+_RESPONSE_ITERATIONS = 60  # after these, the evidence is reported as unsettled
 _RESPONSE_RESIDUAL = 3e-4  # the error of a frequency is of the order of its square
 
 
@@ -123,7 +124,9 @@ def _low_response(
         for parity, residual in residuals.items():
             parts = np.vstack([residual[open_].real, residual[open_].imag])
             shifts = np.zeros(len(parts))
-            corrections.append(precondition(point.preconditioner(parity), parts, shifts, 1e-3))
+            corrections.append(
+                precondition(point.preconditioner(parity), parts, shifts, UNSHIFTED_FLOOR)
+            )
         if not (xs.extend(corrections[0]) | ys.extend(corrections[1])):
             break
     return frequencies, False

@@ -9,7 +9,9 @@ from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.surfaces.mcscf import McscfPoint
 
-_NO_CHANGE = 1e-4
+_NO_CHANGE = 1e-4  # a smaller change of the state is what convergence left
+_CONTAINED = 0.99  # share of a rotation that must lie in the zero modes to name one
+_ON_AXIS = 1e-5  # bohr; the tolerance within which a geometry counts as symmetric
 
 
 def name_zero_modes(point: McscfPoint, modes: Array) -> tuple[str, ...]:
@@ -17,7 +19,7 @@ def name_zero_modes(point: McscfPoint, modes: Array) -> tuple[str, ...]:
     names: list[str] = []
     for turn in _rigid_rotations(point) if len(modes) else ():
         inside = modes @ turn
-        if np.linalg.norm(turn) > _NO_CHANGE and inside @ inside > 0.99 * (turn @ turn):
+        if np.linalg.norm(turn) > _NO_CHANGE and inside @ inside > _CONTAINED * (turn @ turn):
             names.append("rotation of the wavefunction about an axis through the nuclei")
             modes = null_space(inside[None]).T @ modes
     if len(modes):
@@ -37,7 +39,7 @@ def _rigid_rotations(point: McscfPoint) -> Array:
         return np.zeros(0)
     positions = np.array(molecule.coordinates) - mol._symm_orig
     _, extents, directions = np.linalg.svd(np.vstack([positions, np.zeros((2, 3))]))
-    spread = int((extents > 1e-5).sum())
+    spread = int((extents > _ON_AXIS).sum())
     if spread > 1:
         return np.zeros(0)
     with mol.with_common_origin(mol._symm_orig):

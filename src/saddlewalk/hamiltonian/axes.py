@@ -20,6 +20,9 @@ Axes = tuple[Vector, ...]
 
 _LARGEST_FIRST = ("Dooh", "Coov", "D2h", "C2v", "C2h", "D2", "Cs", "C2", "Ci", "C1")
 _SHORTEST_GUIDE = 0.1  # bohr; a shorter vector gives its direction too roughly
+_TIE_BREAK = 1e-10  # above rounding, and too small to turn a fit that is determined
+_AXIS_DIGITS = 14  # so that an axis along x, y or z is exactly that
+_TIE_DIGITS = 6  # components that agree to these decimals are equal, and the first counts
 
 
 class MissingSymmetryError(ValueError):
@@ -69,11 +72,11 @@ def _axes_along(
         turned = axes
         if _exchanges(atoms, group, turned) != exchanges:
             # Kabsch's best fit; the small term only settles the turn of a linear molecule.
-            u, _, vt = np.linalg.svd(axes @ centred(guide).T @ centred(atoms) + 1e-10 * axes)
+            u, _, vt = np.linalg.svd(axes @ centred(guide).T @ centred(atoms) + _TIE_BREAK * axes)
             turned = u @ np.diag([1, 1, np.sign(np.linalg.det(u @ vt))]) @ vt
             if _exchanges(atoms, group, turned) != exchanges:
                 break
-        frames.append(tuple((x, y, z) for x, y, z in (turned.round(14) + 0.0).tolist()))
+        frames.append(tuple((x, y, z) for x, y, z in (turned.round(_AXIS_DIGITS) + 0.0).tolist()))
     return frames
 
 
@@ -85,7 +88,10 @@ def _own_axes(atoms: Atoms, group: str, position: int) -> Array:
         candidates.insert(0, _detect(atoms, group)[1])
     for candidate in chain(candidates, _axes_from_atoms(atoms)):
         if _exchanges(atoms, group, candidate):
-            x, y = (axis * np.sign(axis[np.argmax(abs(axis).round(6))]) for axis in candidate[:2])
+            x, y = (
+                axis * np.sign(axis[np.argmax(abs(axis).round(_TIE_DIGITS))])
+                for axis in candidate[:2]
+            )
             return np.array([x, y, np.cross(x, y)])
     raise MissingSymmetryError(position, found)
 

@@ -28,6 +28,7 @@ _POTENTIAL_NAMES = {
 }
 # The share of the bare 1s energy, −Z²/2, that an all-electron basis must reach (STO-2G: 0.95).
 _CORE_ENERGY_SHARE = 0.85
+_INDEPENDENT = 1e-8  # overlap eigenvalue; dividing by a smaller one would spoil the 1s energy
 
 
 def load_basis(
@@ -157,7 +158,7 @@ def _core_energy_share(shells: list[Any], symbol: str) -> float:
         return 0.0
     atom = gto.M(atom=[(symbol, (0, 0, 0))], basis={symbol: s_shells}, spin=None, verbose=0)
     weights, vectors = np.linalg.eigh(atom.intor("int1e_ovlp"))
-    orthonormal = vectors[:, weights > 1e-8] / np.sqrt(weights[weights > 1e-8])
+    orthonormal = vectors[:, weights > _INDEPENDENT] / np.sqrt(weights[weights > _INDEPENDENT])
     core = orthonormal.T @ (atom.intor("int1e_kin") + atom.intor("int1e_nuc")) @ orthonormal
     return float(np.linalg.eigvalsh(core)[0] / (-0.5 * gto.charge(symbol) ** 2))
 

@@ -9,8 +9,9 @@ from pyscf import gto
 from scipy import sparse
 
 from saddlewalk.arrays import Array, IntArray
+from saddlewalk.linalg.conventions import ROUNDED_ZERO
 
-_ROWS = 32
+_ROWS = 32  # unpacked at once: enough for a matrix product, in little memory
 
 
 class _Block(NamedTuple):
@@ -94,7 +95,7 @@ def _pair_map(adapted: Array) -> sparse.csr_array:
     p, q = np.tril_indices(size)
     packed = np.zeros((size, size), dtype=np.intp)
     packed[p, q] = packed[q, p] = np.arange(len(p))
-    single = sparse.csr_array(np.where(abs(adapted) > 1e-14, adapted, 0).T)
+    single = sparse.csr_array(np.where(abs(adapted) > ROUNDED_ZERO, adapted, 0).T)
     folding = sparse.csr_array((np.ones(size**2), (np.arange(size**2), packed.ravel())))
     return sparse.csr_array(sparse.kron(single, single, "csr")[p * size + q] @ folding)
 

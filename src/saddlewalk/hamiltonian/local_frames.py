@@ -8,6 +8,7 @@ from pyscf import gto
 from saddlewalk.arrays import Array
 
 _DECAY = 2.0  # per bohr: bonded neighbours outweigh the next ones about fifty times
+_TIE_BREAK = 1e-9  # prefers no turn about an axis that the neighbours leave open
 
 
 def best_rotation(old: Array, new: Array) -> Array:
@@ -15,7 +16,7 @@ def best_rotation(old: Array, new: Array) -> Array:
 
     Where the rows leave it open, as on a line, it is the smallest.
     """
-    u, _, vt = np.linalg.svd(new.T @ old + 1e-9 * np.eye(3))
+    u, _, vt = np.linalg.svd(new.T @ old + _TIE_BREAK * np.eye(3))
     return u @ np.diag([1, 1, np.sign(np.linalg.det(u @ vt))]) @ vt
 
 

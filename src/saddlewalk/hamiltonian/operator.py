@@ -25,6 +25,7 @@ System = Molecule | ModelIntegrals
 
 # Exact integrals of this many functions fill 1.6 GB. Beyond it they are not kept.
 MOST_STORED_FUNCTIONS = 200
+_EXACT_SYMMETRY = 1e-11  # hartree; integrals between irreps that are only rounding
 
 
 @dataclass(frozen=True, eq=False)
@@ -60,7 +61,7 @@ class Hamiltonian:
         if not isinstance(self.system, Molecule):
             return False
         blocks = itertools.combinations(self.mol.symm_orb, 2)
-        return all(abs(a.T @ self.one_electron @ b).max() < 1e-11 for a, b in blocks)
+        return all(abs(a.T @ self.one_electron @ b).max() < _EXACT_SYMMETRY for a, b in blocks)
 
     @cached_property
     def is_pyscfs_own(self) -> bool:

@@ -15,7 +15,7 @@ SpeciesOrbitals = dict[str, Array]
 
 # Overlap eigenvalues below this are dropped. It is PySCF's threshold, so energies agree.
 LINEAR_DEPENDENCE = 1e-6
-_DEGENERATE = 1e-9
+_DEGENERATE = 1e-9  # hartree; orbitals this close are mixed by convention, not by rounding
 
 
 def symmetry_basis(mol: gto.Mole, overlap: Array, group: PointGroup) -> SpeciesOrbitals:

@@ -32,6 +32,8 @@ LONGEST_BOND = 1.7
 OUT_OF_PLANE = 0.1
 
 _PLACE = "ppp.geometry"
+_IN_PLANE = 1e-6  # atoms this near a plane lie in it, but for the digits that were typed
+_PURE_PI = 1 - 1e-6  # a symmetry function lies wholly inside the π space, or outside
 
 
 class PppParameters(Protocol):
@@ -108,7 +110,7 @@ def _normal(carbons: Array) -> Array:
     """Return the direction of the π functions; x, where a straight skeleton leaves it open."""
     centred = carbons - carbons.mean(axis=0)
     for normal in (*np.eye(3), np.linalg.svd(centred)[2][-1]):
-        if np.abs(centred @ normal).max() < 1e-6:
+        if np.abs(centred @ normal).max() < _IN_PLANE:
             return normal
     if np.abs(centred @ normal).max() * BOHR_IN_ANGSTROM > OUT_OF_PLANE:
         problem = f"the model needs the carbon atoms within {OUT_OF_PLANE} angstrom of one plane."
@@ -129,7 +131,7 @@ def _symmetry_orbitals(carbons: Array, symmetry: str) -> tuple[str, tuple[str, .
     columns = []
     for name, block in zip(skeleton.irrep_name, skeleton.symm_orb, strict=True):
         vectors, weights, _ = np.linalg.svd(pi_functions @ block, full_matrices=False)
-        columns.append(vectors[:, weights > 1 - 1e-6])
+        columns.append(vectors[:, weights > _PURE_PI])
         irreps += [name] * columns[-1].shape[1]
     if len(irreps) != len(carbons):
         problem = "the π functions do not follow this group's axes. Put the skeleton in yz."

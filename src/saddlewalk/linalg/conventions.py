@@ -13,6 +13,9 @@ from saddlewalk.arrays import Array
 # Rounding splits a degenerate level by less. Mixing leaves residuals of this size, so it must
 # stay below the tolerances of the eigensolvers.
 _ROUNDING_SPLIT = 1e-11
+ROUNDED_ZERO = 1e-14  # what rounding leaves of a zero among numbers of order 1
+ENERGY_ROUNDING = 1e-14  # relative error of an energy
+TINY = 1e-300  # keeps a division by an exact zero finite
 
 
 def positions(size: int) -> Array:

@@ -17,10 +17,10 @@ from saddlewalk.linalg.subspace import (
 )
 
 _MOST_NEGATIVE = 24  # beyond this a point is no state, and counting on is a waste
-_RESIDUAL_SHARE = 0.05
+_RESIDUAL_SHARE = 0.05  # of an eigenvalue; a residual this small leaves its sign certain
 _UNEXPLAINED = 1e-3  # about the chance that a given mode escapes the probe
-_PROBE_ITERATIONS = 120
-_SOFTEST = 1e-6
+_PROBE_ITERATIONS = 120  # after these, the count is reported as uncertain
+_SOFTEST = 1e-6  # keeps the scaling finite along zero modes
 
 
 def probe(space: Subspace, model: Preconditioner, flat: float) -> bool:

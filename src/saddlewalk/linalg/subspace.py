@@ -15,9 +15,19 @@ Product = Callable[[Array], Array]
 
 # Up to this many variables, building the whole matrix is faster than iterating.
 DENSE_LIMIT = 200
-_DEPENDENT = 1e-7
-_MOST_ITERATIONS = 300
+_DEPENDENT = 1e-7  # a unit vector that adds less to a basis adds mostly rounding
+_MOST_ITERATIONS = 300  # a guard against endless loops; the result then says so
 _TIE_DIGITS = 8  # modes that agree to these decimals keep their order, whatever the rounding
+# Floors under a preconditioner's denominators. Davidson's shift nears an eigenvalue on purpose;
+# without a shift, a higher floor keeps zero modes from swamping a correction.
+DAVIDSON_FLOOR, UNSHIFTED_FLOOR = 1e-4, 1e-3
+_FLAT_PER_GRADIENT, _LEAST_FLAT = 10, 4e-7  # see ``flat_curvature``
+_MOST_FLAT = 1e-5  # far from convergence, true soft modes must still count
+_NOISE = 0.1  # enough to seed every symmetry, too little to spoil a guess
+_NOISE_WIDTH = 0.1  # hartree; the noise goes mostly to modes this near the lowest
+# A subspace restarts before its own eigenproblem gets costly, and keeps enough to go on smoothly.
+_RESTART_SIZE, _RESTART_PER_ROOT = 60, 8
+_KEPT_SIZE, _KEPT_PER_ROOT = 15, 3
 
 
 class Preconditioner(Protocol):
@@ -60,7 +70,7 @@ def flat_curvature(gradient_norm: float) -> float:
     An exact zero mode shows a curvature of the order of the gradient that is left. Below the
     floor, the square of a response frequency would drown in rounding.
     """
-    return float(np.clip(10 * gradient_norm, 4e-7, 1e-5))
+    return float(np.clip(_FLAT_PER_GRADIENT * gradient_norm, _LEAST_FLAT, _MOST_FLAT))
 
 
 def precondition(model: Preconditioner, residuals: Array, shifts: Array, floor: float) -> Array:
@@ -77,8 +87,8 @@ def soft_directions(model: Preconditioner, count: int) -> Array:
     values = model.eigenvalues
     lowest = np.argsort(values.round(_TIE_DIGITS), kind="stable")[:count]
     noise = np.random.default_rng(0).normal(size=(len(lowest), len(values)))
-    noise /= (values - values.min() + 0.1) ** 2
-    components = 0.1 * noise / np.linalg.norm(noise, axis=1, keepdims=True)
+    noise /= (values - values.min() + _NOISE_WIDTH) ** 2
+    components = _NOISE * noise / np.linalg.norm(noise, axis=1, keepdims=True)
     components[np.arange(len(lowest)), lowest] += 1.0
     return model.from_modes(components)
 
@@ -187,9 +197,9 @@ def lowest_eigenpairs(
         norms = np.linalg.norm(residuals, axis=1)
         if not (open_ := norms > tolerance(values)).any():
             return Eigenpairs(values, vectors, True)
-        if len(space.matrix) > 60 + 8 * count:
-            space.shrink(all_vectors[: 15 + 3 * count])
-        corrections = precondition(model, residuals[open_], values[open_], floor=1e-4)
+        if len(space.matrix) > _RESTART_SIZE + _RESTART_PER_ROOT * count:
+            space.shrink(all_vectors[: _KEPT_SIZE + _KEPT_PER_ROOT * count])
+        corrections = precondition(model, residuals[open_], values[open_], floor=DAVIDSON_FLOOR)
         if not (space.extend(corrections) or space.extend(residuals[open_])):
             break
     return Eigenpairs(values, vectors, False)

@@ -25,7 +25,8 @@ from saddlewalk.surfaces.functional_point import Approximants, FunctionalPoint
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.tables import OF_RUN, Table, counts, numbers, texts
 
-_MINIMUM_GRADIENT = 1e-5
+_MINIMUM_GRADIENT = 1e-5  # enough for a minimum that Newton's method goes on from
+_CI_RESIDUAL = 1e-10  # F_n errs to first order in the CI vectors, unlike the energy
 
 
 class Options(Section):
@@ -70,7 +71,7 @@ class RootFollowing(TrustRegion[McscfPoint]):
 
     def recognized(self, frame: Frame) -> McscfPoint:
         """Return the CI root that continues the state in these orbitals."""
-        energies, vectors, _ = frame.ci_roots(self._count, 1e-10)
+        energies, vectors, _ = frame.ci_roots(self._count, _CI_RESIDUAL)
         roots, lower = [McscfPoint(frame, ci) for ci in vectors], self._lower
         hamiltonian = frame.surface.hamiltonian
         elements = [coupling(hamiltonian, s, r.wavefunction) for r in roots for s in lower.states]

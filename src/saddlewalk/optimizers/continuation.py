@@ -20,8 +20,8 @@ from saddlewalk.optimizers.newton import Newton, newton
 _LONGEST_PREDICTION = 0.6
 _LONGEST_CORRECTION = 0.3
 _LEAST_LIKENESS = 0.9
-_MOST_CORRECTIONS = 12
-_SHORTEST_STEP = 1 / 16
+_MOST_CORRECTIONS = 12  # Newton's method needs far fewer beside a stationary point
+_SHORTEST_STEP = 1 / 16  # in t; where this fails, a fold is likely
 
 
 def continue_along(start: P, path: Path[P], controls: Controls) -> Ending[P]:

@@ -22,8 +22,8 @@ from saddlewalk.optimizers.machinery.walk import Controls, Iteration, StalledErr
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 _SHORTEST_PROBE = 1e-3  # a shorter one would measure the rounding of the energy
-_LONGEST_STEP = 0.5
-_MOST_HALVINGS = 30
+_LONGEST_STEP = 0.5  # a parabola says little about a longer rotation
+_MOST_HALVINGS = 30  # the step is then a billionth of its length
 
 
 class SteepestDescent(FirstOrderMethod):

@@ -22,11 +22,11 @@ from saddlewalk.optimizers.machinery.first_order import (
 from saddlewalk.optimizers.machinery.walk import Controls, Iteration, StalledError
 from saddlewalk.surfaces.mcscf import McscfPoint
 
-_SMALLEST_MULTIPLIER = 1e-10
+_SMALLEST_MULTIPLIER = 1e-10  # keeps the matrix regular, so that its polar factor is unique
 _FIRST_RAISE = 0.05  # hartree
-_MOST_RAISES = 30
+_MOST_RAISES = 30  # of the shift, before the run counts as stalled
 _SELF_CONSISTENT = 0.1  # of the orbital gradient at the last CI
-_MOST_CYCLES = 50
+_MOST_CYCLES = 50  # at one CI vector; the next one goes on from there
 
 
 class FixedPoint(FirstOrderMethod):

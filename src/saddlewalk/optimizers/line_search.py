@@ -15,7 +15,7 @@ from pydantic import Field
 
 from saddlewalk.arrays import Array
 from saddlewalk.inputs.section import Section
-from saddlewalk.linalg.conventions import conventional_eigh
+from saddlewalk.linalg.conventions import ENERGY_ROUNDING, conventional_eigh
 from saddlewalk.optimizers.machinery.orbital_curvature import (
     bfgs_update,
     partitioned_hessian,
@@ -46,10 +46,9 @@ _NULL_CURVATURE = 1e-6
 _UPDATE_BELOW = 0.1  # largest rotation of a step after which updating starts
 _LOWER_WEIGHT = 0.01
 # Ours.
-_SUFFICIENT_DECREASE = 1e-4
-_MOST_BACKTRACKS = 30
+_SUFFICIENT_DECREASE = 1e-4  # the customary share in Armijo's condition
+_MOST_BACKTRACKS = 30  # α is then about 1e-6
 _CRAWL = 0.01  # a smooth surface allows a larger α, even with a poor Hessian
-_ROUNDING = 1e-14  # relative error of an energy
 
 
 class DescentPair(NamedTuple):
@@ -119,7 +118,7 @@ class LineSearch:
             step = pair.at(alpha)
             trial = point.step(np.pad(step, (0, len(point.gradient) - len(step))))
             demanded = _SUFFICIENT_DECREASE * (gradient @ step + alpha**4 * curvature / 2)
-            if trial.energy - point.energy <= demanded + _ROUNDING * abs(point.energy):
+            if trial.energy - point.energy <= demanded + ENERGY_ROUNDING * abs(point.energy):
                 if alpha < _CRAWL and (root := _cusp(point)) and _cusp(trial):
                     raise StalledError(
                         f"CI roots {root} and {root + 1} cross here. Their weights differ, so the "

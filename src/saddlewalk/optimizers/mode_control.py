@@ -15,9 +15,13 @@ from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod, 
 from saddlewalk.optimizers.machinery.task import Optimizer, Result
 from saddlewalk.optimizers.machinery.walk import Controls, Iteration, P, StalledError, Walk, walk
 
-_LARGEST_AMPLITUDE = 0.3
-_SMALLEST_AMPLITUDE = 1e-7
-_NO_SLOPE = 1e-5
+_LARGEST_AMPLITUDE = 0.3  # radians; the quadratic model of a rotation holds about this far
+_SMALLEST_AMPLITUDE = 1e-7  # the second-order change of a shorter step is lost in rounding
+_NO_SLOPE = 1e-5  # a gradient this small would take many steps to lead away
+# Errors of the ratio r, as in ``trust_region``. They are looser, since modes are cut one by one.
+_REJECTED_ERROR = 1.0
+_POOR_ERROR, _SHRINK = 0.5, 0.5
+_GOOD_ERROR, _GROW = 0.25, 1.5
 
 
 def mode_control(start: P, index: int, controls: Controls) -> Walk[P]:
@@ -56,9 +60,9 @@ class ModeControl(SecondOrderMethod[P]):
             raise StalledError("The limit on the amplitudes shrank to nothing.")
         trial, row = self.try_step(point, self.rule)
         error = abs(row.ratio - 1)
-        row = row._replace(radius=self.amplitude, accepted=error < 1)
-        if error > 0.5:
-            self.amplitude = min(self.amplitude, row.step_norm) / 2
-        elif error < 0.25:
-            self.amplitude = min(1.5 * self.amplitude, _LARGEST_AMPLITUDE)
+        row = row._replace(radius=self.amplitude, accepted=error < _REJECTED_ERROR)
+        if error > _POOR_ERROR:
+            self.amplitude = min(self.amplitude, row.step_norm) * _SHRINK
+        elif error < _GOOD_ERROR:
+            self.amplitude = min(_GROW * self.amplitude, _LARGEST_AMPLITUDE)
         return (trial if row.accepted else point), row

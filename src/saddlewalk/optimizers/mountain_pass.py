@@ -8,6 +8,7 @@ from __future__ import annotations
 from collections.abc import Iterable
 from dataclasses import replace
 from functools import partial
+from math import isnan
 from typing import Any, Literal
 
 import numpy as np
@@ -77,7 +78,7 @@ def _is_impostor(walk: Walk[McscfPoint]) -> bool:
     """Tell whether a pass is no state. A Hessian too large to build leaves its indices NaN."""
     last = walk.trace[-1]
     stationary = walk.outcome == Outcome.CONVERGED and last.index_real == 1
-    return stationary and abs(last.index_imag - 1) > 0
+    return stationary and not isnan(last.index_imag) and last.index_imag != 1
 
 
 def _run(task: Task, options: Options) -> Result:

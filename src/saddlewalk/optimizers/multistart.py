@@ -14,18 +14,22 @@ from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
-_SOFT_MODES = 4
+_SOFT_MODES = 4  # neighbouring stationary points lie along the softest few
 _MODES_SOUGHT = 12  # where the Hessian is too large to diagonalize
-_ZERO_MODE = 1e-7
+_ZERO_MODE = 1e-7  # a step along a flatter mode leads to the same state
+_SOFTEST = 1.0  # hartree; added to each curvature, so that all valence rotations turn alike
+_NO_KICK = 1e-12  # keeps the division finite where no orbital can turn
+_MODE_RESIDUAL = 1e-2  # a mode only gives the direction of a start
+_DISTANCES = (0.1, 1.2)  # radians: from just off a point to most of the way to an exchange
 
 
 def random_walk(
     origin: McscfPoint, rng: np.random.Generator, controls: Controls
 ) -> Walk[McscfPoint]:
     """Start from a random CI vector in orbitals turned by up to π, the softest the most."""
-    stiffness = abs(np.diag(origin.orbital_block())) + 1.0
+    stiffness = abs(np.diag(origin.orbital_block())) + _SOFTEST
     kick = rng.normal(size=len(stiffness)) / stiffness
-    kick *= rng.uniform(0, np.pi) / max(float(np.linalg.norm(kick)), 1e-12)
+    kick *= rng.uniform(0, np.pi) / max(float(np.linalg.norm(kick)), _NO_KICK)
     return newton(McscfPoint(origin.frame.rotated(kick), rng.normal(size=len(origin.ci))), controls)
 
 
@@ -48,10 +52,12 @@ def soft_mode_walk(
         space.fill(point.hessian_matrix())
     else:
         count = min(count, _MODES_SOUGHT)
-    values, modes, _ = lowest_eigenpairs(space, point.preconditioner(), count, lambda _: 1e-2)
+    values, modes, _ = lowest_eigenpairs(
+        space, point.preconditioner(), count, lambda _: _MODE_RESIDUAL
+    )
     softest = np.argsort(np.where(abs(values) > _ZERO_MODE, abs(values), np.inf), kind="stable")
     k = rng.choice(softest[:_SOFT_MODES])
-    start = point.step(rng.choice([-1, 1]) * rng.uniform(0.1, 1.2) * modes[k])
+    start = point.step(rng.choice([-1, 1]) * rng.uniform(*_DISTANCES) * modes[k])
     if rng.random() < 0.5:
         return newton(start, controls)
     index = int((values < -_ZERO_MODE).sum()) + (-1 if values[k] < -_ZERO_MODE else 1)

@@ -10,6 +10,8 @@ from saddlewalk.optimizers.machinery.task import Optimizer, Result
 from saddlewalk.optimizers.machinery.walk import Controls, P, Walk, walk
 from saddlewalk.optimizers.trust_region import TrustRegion, restricted_step
 
+_FIRST_RADIUS = 0.3  # shorter than the trust-region walk's, since the nearest point is sought
+
 
 def newton(start: P, controls: Controls) -> Walk[P]:
     """Walk to a nearby stationary point."""
@@ -31,7 +33,7 @@ class Newton(TrustRegion[P]):
     Every mode keeps the sign of its curvature, so each moves towards its own stationary point.
     """
 
-    radius = 0.3
+    radius = _FIRST_RADIUS
 
     def rule(self, modes: Modes) -> tuple[Array, float]:
         order = np.argsort(abs(modes.curvatures))

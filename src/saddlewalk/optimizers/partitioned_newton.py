@@ -13,7 +13,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.optimizers.machinery.walk import Controls, Iteration, Walk, walk
 from saddlewalk.surfaces.two_electron import TwoElectronPoint
 
-_LONGEST_STEP = 0.3
+_LONGEST_STEP = 0.3  # radians; the quadratic model of a rotation holds about this far
 _FLAT = 1e-10  # a coefficient c gives its orbital curvatures of only about c²
 
 

@@ -21,10 +21,21 @@ from saddlewalk.optimizers.machinery.walk import Controls, Iteration, P, Stalled
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.tables import OF_RUN, Table, numbers
 
+# The paper's values. An error is how far the ratio r of actual to predicted change is from 1.
 FIRST_RADIUS = 0.5
+_REJECTED_ERROR = 0.5
+_POOR_ERROR, _SHRINK = 0.3, 0.66
+_GOOD_ERROR, _GROW = 0.15, 1.2
+# Ours.
 _LARGEST_RADIUS = 1.0  # the energy is periodic in the rotations, so longer steps mean nothing
-_SMALLEST_RADIUS = 1e-7
+_SMALLEST_RADIUS = 1e-7  # the second-order change of a shorter step is lost in rounding
 _POLE = 1e-10  # how closely the level shift may approach an eigenvalue
+_ON_BOUNDARY = 0.999  # share of the radius; a restricted step reaches it only up to rounding
+_NO_LENGTH = 1e-100  # keeps the division by a vanishing step finite
+# Beside a pole, the length of a step needs nearly every digit of the shift.
+_find_shift = partial(brentq, xtol=1e-16, rtol=1e-12)
+# The shortest step only brackets that search, but its equation is steep at both ends.
+_find_roughly = partial(brentq, rtol=1e-6, maxiter=500)
 
 
 def trust_region(start: P, index: int, controls: Controls) -> Walk[P]:
@@ -88,11 +99,11 @@ class TrustRegion(SecondOrderMethod[P]):
         trial, row = self.try_step(point, self.rule)
         # On the way to a minimum, falling further than predicted is no fault.
         error = abs(row.ratio - 1) if self.index != 0 else 1 - row.ratio
-        row = row._replace(radius=self.radius, accepted=error < 0.5)
-        if error > 0.3:
-            self.radius = 0.66 * min(row.step_norm, self.radius)
-        elif error < 0.15 and row.step_norm > 0.999 * self.radius:
-            self.radius = min(1.2 * self.radius, _LARGEST_RADIUS)
+        row = row._replace(radius=self.radius, accepted=error < _REJECTED_ERROR)
+        if error > _POOR_ERROR:
+            self.radius = _SHRINK * min(row.step_norm, self.radius)
+        elif error < _GOOD_ERROR and row.step_norm > _ON_BOUNDARY * self.radius:
+            self.radius = min(_GROW * self.radius, _LARGEST_RADIUS)
         return (trial if row.accepted else point), row
 
 
@@ -127,21 +138,21 @@ def restricted_step(modes: Modes, index: int, radius: float) -> tuple[Array, flo
         step = shifted_step(modes, shift)
         return step * radius / np.linalg.norm(step), float(shift)
     if excess(low) > 0:
-        shift = brentq(excess, low, shortest, xtol=1e-16, rtol=1e-12)
+        shift = _find_shift(excess, low, shortest)
         return shifted_step(modes, shift), float(shift)
 
     # The gradient vanishes along mode N, so there is no solution near −ε_N.
     if curvatures[index] < 0:
         return _fill_radius(shifted_step(modes, low), index, radius), float(low)
     if excess(high) > 0:
-        shift = brentq(excess, shortest, high, xtol=1e-16, rtol=1e-12)
+        shift = _find_shift(excess, shortest, high)
         return shifted_step(modes, shift), float(shift)
     return _fill_radius(shifted_step(modes, high), index - 1, radius), float(high)
 
 
 def _excess_length(modes: Modes, radius: float, shift: float) -> float:
     """Return a function with the sign of |s(ν)| − radius that is nearly linear near a pole."""
-    return 1 - radius / max(float(np.linalg.norm(shifted_step(modes, shift))), 1e-100)
+    return 1 - radius / max(float(np.linalg.norm(shifted_step(modes, shift))), _NO_LENGTH)
 
 
 def _shortest_step(modes: Modes, low: float, high: float) -> float:
@@ -152,7 +163,7 @@ def _shortest_step(modes: Modes, low: float, high: float) -> float:
 
     if decline(low) <= 0:
         return low
-    return high if decline(high) >= 0 else brentq(decline, low, high, rtol=1e-6, maxiter=500)
+    return high if decline(high) >= 0 else _find_roughly(decline, low, high)
 
 
 def _fill_radius(step: Array, mode: int, radius: float) -> Array:

@@ -6,7 +6,7 @@ import numpy as np
 from scipy import sparse
 
 from saddlewalk.arrays import IntArray
-from saddlewalk.linalg.conventions import conventional_eigh
+from saddlewalk.linalg.conventions import ROUNDED_ZERO, conventional_eigh
 from saddlewalk.spaces.definition import Space
 from saddlewalk.spaces.spin import Determinants
 
@@ -32,7 +32,7 @@ def momentum_functions(
     for start, end in zip(starts, [*starts[1:], len(order)], strict=True):
         values, vectors = conventional_eigh(squared[start:end, start:end].toarray())
         vectors = vectors[np.rint(np.sqrt(abs(values))) == space.symmetry.momentum].T
-        blocks.append(sparse.coo_array(np.where(abs(vectors) > 1e-14, vectors, 0.0)))
+        blocks.append(sparse.coo_array(np.where(abs(vectors) > ROUNDED_ZERO, vectors, 0.0)))
         owners += [classes[order[start]]] * vectors.shape[1]
     functions = sparse.csr_array(sparse.block_diag(blocks, "csr"))[np.argsort(order)]
     return functions, np.array(owners, dtype=np.int64)

@@ -19,7 +19,7 @@ from saddlewalk.surfaces.wavefunction import overlap
 
 # Half turns about the axes keep the name of every irrep, so two frames may differ by one.
 _HALF_TURNS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
-_KEPT_SURFACES = 3
+_KEPT_SURFACES = 3  # each holds a set of integrals; a step returns only to the last few
 
 
 class Passage:

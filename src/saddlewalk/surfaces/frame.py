@@ -32,6 +32,7 @@ from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_p
 # to first order in the orbitals, so this is wider than what tells two stationary points apart.
 DEGENERATE = 2e-7
 _BATCH = 2**17  # numbers per intermediate array; larger batches fall out of the cache
+CI_TOLERANCE = 1e-8  # residual of a CI root; well below the gradient of a stationary point
 
 
 class McscfSurface:
@@ -191,7 +192,7 @@ class Frame:
         return basis.average(same_spin[0][a] + same_spin[1][b] + (alpha @ coulomb @ beta.T)[a, b])
 
     def ci_roots(
-        self, count: int, tolerance: float = 1e-8, guesses: Array | None = None
+        self, count: int, tolerance: float = CI_TOLERANCE, guesses: Array | None = None
     ) -> Eigenpairs:
         """Return the lowest CI roots: total energies, and vectors with a fixed sign."""
         size = self.surface.basis.size

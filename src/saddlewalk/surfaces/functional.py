@@ -14,7 +14,7 @@ from numpy.typing import ArrayLike
 
 from saddlewalk.arrays import Array
 
-_ROUNDING = 1e-10
+_POLE_MARGIN = 1e-10  # nearer to a pole of F_n, rounding decides the side
 
 
 @dataclass(frozen=True)
@@ -75,7 +75,9 @@ def bacalis_functional(
 
 def above_pole(energy: float, lower_energies: Array, overlaps: Array) -> bool:
     """Tell whether a function lies in the region where F_n ≥ E, by more than rounding."""
-    return bool(np.all(energy > lower_energies + _ROUNDING) and overlaps @ overlaps < 1 - _ROUNDING)
+    return bool(
+        np.all(energy > lower_energies + _POLE_MARGIN) and overlaps @ overlaps < 1 - _POLE_MARGIN
+    )
 
 
 def recognize_root(

@@ -20,6 +20,7 @@ from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessia
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 START_TOLERANCE = 1e-4  # CI residual of a starting vector; the walk refines it anyway
+_TIE_DIGITS = 10  # of CSFs that are equal by symmetry, the first leads, whatever the rounding
 
 
 class McscfPoint:
@@ -34,7 +35,7 @@ class McscfPoint:
         self._preconditioners: dict[int, BlockDiagonal] = {}
         # A reflection that takes c to its leading CSF takes the other CSFs to a basis of the
         # complement, and leaves them nearly in place, so diagonal preconditioning still works.
-        self._leading = int(np.argmax(np.round(abs(self.ci), 10)))
+        self._leading = int(np.argmax(np.round(abs(self.ci), _TIE_DIGITS)))
         mirror = self.ci.copy()
         mirror[self._leading] += np.sign(self.ci[self._leading])
         self._mirror = mirror * np.sqrt(2) / np.linalg.norm(mirror)

@@ -17,16 +17,22 @@ from scipy.optimize import brentq
 from scipy.sparse.linalg import LinearOperator, gmres
 
 from saddlewalk.arrays import Array
-from saddlewalk.linalg.subspace import precondition
+from saddlewalk.linalg.subspace import UNSHIFTED_FLOOR, precondition
 from saddlewalk.optimizers.machinery.walk import Controls, P, StalledError
 from saddlewalk.surfaces.protocol import ComplexPoint, Point
 
 _FLAT = 1e-7  # smaller singular values belong to zero modes
-_DIFFERENCE = 1e-4  # in t
-_ON_CURVE = 1e-8  # gradient norm
+_DIFFERENCE = 1e-4  # in t; balances rounding against the curvature of the path
+_ON_CURVE = 1e-8  # gradient norm; that difference needs a point this exact
+# Radians. Longer arcs could skip a pair of folds; where the shortest fails, the branch is lost.
 _FIRST_ARC, _LONGEST_ARC, _SHORTEST_ARC = 0.1, 0.3, 1e-3
-_LEAST_COSINE = 0.7  # between one tangent and the next
+_LEAST_COSINE = 0.7  # between one tangent and the next; a sharper turn is another branch
+# These bound the work spent on a branch that cannot be followed.
 _MOST_ARCS, _MOST_CORRECTIONS, _MOST_PRODUCTS = 40, 8, 60
+_GROW = 1.5  # less than the halving after a failure, so the two do not alternate
+_LONGEST_CORRECTION = 0.7  # share of the arc; a longer one heads for another branch
+_FOLD_ARC = 1e-4  # t is stationary at a fold, so its error is the square of this
+_RESIDUAL = 1e-6  # relative; the next correction removes what is left
 
 
 class Path(Protocol[P]):
@@ -65,7 +71,9 @@ def solve_bordered(
         return np.asarray(pinv(matrix, atol=_FLAT, rtol=0) @ right)
 
     def expand(x: Array) -> Array:
-        step = precondition(point.preconditioner(), x[None, :-1], np.zeros(1), floor=1e-3)
+        step = precondition(
+            point.preconditioner(), x[None, :-1], np.zeros(1), floor=UNSHIFTED_FLOOR
+        )
         return np.append(step, x[-1])
 
     def product(x: Array) -> Array:
@@ -73,7 +81,7 @@ def solve_bordered(
         return np.append(point.hessian(x[None, :-1])[0] + x[-1] * column, row @ x)
 
     operator = LinearOperator((size + 1, size + 1), product, dtype=float)
-    return expand(gmres(operator, right, rtol=1e-6, restart=_MOST_PRODUCTS, maxiter=1)[0])
+    return expand(gmres(operator, right, rtol=_RESIDUAL, restart=_MOST_PRODUCTS, maxiter=1)[0])
 
 
 def along_t(size: int) -> Array:
@@ -95,7 +103,7 @@ def follow_arc(start: P, t: float, path: Path[P], controls: Controls) -> Ending[
                     return Ending(ahead.point, ahead.t, fold=True)
             if ahead.t >= 1:
                 raise StalledError("The step went past the end.")
-            here, arc = ahead, min(1.5 * arc, _LONGEST_ARC)
+            here, arc = ahead, min(_GROW * arc, _LONGEST_ARC)
         except StalledError:
             if (arc := arc / 2) < _SHORTEST_ARC:
                 break
@@ -107,7 +115,7 @@ def _turning_point(before: _Station[P], beyond: _Station[P], arc: float) -> _Sta
     def station(length: float) -> _Station[P]:
         return {0.0: before, arc: beyond}.get(length) or before.advance(length)
 
-    return station(brentq(lambda length: station(length).slope, 0.0, arc, xtol=1e-4))
+    return station(brentq(lambda length: station(length).slope, 0.0, arc, xtol=_FOLD_ARC))
 
 
 class _Station(Generic[P]):
@@ -141,6 +149,6 @@ class _Station(Generic[P]):
                 return ahead
             row = along_t(len(drift)) if to_end else heading
             move = -solve_bordered(point, drift, row, np.append(point.gradient, 0), self._controls)
-            if np.linalg.norm(move) > max(0.7 * arc, _SHORTEST_ARC):
+            if np.linalg.norm(move) > max(_LONGEST_CORRECTION * arc, _SHORTEST_ARC):
                 break
         raise StalledError("The step left the curve.")

@@ -14,6 +14,7 @@ from collections.abc import Callable
 import numpy as np
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.conventions import ENERGY_ROUNDING
 from saddlewalk.optimizers.machinery.papers import MUKHERJEE
 from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
 from saddlewalk.optimizers.machinery.walk import Controls, Iteration, walk
@@ -21,8 +22,7 @@ from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.tables import OF_RUN, Table, counts
 
-_ROUNDING = 1e-14  # relative error of an energy
-_MOST_ITERATIONS = 20_000
+_MOST_ITERATIONS = 20_000  # these methods converge linearly, and often slowly
 _EVALUATIONS = Table("evaluations", (*OF_RUN, *counts("evaluations")))
 
 
@@ -78,7 +78,7 @@ class FirstOrderMethod(ABC):
 
 def no_higher(trial: McscfPoint, point: McscfPoint) -> bool:
     """Tell whether a step kept the energy from rising by more than rounding."""
-    return trial.energy <= point.energy + _ROUNDING * max(abs(point.energy), 1)
+    return trial.energy <= point.energy + ENERGY_ROUNDING * max(abs(point.energy), 1)
 
 
 def first_order_optimizer(

@@ -10,10 +10,13 @@ from scipy.sparse import diags_array
 from scipy.sparse.linalg import LinearOperator, cg
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.conventions import ROUNDED_ZERO
 from saddlewalk.spaces.rotations import Rotations
 from saddlewalk.surfaces.averaged import AveragedPoint
 
 _DIRECT_LIMIT = 1000  # CI variables; more are eliminated by conjugate gradients
+_SINGULAR = 1e-10  # a CI curvature this small belongs to a degenerate root
+_RESIDUAL, _MOST_PRODUCTS = 1e-8, 200  # exact enough to keep convergence quadratic
 
 
 def partitioned_hessian(point: AveragedPoint, direct_limit: int = _DIRECT_LIMIT) -> Array:
@@ -25,11 +28,13 @@ def partitioned_hessian(point: AveragedPoint, direct_limit: int = _DIRECT_LIMIT)
         return point.hessian(np.pad(np.atleast_2d(vectors), ((0, 0), (count, 0))))[:, count:]
 
     if size - count <= direct_limit:
-        relaxation = coupling @ pinvh(ci_block(np.eye(size - count)), atol=1e-10)
+        relaxation = coupling @ pinvh(ci_block(np.eye(size - count)), atol=_SINGULAR)
     else:
         block = LinearOperator((size - count,) * 2, ci_block, dtype=float)
         scaling = diags_array(1 / point.preconditioner().eigenvalues[count:])
-        solutions = [cg(block, row, rtol=1e-8, maxiter=200, M=scaling)[0] for row in coupling]
+        solutions = [
+            cg(block, row, rtol=_RESIDUAL, maxiter=_MOST_PRODUCTS, M=scaling)[0] for row in coupling
+        ]
         relaxation = np.reshape(solutions, coupling.shape)
     hessian = orbital - relaxation @ coupling.T
     return (hessian + hessian.T) / 2
@@ -46,7 +51,7 @@ def rotation_jacobian(rotations: Rotations, step: Array) -> Array:
     for order in itertools.count(2):
         term = (term @ turn - turn @ term) / order
         total += term
-        if abs(term).max() < 1e-14:
+        if abs(term).max() < ROUNDED_ZERO:
             break
     return np.tensordot(basis, total, ((1, 2), (1, 2))) / 2
 

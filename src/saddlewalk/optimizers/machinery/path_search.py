@@ -17,6 +17,7 @@ from pydantic import Field
 
 from saddlewalk.arrays import Array
 from saddlewalk.inputs.section import Number, PositiveInteger, Section
+from saddlewalk.linalg.conventions import TINY
 from saddlewalk.optimizers.machinery.walk import Controls, P
 from saddlewalk.optimizers.trust_region import trust_region
 
@@ -27,9 +28,12 @@ _QUIET_ITERATIONS = 5  # the paper's M
 _PERTURBATION = 0.2  # the paper's ε
 _SOFTEST = 0.05  # hartree; added to each curvature
 _TRIAL_POSITIONS = np.arange(1, 6) / 3
-_HALVINGS = 4
-_AT_REST = 1e-8
+_HALVINGS = 4  # a node that still does not fall waits for the next iteration
+_AT_REST = 1e-8  # a curve of less extent is rounding, and has no components
 _RIPPLE = 0.2  # nodes below this share of the top barely move, so their maxima mean nothing
+_NEGLIGIBLE = 1e-12  # keeps divisions finite on a flat path, or where nodes coincide
+_REACH = 0.25  # of the distance between a node's neighbours; longer steps would kink the path
+_SUFFICIENT_DECREASE = 0.25  # Armijo's share; strict, so that no node overshoots its valley
 
 
 class PathOptions(Section):
@@ -96,7 +100,7 @@ class PathSearch(Generic[P]):
         """Deform a path with fixed ends until its highest energy stops changing."""
         nodes, profiles, quiet = list(nodes), [_energies(nodes)], 0
         while quiet < _QUIET_ITERATIONS and len(profiles) <= self.options.path_iterations:
-            heights = (profiles[-1] - profiles[-1].min()) / max(np.ptp(profiles[-1]), 1e-12)
+            heights = (profiles[-1] - profiles[-1].min()) / max(np.ptp(profiles[-1]), _NEGLIGIBLE)
             triples = zip(nodes, nodes[1:], nodes[2:], heights[1:], strict=False)
             nodes = self._redistribute([nodes[0], *(self._lower(*t) for t in triples), nodes[-1]])
             profiles.append(_energies(nodes))
@@ -127,19 +131,24 @@ class PathSearch(Generic[P]):
         model = node.preconditioner()
         slope, along = model.to_modes(np.array([node.gradient, weights @ [-back, ahead]]))
         softness = 1 / (abs(model.eigenvalues) + _SOFTEST)
-        slope = slope - along * (softness * along @ slope) / max(softness @ along**2, 1e-300)
+        slope = slope - along * (softness * along @ slope) / max(softness @ along**2, TINY)
         step = -height * model.from_modes((softness * slope)[None])[0]
-        reach = float(np.linalg.norm(ahead - back)) / 4
-        step *= min(1.0, reach / max(float(np.linalg.norm(step)), 1e-300))
+        reach = float(np.linalg.norm(ahead - back)) * _REACH
+        step *= min(1.0, reach / max(float(np.linalg.norm(step)), TINY))
         for halvings in range(_HALVINGS):
             trial = node.step(step / 2**halvings)
-            if trial.energy - node.energy <= 0.25 * (node.gradient @ step) / 2**halvings:
+            if (
+                trial.energy - node.energy
+                <= _SUFFICIENT_DECREASE * (node.gradient @ step) / 2**halvings
+            ):
                 return trial
         return node
 
     def _redistribute(self, nodes: list[P]) -> list[P]:
         """Space the nodes evenly on each side of the top, so that one of them measures it."""
-        lengths = np.linalg.norm([self.displacement(*p) for p in pairwise(nodes)], axis=1) + 1e-12
+        lengths = (
+            np.linalg.norm([self.displacement(*p) for p in pairwise(nodes)], axis=1) + _NEGLIGIBLE
+        )
         places, last = np.append(0, lengths.cumsum()), self.options.nodes - 1
         k = 1 + int(np.argmax(_energies(nodes[1:-1])))
         top = places[k] + self._distance_to_top(nodes[k - 1 : k + 2], lengths[k - 1 : k + 1])
@@ -152,7 +161,7 @@ class PathSearch(Generic[P]):
         before, node, after = triple
         along = self.displacement(node, after) - self.displacement(node, before)
         falls = node.energy - _energies([before, after])
-        bend = max(2 * float((falls / lengths).sum()), 1e-12)
+        bend = max(2 * float((falls / lengths).sum()), _NEGLIGIBLE)
         return float(np.clip(node.gradient @ along / bend, -lengths[0] / 2, lengths[1] / 2))
 
     def _sample(self, nodes: list[P], positions: Array) -> list[P]:

@@ -17,6 +17,7 @@ from numpy.typing import NDArray
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.linalg.inertia import probe
 from saddlewalk.linalg.subspace import (
+    DAVIDSON_FLOOR,
     Subspace,
     flat_curvature,
     precondition,
@@ -25,11 +26,16 @@ from saddlewalk.linalg.subspace import (
 from saddlewalk.optimizers.machinery.walk import Controls, Iteration, P
 from saddlewalk.surfaces.protocol import ComplexPoint
 
-_MICRO_ITERATIONS = 30
-_ROUNDING = 1e-13  # relative error of an energy
-_CANCELLATION = 0.3
-_SLOPED = 0.03
+_MICRO_ITERATIONS = 30  # an inexact step is still of use, and the ratio judges it
+_LEAST_CHANGE = 5e-12  # relative to the energy; far enough above its rounding to divide by
+_CANCELLATION = 0.3  # share of the rises and falls; see ``Step.ratio``
+_SLOPED = 0.03  # a flat mode with this share of the gradient is no zero mode
 _ROUNDING_SLOPE = 1e-11  # what rounding leaves of a slope that vanishes by symmetry, with a margin
+_SEED_FLOOR = 1e-2  # keeps soft modes from filling the first guess at a step
+_STEP_RESIDUAL = 0.1  # share of the gradient that even a long step may leave unsolved
+_GOAL_SHARE = 0.3  # of the final gradient; solving further gains nothing
+# A climbed mode needs only the sign of its curvature: a share of it, and a floor for soft modes.
+_MODE_RESIDUAL, _LEAST_MODE_RESIDUAL = 0.3, 1e-3
 
 
 class Modes(NamedTuple):
@@ -80,7 +86,7 @@ class Step(NamedTuple):
         error is then measured against a share of their sizes, and never against rounding.
         """
         predicted = self.changes.sum()
-        floor = max(_CANCELLATION * abs(self.changes).sum(), 50 * _ROUNDING * max(abs(before), 1))
+        floor = max(_CANCELLATION * abs(self.changes).sum(), _LEAST_CHANGE * max(abs(before), 1))
         return float(
             1 + (after - before - predicted) / np.copysign(max(abs(predicted), floor), predicted)
         )
@@ -128,7 +134,7 @@ class QuadraticModel(Generic[P]):
 
     def _seed(self) -> None:
         model = self.point.preconditioner()
-        start = [precondition(model, self.point.gradient[None], np.zeros(1), floor=1e-2)]
+        start = [precondition(model, self.point.gradient[None], np.zeros(1), floor=_SEED_FLOOR)]
         if self._guesses is not None:
             start.append(self._guesses)
         expected = int((model.eigenvalues < -self._flat).sum())
@@ -146,13 +152,18 @@ class QuadraticModel(Generic[P]):
         residuals = np.vstack([residual, space.residuals(values[climbed], vectors[climbed])])
         # Asking for no more than the model's own error keeps convergence quadratic.
         norm, goal = self._gradient_norm, self._controls.polished_norm
-        accuracy = max(norm * min(0.1, 2 * norm + float(np.linalg.norm(coefficients))), 0.3 * goal)
-        tolerances = np.concatenate([[accuracy], 0.3 * abs(values[climbed]) + 1e-3])
+        share = min(_STEP_RESIDUAL, 2 * norm + float(np.linalg.norm(coefficients)))
+        accuracy = max(norm * share, _GOAL_SHARE * goal)
+        tolerances = np.concatenate(
+            [[accuracy], _MODE_RESIDUAL * abs(values[climbed]) + _LEAST_MODE_RESIDUAL]
+        )
         if not (open_ := np.linalg.norm(residuals, axis=1) > tolerances).any():
             return False
         shifts = np.concatenate([[-shift], values[climbed]])
         model = self.point.preconditioner()
-        return space.extend(precondition(model, residuals[open_], shifts[open_], floor=1e-4))
+        return space.extend(
+            precondition(model, residuals[open_], shifts[open_], floor=DAVIDSON_FLOOR)
+        )
 
     def uphill_modes(self) -> Array:
         """Return the lowest modes, as guesses for the next point."""

@@ -17,7 +17,7 @@ P = TypeVar("P", bound=Point)
 
 # These end one walk, and not the campaign. LinAlgError is a ValueError.
 NUMERICAL_ERRORS = (ArithmeticError, ValueError, RuntimeError)
-_POLISHING_STEPS = 4
+_POLISHING_STEPS = 4  # ample for Newton steps; a slower method is not kept waiting
 
 
 class Outcome(StrEnum):

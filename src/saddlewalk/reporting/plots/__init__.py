@@ -12,6 +12,6 @@ _FIRST = ("curves", "contours")
 
 def kinds() -> list[ModuleType]:
     """Return the modules that draw a figure, in the order of the report."""
-    names = sorted((m.name for m in pkgutil.iter_modules(__path__)), key=lambda n: n not in _FIRST)
-    modules = (importlib.import_module(f"{__name__}.{name}") for name in [*_FIRST, *names[2:]])
+    others = [m.name for m in pkgutil.iter_modules(__path__) if m.name not in _FIRST]
+    modules = (importlib.import_module(f"{__name__}.{name}") for name in [*_FIRST, *others])
     return [module for module in modules if hasattr(module, "NAME")]
