@@ -102,7 +102,8 @@ def test_terms_of_oxygen(wfnsym, electrons, irrep):
 def test_a_triplet_held_with_equal_alpha_and_beta_counts():
     mc = casscf(diatomic("Li", "H", 3.0), "6-31g", 2, 2).fix_spin_(shift=1.0, ss=2)
     state = saddlewalk.optimize(mc)
-    mc.run(conv_tol=1e-10)
+    # From its own guess, a singlet, PySCF reaches the triplet only through rounding.
+    mc.run(mc.mo_coeff, np.array([[0.0, 1.0], [-1.0, 0.0]]) / np.sqrt(2), conv_tol=1e-10)
     assert state.energy == pytest.approx(mc.e_tot, abs=1e-8)
     assert saddlewalk.characterize(mc).energy == pytest.approx(mc.e_tot, abs=1e-8)
 
