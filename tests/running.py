@@ -11,7 +11,7 @@ import pandas as pd
 import psutil
 import yaml
 
-from saddlewalk.jobs.work import stamp
+from saddlewalk.storage.archive import contents
 
 H2 = {
     "molecule": {"geometry": "H 0 0 0\nH 0 0 {R}", "unit": "bohr", "basis": "6-31g"},
@@ -92,10 +92,19 @@ def is_alive(process):
 def calculations(folder):
     """Return the finished calculations, each with a mark that changes if it is written again."""
     return {
-        path.relative_to(folder).as_posix(): stamp(path)
-        for path in folder.glob("checkpoints/*/*.h5")
-        if not path.name.startswith(("integrals", "iterate"))
+        f"checkpoints/{point.name}/{name}": entry.stamp
+        for point in folder.glob("checkpoints/*")
+        for name, entry in contents(point).items()
+        if not name.startswith(("integrals", "iterate"))
     }
+
+
+def damage(path):
+    """Change one byte of a checkpoint, in its own file or in the archive that holds it."""
+    entry = contents(path.parent)[path.name]
+    data = bytearray(entry.file.read_bytes())
+    data[data.index(b"\x89HDF", entry.member.header_offset if entry.member else 0)] ^= 1
+    entry.file.write_bytes(data)
 
 
 def assert_same_tables(folder, reference):

@@ -4,6 +4,7 @@ import numpy as np
 import pytest
 from cases import H2O, TWELVE, diatomic, run_tables
 from pyscf import fci, gto, mcscf, scf
+from running import calculations
 
 import saddlewalk
 
@@ -145,9 +146,6 @@ def test_optimize_and_a_campaign_choose_alike(tmp_path):
 def test_no_checkpoint_of_an_unfinished_walk_calls_itself_converged(tmp_path):
     mapping = TWELVE["LiH 5.0"].campaign | {"convergence": {"max_iterations": 1}, "starts": "scf"}
     assert list(run_tables(mapping, tmp_path)["states"]["verdict"]) == ["unconverged"]
-    files = [
-        *tmp_path.glob("checkpoints/*/*-solution-*.h5"),
-        *tmp_path.glob("checkpoints/*/*-root*"),
-    ]
+    files = [tmp_path / n for n in calculations(tmp_path) if "-solution-" in n or "-root" in n]
     assert len(files) > 4
     assert not any(saddlewalk.load(file).converged for file in files)

@@ -5,7 +5,7 @@ import shutil
 import h5py
 import pytest
 from cases import run_tables
-from running import H2, assert_same_tables, calculations
+from running import H2, assert_same_tables, calculations, damage
 
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.reading import parse_campaign
@@ -88,8 +88,8 @@ def test_another_space_gives_what_a_fresh_folder_does(copy, tmp_path):
 
 @pytest.mark.parametrize("pattern", ["*/scf.h5", "*/*root2-trust*", "*/*solution*", "jobs/c*/*"])
 def test_a_damaged_checkpoint_is_named_and_computed_again(pattern, copy, original):
-    path = min((copy / "checkpoints").glob(pattern))
-    path.write_bytes(path.read_bytes()[:2000])
+    paths = [*(copy / name for name in calculations(copy)), *copy.glob("checkpoints/jobs/*/*")]
+    damage(path := min(path for path in paths if path.match(pattern)))
     (remark,) = prepare(planned(H2), copy)
     assert remark.startswith(f"{path}: damaged")
     assert {copy / name for name in newly_computed(H2, copy)} <= {path}
@@ -97,7 +97,7 @@ def test_a_damaged_checkpoint_is_named_and_computed_again(pattern, copy, origina
 
 
 def test_a_checkpoint_of_a_later_release_is_not_replaced(copy):
-    path = min(copy.glob("checkpoints/*/scf.h5"))
+    path = min(copy.glob("checkpoints/*/*.h5"))
     with h5py.File(path, "r+") as file:
         file.attrs["format_version"] = 2
     with pytest.raises(NewerFormatError, match="Upgrade"):

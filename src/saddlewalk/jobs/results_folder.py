@@ -12,9 +12,10 @@ from saddlewalk.errors import CheckpointError, InputError, NewerFormatError
 from saddlewalk.files import write_if_changed
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.jobs.provenance import about_campaign, about_study, write_about
-from saddlewalk.jobs.work import awaits_integrals, stamp
+from saddlewalk.jobs.work import awaits_integrals
 from saddlewalk.planning.planner import Planned
 from saddlewalk.search.site import INTEGRALS_FILE
+from saddlewalk.storage.archive import contents
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import MODEL_FILE, read_rows, system_tree
 
@@ -77,9 +78,13 @@ def finished_jobs(plan: Plan, results: Path) -> tuple[set[str], list[str]]:
             stamps[output] = {row["path"]: row["stamp"] for row in read_rows(index["checkpoints"])}
 
     @cache
+    def undisturbed(folder: Path) -> dict[str, str]:
+        return {name: e.stamp for name, e in contents(folder).items() if not e.disturbed}
+
+    @cache
     def is_whole(name: str, was: str) -> bool:
         path = results / name
-        if not thorough and path.exists() and stamp(path) == was:
+        if not thorough and undisturbed(path.parent).get(path.name) == was:
             return True
         if isinstance(damage := _opened(path), str):
             remarks.append(damage)

@@ -17,11 +17,13 @@ from pathlib import Path
 from saddlewalk.analysis.branches import Grid
 from saddlewalk.campaign.plan import Job, Plan
 from saddlewalk.hamiltonian.operator import System
+from saddlewalk.jobs.tidying import pack_crowded
 from saddlewalk.locking import stop_with_run
 from saddlewalk.logs import logging_to
 from saddlewalk.search.request import Sector
 from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import INTEGRALS_FILE, Site
+from saddlewalk.storage.archive import locate
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import (
     MODEL_FILE,
@@ -99,6 +101,7 @@ class Work:
 
     def close(self, failed: bool = False) -> None:
         """Write the job's output. It is provisional if it rests on anything that failed."""
+        pack_crowded(self._ledger.written)
         files = [
             {"path": path.relative_to(self.results).as_posix(), "stamp": stamp(path)}
             for path in sorted(self._ledger.used)
@@ -125,9 +128,8 @@ def awaits_integrals(job: Job, results: Path) -> bool:
 
 
 def stamp(path: Path) -> str:
-    """Return a mark that changes whenever a file is written."""
-    status = path.stat()
-    return f"{status.st_size} {status.st_mtime_ns}"
+    """Return a mark that changes whenever a checkpoint is written."""
+    return entry.stamp if (entry := locate(path)) else "missing"
 
 
 def do_job(stage: Callable[[Work], None], work: Work) -> None:

@@ -9,6 +9,7 @@ import pandas as pd
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.jobs.gathering import gather_tables
 from saddlewalk.jobs.provenance import write_about
+from saddlewalk.jobs.tidying import tidy_points
 from saddlewalk.reporting import files
 from saddlewalk.reporting.expected import compare_expected
 from saddlewalk.reporting.tables import export_tables
@@ -20,6 +21,7 @@ def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
     tables = gather_tables(plan, results)
     if expected := plan.campaign.expected:
         tables["comparison"] = compare_expected(expected, tables, {})
+    tidy_points(plan, results, tables["states"]["checkpoint"])
     files.write_tables(results, tables)
     write_about(results, plan.about)
     export_tables(results)

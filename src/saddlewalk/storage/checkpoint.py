@@ -16,6 +16,7 @@ import numpy as np
 
 from saddlewalk.errors import CheckpointError, NewerFormatError
 from saddlewalk.files import replacing
+from saddlewalk.storage.archive import open_checkpoint
 
 Tree = dict[str, Any]
 
@@ -36,17 +37,17 @@ def write_checkpoint(path: Path, kind: str, tree: Tree) -> None:
 
 
 def read_checkpoint(path: Path, kind: str | None = None) -> Tree:
-    """Return a checkpoint's tree, with its ``kind``.
+    """Return a checkpoint's tree, with its ``kind``. It may be a plain file, or packed.
 
     Raises:
         CheckpointError: The file is missing, damaged, not of ``kind``, or of a newer format.
     """
     try:
-        with path.open("rb") as stream, h5py.File(stream, "r") as file:
+        with open_checkpoint(path) as stream, h5py.File(stream, "r") as file:
             ours, version = file.attrs.get("format") == FORMAT, file.attrs.get("format_version")
             tree = _read(file) if ours and version == FORMAT_VERSION else {}
-    except (FileNotFoundError, IsADirectoryError):
-        raise CheckpointError(f"{path}: there is no such file.") from None
+    except CheckpointError:
+        raise
     except (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError) as error:
         raise CheckpointError(f"{path}: damaged, or not an HDF5 file ({error}).") from None
     if not ours:

@@ -17,6 +17,7 @@ from typing import Any
 
 from saddlewalk.errors import CheckpointError, NewerFormatError
 from saddlewalk.logs import RUN_VARIABLE
+from saddlewalk.storage.archive import locate, pack
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.state import State, load_state
 
@@ -32,11 +33,13 @@ class Ledger:
 
     Attributes:
         used: The checkpoints that were read or written.
+        written: Those of them that were written.
         failures: How many numerical errors and provisional results were met.
     """
 
     used: set[Path] = field(default_factory=set)
     failures: int = 0
+    written: set[Path] = field(default_factory=set)
 
 
 class Store(ABC):
@@ -149,17 +152,23 @@ class DiskStore(Store):
         return f"{self._relative}/{name}"
 
     def discard(self, name: str) -> None:
-        self.ledger.used.discard(self.folder / name)
+        self._strike(name)
         (self.folder / name).unlink(missing_ok=True)
+        if locate(self.folder / name):
+            pack(self.folder, (), leave_out=[name])
 
     def scratch(self, name: str, kind: str, compute: Callable[[], Tree]) -> Tree:
         tree = self.tree(name, kind, compute)
-        self.ledger.used.discard(self.folder / name)
+        self._strike(name)
         return tree
+
+    def _strike(self, name: str) -> None:
+        self.ledger.used.discard(self.folder / name)
+        self.ledger.written.discard(self.folder / name)
 
     def _read(self, name: str, kind: str) -> Any:
         path = self.folder / name
-        if not path.exists():
+        if not (entry := locate(path)):
             return None
         try:
             content = load_state(path) if kind == _STATE else read_checkpoint(path, kind)
@@ -167,8 +176,9 @@ class DiskStore(Store):
             raise
         except CheckpointError as damage:
             log.warning("%s It will be computed again.", damage)
+            # So that the next run looks into it, if this job cannot replace it.
             with suppress(FileNotFoundError):
-                os.utime(path)  # so that the next run looks into it, if this job cannot replace it
+                os.utime(entry.file)
             return None
         self.ledger.used.add(path)
         return content
@@ -181,4 +191,5 @@ class DiskStore(Store):
         else:
             write_checkpoint(path, kind, content)
         self.ledger.used.add(path)
+        self.ledger.written.add(path)
         return content
