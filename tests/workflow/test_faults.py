@@ -1,5 +1,7 @@
 """Whatever stops a campaign, the same command carries on, to the tables of an undisturbed run."""
 
+import itertools
+import json
 import os
 import random
 import resource
@@ -7,6 +9,7 @@ import shutil
 import signal
 import sys
 import time
+from collections import Counter, defaultdict
 from contextlib import suppress
 
 import pandas as pd
@@ -19,6 +22,7 @@ from running import (
     assert_same_tables,
     calculations,
     campaign_file,
+    damage,
     finish,
     is_alive,
     job_process,
@@ -29,10 +33,14 @@ from running import (
 )
 
 from saddlewalk.bundle import ROOT
+from saddlewalk.campaign.plan import Plan
 
 pytestmark = pytest.mark.slow
 
-KILLS_PER_FOLDER = 10
+KILLS = int(os.environ.get("SADDLEWALK_KILLS", 200))
+KILLS_PER_FOLDER = 50
+# Each kills the whole command once in every stage, which costs a start of Snakemake every time.
+COMMAND_SEEDS = range(1, 1 + int(os.environ.get("SADDLEWALK_KILL_SEEDS", 2)))
 VICTIMS = {
     "all": lambda command: [command, *command.children(recursive=True)],
     "the command": lambda command: [command],
@@ -46,18 +54,50 @@ def rules_run(folder):
     return {line.split()[1].rstrip(":") for line in lines if line.startswith("localrule ")}
 
 
-@pytest.mark.parametrize("seed", [1, 2])
-def test_kills_at_seeded_moments_lose_no_calculation(seed, undisturbed, tmp_path):
-    """A moment is the appearance of a file, and a delay. One falls in each tenth of the run."""
+def test_seeded_kills_in_every_stage_end_with_the_same_tables(tmp_path):
+    """The kills fall between the steps in which files change, which a timer would rarely hit."""
+    environment = os.environ | {"OMP_NUM_THREADS": "1"}  # OpenMP does not survive a fork
+    words, rng = [sys.executable, ROOT / "tests" / "killing.py"], random.Random(0)
+    with started(words, stdin=-1, env=environment) as killer:
+
+        def run(folder, moment=None):
+            print(json.dumps([str(folder), H2, moment]), file=killer.stdin, flush=True)
+            return json.loads(killer.stdout.readline() or pytest.fail(killer.stderr.read()))
+
+        moments, by_stage = run(reference := tmp_path / "undisturbed"), defaultdict(list)
+        stage_of = {job.output: job.stage for job in Plan.load(reference).jobs}
+        for k, (place, _) in enumerate(moments):
+            by_stage[stage_of.get(place, place)].append(k)
+        assert by_stage.keys() == {*stage_of.values(), "planning", "tables"}
+        turns = itertools.cycle(by_stage.values())
+        kills = [rng.choice(next(turns)) for _ in range(KILLS)]
+        for first in range(0, KILLS, KILLS_PER_FOLDER):
+            folder, kept, done = tmp_path / f"from kill {first}", {}, Counter()
+            for k in sorted(kills[first : first + KILLS_PER_FOLDER]):
+                place, step = moments[k]  # a job does not repeat the steps before its last kill
+                assert run(folder, [place, step - done[place]]) == -signal.SIGKILL, moments[k]
+                done[place] = step
+                assert kept.items() <= calculations(folder).items(), moments[k]
+                kept = calculations(folder)
+            run(folder)
+            assert kept.items() <= calculations(folder).items()
+            assert calculations(folder).keys() == calculations(reference).keys()
+            assert_same_tables(folder, reference)
+            assert_tidy(folder)
+
+
+@pytest.mark.parametrize("seed", COMMAND_SEEDS)
+def test_kills_of_the_command_in_every_stage_lose_no_calculation(seed, undisturbed, tmp_path):
+    """A moment is the appearance of a job's log, and a delay."""
     folder, rng, kept = tmp_path / "h2", random.Random(seed), {}
-    patterns = "plan.json", "checkpoints/**/*.h5", "logs/*/*.log", "tables/*.csv", "figures/*.pdf"
-    files = [path for pattern in patterns for path in undisturbed.glob(pattern)]
-    files.sort(key=lambda path: path.stat().st_mtime_ns)
-    for k in range(KILLS_PER_FOLDER):
-        sign = files[int((k + rng.random()) * (len(files) - 1) / KILLS_PER_FOLDER)]
+    logs = defaultdict(list)
+    for job in Plan.load(undisturbed).jobs:
+        logs[job.stage].append(job.log)
+    signs = ["plan.json", *map(rng.choice, logs.values()), "logs/tables.log", "logs/figures.log"]
+    for sign in signs:
         with started(run_words(folder, "--cores", 2)) as process:
             wait_for(lambda: run_name(folder).startswith(f"{process.pid}-"), process)
-            wait_for((folder / sign.relative_to(undisturbed)).exists, process)
+            wait_for((folder / sign).exists, process)
             time.sleep(rng.choice([0, 0.02, 0.2]))
             assert process.poll() is None
             for victim in rng.choice(list(VICTIMS.values()))(psutil.Process(process.pid)):
@@ -71,7 +111,15 @@ def test_kills_at_seeded_moments_lose_no_calculation(seed, undisturbed, tmp_path
     assert calculations(folder).keys() == calculations(undisturbed).keys()
     assert_same_tables(folder, undisturbed)
     assert (folder / "report.html").exists()
+    assert_tidy(folder)
+
+
+def assert_tidy(folder):
     assert not [*folder.rglob("*.partial"), *folder.rglob("integrals.h5")]
+    assert all(len([*(folder / p.folder).iterdir()]) <= 12 for p in Plan.load(folder).points)
+    assert all(
+        map(os.path.isfile, folder / pd.read_csv(folder / "tables/states.csv")["checkpoint"])
+    )
 
 
 def run_name(folder):
@@ -214,7 +262,7 @@ def test_a_copy_or_a_new_style_runs_no_job_and_damage_is_repaired(undisturbed, t
     assert calculations(folder) == before
 
     damaged = pd.read_csv(folder / "tables" / "states.csv")["checkpoint"][0]
-    (folder / damaged).write_bytes(b"")
+    damage(folder / damaged)
     assert f"{damaged}: damaged" in succeed(run_words(folder, mapping=styled)).stdout
     assert [name for name, mark in calculations(folder).items() if mark != before[name]] == [
         damaged
