@@ -25,6 +25,10 @@ else:
 
 if not workflow.is_main_process:
     stop_with_run(RESULTS)
+else:
+    from saddlewalk.cli.slurm_plugin import mend_slurm_plugin
+
+    mend_slurm_plugin(workflow)
 
 PLAN = load_plan(RESULTS)
 

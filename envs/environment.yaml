@@ -1,5 +1,11 @@
-# For conda users. From the checkout: conda env create -f envs/environment.yaml, activate it,
-# then pip install --no-deps .
+# For installing saddlewalk with conda. From the checkout:
+#
+#     conda env create -f envs/environment.yaml
+#     conda activate saddlewalk
+#     pip install --no-deps .
+#
+# It is not for Snakemake's conda deployment (--sdm conda, --use-conda), which the workflow
+# ignores: every job runs in the installation that started the campaign.
 name: saddlewalk
 channels:
   - conda-forge

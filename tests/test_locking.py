@@ -42,3 +42,17 @@ def test_a_job_stops_when_its_run_is_over(tmp_path, monkeypatch):
         patch.setenv(RUN_VARIABLE, old)
         with python(job, tmp_path) as latecomer:
             assert (latecomer.wait(60), latecomer.stdout.read()) == (1, "")
+            assert "a later run has taken the folder" in latecomer.stderr.read()
+
+
+@pytest.mark.parametrize("stale", [None, "1-at-1"])
+def test_a_job_waits_for_a_slow_file_system_and_says_why_it_gives_up(stale, tmp_path, monkeypatch):
+    job = "import saddlewalk.locking as l; {}; stop_with_run(Path()); print('working')"
+    monkeypatch.setenv(RUN_VARIABLE, "2-at-2")
+    if stale:
+        (tmp_path / ".run").write_text(stale)
+    with python(job.format("l._SECONDS_TO_APPEAR = 0"), tmp_path) as blind:
+        assert (blind.wait(60), "cannot see its run" in blind.stderr.read()) == (1, True)
+    appear = "time.sleep = lambda _: Path('.run').write_text('2-at-2')"
+    with python(job.format(appear), tmp_path) as patient:
+        assert (patient.wait(60), patient.stdout.read()) == (0, "working\n")

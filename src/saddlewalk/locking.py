@@ -10,14 +10,15 @@ from __future__ import annotations
 import errno
 import fcntl
 import os
-import secrets
 import threading
 import time
 from collections.abc import Callable, Iterator
-from contextlib import contextmanager
+from contextlib import contextmanager, suppress
 from pathlib import Path
+from typing import NoReturn
 
 from saddlewalk.errors import BusyError, InputError
+from saddlewalk.files import replacing
 from saddlewalk.logs import RUN_VARIABLE
 
 _LOCK_FILE = ".lock"
@@ -25,6 +26,7 @@ _RUN_FILE = ".run"
 _PATIENCE = 10  # tries, a tenth of a second apart: `status` holds the lock for an instant
 _JOB_POLL_SECONDS = 2.0  # hundreds of jobs may share a file server
 _LAUNCHER_POLL_SECONDS = 0.1
+_SECONDS_TO_APPEAR = 120.0  # twice as long as NFS, by default, believes that a file is missing
 
 
 @contextmanager
@@ -36,8 +38,9 @@ def holding(results: Path) -> Iterator[None]:
     """
     descriptor = _lock(results)
     try:
-        os.environ[RUN_VARIABLE] = name = f"{os.getpid()}-{secrets.token_hex(4)}"
-        (results / _RUN_FILE).write_text(name)
+        os.environ[RUN_VARIABLE] = name = f"{os.getpid()}-at-{time.time_ns()}"
+        with replacing(results / _RUN_FILE) as stream:
+            stream.write(name.encode())
         yield
     finally:
         os.environ.pop(RUN_VARIABLE, None)
@@ -58,18 +61,42 @@ def stop_with_run(results: Path) -> Callable[[], None]:
     """End this process when its run has ended or been replaced. Return how to call that off."""
     name, done = os.environ.get(RUN_VARIABLE), threading.Event()
 
-    def check() -> None:
-        if _last_run(results) not in (name, None):
-            os._exit(1)  # tidying up could delete what the next run has written
-
     def watch() -> None:
         while not done.wait(_JOB_POLL_SECONDS):
-            check()
+            if _last_run(results) not in (name, None):
+                _stop("its run has ended, or another has taken the folder")
 
     if name:
-        check()
+        _await_name(results, name)
         threading.Thread(target=watch, daemon=True).start()
     return done.set
+
+
+def _await_name(results: Path, name: str) -> None:
+    """Wait for a run's name: a network file system may yet show an earlier one, or none."""
+    deadline = time.monotonic() + _SECONDS_TO_APPEAR
+    while (seen := _last_run(results)) not in (name, None):
+        if _beginning(seen or "") > _beginning(name):
+            _stop("a later run has taken the folder")
+        if time.monotonic() >= deadline:
+            _stop(
+                f"after {_SECONDS_TO_APPEAR:.0f} s it cannot see its run in "
+                f"{results.absolute() / _RUN_FILE}. The run has ended, or this node does not "
+                "share the folder"
+            )
+        time.sleep(_JOB_POLL_SECONDS)
+        with suppress(OSError):
+            next(results.iterdir(), None)  # listing a folder makes NFS look at it afresh
+
+
+def _beginning(name: str) -> int:
+    return int(date) if (date := name.partition("-at-")[2]).isdecimal() else 0
+
+
+def _stop(reason: str) -> NoReturn:
+    with suppress(OSError):  # whoever was listening may be dead
+        os.write(2, os.fsencode(f"Error: the job stopped, as {reason}.\n"))
+    os._exit(1)  # tidying up could delete what the next run has written
 
 
 def stop_with_launcher(results: Path) -> None:

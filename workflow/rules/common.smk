@@ -1,4 +1,12 @@
+from snakemake.settings.types import DeploymentMethod
+
+# The rules name this only as a record. A job must run the installation that made the plan, whose
+# versions are part of every result's name, so Snakemake is not to build another.
 ENVIRONMENT = "../../envs/environment.yaml"
+
+if DeploymentMethod.CONDA in (methods := set(workflow.deployment_settings.deployment_method)):
+    workflow.deployment_settings.deployment_method = methods - {DeploymentMethod.CONDA}
+    logger.warning("Conda deployment is ignored: jobs use the installation that started them.")
 
 
 wildcard_constraints:

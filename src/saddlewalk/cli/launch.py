@@ -6,31 +6,28 @@ import os
 import re
 import signal
 import subprocess
-import sys
+from collections import defaultdict
 from pathlib import Path
 
-import psutil
-
-from saddlewalk.bundle import ROOT
 from saddlewalk.campaign.plan import STUDY_FILE, Job, Plan, StudyPlan, load_plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.cli import slurm
+from saddlewalk.cli.causes import CARRIES_ON, Cause, cause_of_job, cause_of_stop, failure_line
+from saddlewalk.cli.snakemake_command import Command, snakemake_command
 from saddlewalk.cli.snakemake_process import LOG, Ending, run_snakemake
 from saddlewalk.cli.terminal import errors, out
-from saddlewalk.errors import InputError, suggest
+from saddlewalk.errors import InputError
 from saddlewalk.files import tells_of_full_disk
 from saddlewalk.jobs.opening import only_prints, open_folder, rehearsal
 from saddlewalk.jobs.work import Work
 from saddlewalk.logs import FAILED, RUN_VARIABLE, read_log, started_in
 from saddlewalk.optimizers.registry import OPTIMIZERS
 
-_OURS_TO_GIVE = re.compile(r"(--(config|configfiles?|directory|snakefile)|-[Cds])(=.*)?")
 _USAGE_ERROR = re.compile(
-    r"^(?:snakemake|__main__\.py|\S+ -m snakemake): error: (.*)", re.MULTILINE
+    r"^(?:snakemake|__main__\.py|\S+ -m \S*snakemake): error: (.*)", re.MULTILINE
 )
-_LINES_SHOWN = 15
-_CARRIES_ON = "The same command carries on."
+_FAILED_RULE = re.compile(r"^Error in rule (\w+):\n(?:\s.*\n)*?\s+log: (logs/\w+\.log)", re.M)
 
 
 class _StoppedError(Exception):
@@ -45,25 +42,24 @@ def run_campaign(
     arguments: list[str],
 ) -> bool:
     """Run a campaign to its end. Return whether every job succeeded."""
-    if taken := next(filter(_OURS_TO_GIVE.fullmatch, arguments), None):
-        raise InputError(taken, "the campaign file and --out settle this. Leave it out.")
-    command = _command(cores, cluster) + arguments
+    command = snakemake_command(cores, cluster, arguments)
     for request in (signal.SIGTERM, signal.SIGHUP):
         if signal.getsignal(request) == signal.SIG_DFL:  # nohup ignores one
             signal.signal(request, signal.default_int_handler)
     try:
         if only_prints(arguments):
             with rehearsal(campaign, results, cluster is not None) as (likeness, remarks):
-                _print_remarks(remarks)
-                return subprocess.run(command, cwd=likeness).returncode == 0
+                _print_remarks(command.remarks + remarks)
+                environment = command.environment(likeness)
+                return subprocess.run(command.words, cwd=likeness, env=environment).returncode == 0
         with open_folder(campaign, results, cluster is not None) as remarks:
-            _print_remarks(remarks)
+            _print_remarks(command.remarks + remarks)
             return _finish(command, results)
     except KeyboardInterrupt:
-        errors.print(f"Stopped. Finished calculations are kept. {_CARRIES_ON}")
+        errors.print(f"Stopped. Finished calculations are kept. {CARRIES_ON}")
     except (_StoppedError, OSError) as error:
         if reason := tells_of_full_disk(str(error)):
-            errors.print(f"Error: cannot write in {results} ({reason}). Make room. {_CARRIES_ON}")
+            errors.print(f"Error: cannot write in {results} ({reason}). Make room. {CARRIES_ON}")
         elif isinstance(error, _StoppedError):
             errors.print(f"Error: {error}")
         else:
@@ -76,42 +72,34 @@ def _print_remarks(remarks: list[str]) -> None:
         out.print(f"Note: {remark}")
 
 
-def _command(cores: int | None, cluster: str | None) -> list[str]:
-    if cluster is None:
-        profile, memory = "local", psutil.virtual_memory().total // 2**20
-        words = ["--resources", f"mem_mb={memory}", "--cores", str(cores or "all")]
-    elif (profile := cluster.lower()) == "slurm":
-        words = slurm.snakemake_arguments() + (["--cores", str(cores)] if cores else [])
-    else:
-        raise InputError("--cluster", f"'{cluster}' is not known. {suggest(cluster, ['slurm'])}")
-    command = [sys.executable, "-m", "snakemake", "--snakefile", str(ROOT / "Snakefile")]
-    command += ["--config", "planned=true"]
-    command += ["--workflow-profile", str(ROOT / "workflow/profiles" / profile)]
-    return [*command, *words, "--nolock", "--keep-going"]
-
-
-def _finish(command: list[str], results: Path) -> bool:
+def _finish(command: Command, results: Path) -> bool:
     """Run Snakemake, and again past any jobs that fail."""
-    plan, failed = load_plan(results), []
+    plan = load_plan(results)
+    failed: dict[Cause, list[Job]] = defaultdict(list)
     (results / LOG).parent.mkdir(exist_ok=True)
     (results / LOG).write_text("")
     if isinstance(plan, StudyPlan):
         stages = {STUDY_FILE: "study"}
     else:
         stages = {job.output: job.stage.replace("_", " ") for job in plan.jobs}
-    while (ending := run_snakemake(command, stages, results)).code != 0:
-        stuck = _stuck_jobs(plan, results, ending) if isinstance(plan, Plan) else []
-        _raise_unless_jobs_failed(stuck, results, ending)
-        assert isinstance(plan, Plan)
-        for job in stuck:
-            _give_up(plan, results, job)
-        failed += stuck
-    if (results / "report.html").exists() and all((results / o).exists() for o in stages):
-        from saddlewalk.cli.summary import print_summary  # pandas is slow to import
+    environment = command.environment(results)
+    try:
+        while (ending := run_snakemake(command.words, environment, stages, results)).code != 0:
+            stuck = _stuck_jobs(plan, results, ending) if isinstance(plan, Plan) else []
+            _raise_unless_jobs_failed(stuck, results, ending)
+            assert isinstance(plan, Plan)
+            for job in stuck:
+                cause = cause_of_job(job.log, _log_of_this_run(results / job.log), ending)
+                _give_up(plan, results, job, cause)
+                failed[cause].append(job)
+        if (results / "report.html").exists() and all((results / o).exists() for o in stages):
+            from saddlewalk.cli.summary import print_summary  # pandas is slow to import
 
-        print_summary(results)
-    for job in failed:
-        errors.print(f"Error: a job failed; see {results / job.log}. The same command retries it.")
+            print_summary(results)
+    finally:
+        for cause, (job, *others) in failed.items():
+            subject = f"the {job.stage} job" + f" and {len(others)} more" * bool(others)
+            errors.print(f"Error: {failure_line(subject, cause, results / job.log)}")
     return not failed
 
 
@@ -139,9 +127,12 @@ def _raise_unless_jobs_failed(stuck: list[Job], results: Path, ending: Ending) -
             f"SLURM refused a job ({reason}). To name an account or a partition, add "
             "'-- --default-resources slurm_account=NAME slurm_partition=NAME'."
         )
-    if not stuck:
-        errors.print("\n".join(ending.output.splitlines()[-_LINES_SHOWN:]))
-        raise _StoppedError(f"the workflow stopped; see {results / LOG}. {_CARRIES_ON}")
+    if stuck:
+        return
+    if rule := _FAILED_RULE.search(ending.output):  # one outside the plan, such as the figures
+        cause = cause_of_job(rule[2], _log_of_this_run(results / rule[2]), ending)
+        raise _StoppedError(failure_line(f"the {rule[1]} job", cause, results / rule[2]))
+    raise _StoppedError(failure_line("the workflow", cause_of_stop(ending), results / LOG))
 
 
 def _log_of_this_run(path: Path) -> str:
@@ -149,21 +140,20 @@ def _log_of_this_run(path: Path) -> str:
     return text if started_in(os.environ[RUN_VARIABLE]) in text else ""
 
 
-def _give_up(plan: Plan, results: Path, job: Job) -> None:
+def _give_up(plan: Plan, results: Path, job: Job, cause: Cause) -> None:
     """Give a job an empty output, so that the later stages go on and show its rows as failed."""
-    guess = f"The job crashed or was killed, perhaps for want of memory or time. See {LOG}."
-    _note_failure(results / job.log, guess)
+    _note_failure(results / job.log, f"{cause.what}.")
     Work(plan, results, job).close(failed=True)
     # These would keep, under their usual names, runs against the wrong lower states.
     for later in plan.jobs:
         builds_on_it = later.optimizer and OPTIMIZERS[later.optimizer.name].needs_lower_states
         if builds_on_it and job.output in later.needs:
-            _note_failure(results / later.log, f"It needs the lower states of {job.log}.")
+            _note_failure(results / later.log, f"it needs the lower states of {job.log}.")
             Work(plan, results, later).close(failed=True)
 
 
 def _note_failure(log: Path, reason: str) -> None:
     """End a job's log with a reason, unless the job gave its own."""
     if FAILED not in (text := _log_of_this_run(log)):
-        log.parent.mkdir(exist_ok=True)
+        log.parent.mkdir(parents=True, exist_ok=True)
         log.write_text(f"{text}{FAILED} {reason}\n", encoding="utf-8")

@@ -8,6 +8,8 @@ import subprocess
 
 from saddlewalk.errors import InputError
 
+PLUGIN = "snakemake_executor_plugin_slurm"
+
 _RUN_ID = re.compile(r"SLURM run ID: (\S+)")  # the name of all the jobs of one Snakemake
 _REFUSAL = re.compile(
     r"SLURM sbatch failed\. The error message was '(.*?)'\.\n"
@@ -41,6 +43,17 @@ def cancel_jobs(output: str) -> None:
     """Cancel the jobs of the Snakemake that printed this."""
     for name in _RUN_ID.findall(output):
         subprocess.run(["scancel", "--name", name], capture_output=True)
+
+
+def describe_ending(log: str, state: str, slurm_log: object) -> str:
+    """Return the line in Snakemake's output that tells how the job with this log failed."""
+    return f"SLURM ended the job of {log} as {state}; see {slurm_log}"
+
+
+def last_ending(output: str, log: str) -> tuple[str | None, str | None]:
+    """Undo ``describe_ending`` for a job's last attempt: return its state and SLURM's log."""
+    endings = re.findall(describe_ending(re.escape(log), r"(\w+)", "(.*)"), output)
+    return endings[-1] if endings else (None, None)
 
 
 def refusal(output: str) -> str | None:

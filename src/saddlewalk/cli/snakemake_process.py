@@ -29,7 +29,9 @@ class Ending(NamedTuple):
     output: str
 
 
-def run_snakemake(command: list[str], stages: dict[str, str], results: Path) -> Ending:
+def run_snakemake(
+    command: list[str], environment: dict[str, str], stages: dict[str, str], results: Path
+) -> Ending:
     """Run Snakemake to its end, or until the disk is full. None of its jobs outlives this call.
 
     Args:
@@ -41,6 +43,7 @@ def run_snakemake(command: list[str], stages: dict[str, str], results: Path) -> 
     process = subprocess.Popen(
         command,
         cwd=results,
+        env=environment,
         stdin=subprocess.DEVNULL,
         stdout=subprocess.PIPE,
         stderr=subprocess.STDOUT,

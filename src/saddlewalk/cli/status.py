@@ -3,9 +3,11 @@
 from __future__ import annotations
 
 from collections import Counter, defaultdict
+from contextlib import suppress
 from pathlib import Path
 
 from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, Job, StudyPlan, load_plan
+from saddlewalk.cli.causes import logged_cause
 from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.errors import CheckpointError
 from saddlewalk.locking import live_run
@@ -31,7 +33,7 @@ def print_status(results: Path) -> None:
     )
     for _, log, state in jobs:
         if state == "failed":
-            out.print(f"Failed: see {results / log}")
+            out.print(f"Failed: {logged_cause(read_log(results / log))}. See {results / log}")
     if live:
         out.print("A run is in progress.")
     elif all(state == "done" for *_, state in jobs) and (results / "report.html").exists():
@@ -41,10 +43,10 @@ def print_status(results: Path) -> None:
 
 
 def _state(job: Job, results: Path, live: str | None) -> str:
-    try:
-        return "failed" if read_checkpoint(results / job.output, "job")["failed"] else "done"
-    except CheckpointError:
-        return _unfinished(results / job.log, live)
+    if (output := results / job.output).exists():  # else its whole folder would be searched
+        with suppress(CheckpointError):
+            return "failed" if read_checkpoint(output, "job")["failed"] else "done"
+    return _unfinished(results / job.log, live)
 
 
 def _unfinished(log: Path, live: str | None) -> str:

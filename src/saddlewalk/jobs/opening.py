@@ -23,6 +23,8 @@ from saddlewalk.jobs.results_folder import finished_jobs, prepare, prepare_study
 from saddlewalk.locking import holding
 from saddlewalk.planning.planner import plan_campaign
 
+CACHE = ".snakemake/cache"  # in place of the one in the home
+
 _ONLY_PRINTS = re.compile(
     r"-[pqFfk]*[nSDlh]\w*|(--executor=)?dryrun"
     r"|--(dry|dry-?run|(d3)?dag|(rule|file)graph|(detailed-)?summary|lint|list[a-z-]*|help)(=.*)?"
@@ -95,6 +97,7 @@ def _clear_remains(results: Path) -> None:
     """Remove what a killed run left: half-written files, and Snakemake's locks and marks."""
     for partial in results.rglob(PARTIAL_FILES):
         partial.unlink(missing_ok=True)
+    shutil.rmtree(results / CACHE / "snakemake", ignore_errors=True)
     hidden = results / ".snakemake"
     if any(hidden.glob("incomplete/*")) or (results / FAILURES_FILE).exists():
         # A job's one output is whole or absent, but the tables and figures are many files, and
