@@ -117,9 +117,9 @@ def test_the_job_of_a_killed_run_stops_when_the_next_run_begins(inside, tmp_path
         wait_for(lambda: list(folder.glob("logs/integrals/*.log")), run)
         os.killpg(run.pid, signal.SIGKILL)
     assert queue(inside)
-    succeed([*inside, *run_words(folder, "--", "--dry-run", mapping=long)])
+    succeed([*inside, *run_words(folder, "--", "--until", "integrals")])
     wait_for(lambda: not queue(inside), seconds=60)
-    assert 0 < len(list(folder.glob("checkpoints/*/scf.h5"))) < 4001
+    assert 2 <= len(list(folder.glob("checkpoints/*/scf.h5"))) < 4001
 
 
 def test_a_wrong_partition_is_named(inside, tmp_path):
