@@ -65,6 +65,7 @@ def test_states_that_are_chosen_again_become_plain_files_again(finished, copy):
     assert calculations(copy) == before
 
 
+@pytest.mark.slow
 def test_more_states_than_files(tmp_path):
     states = [
         {"irrep": irrep, "multiplicity": multiplicity, "roots": roots}

@@ -94,6 +94,7 @@ def test_jobs_run_on_nodes_with_a_read_only_home_and_without_conda(undisturbed, 
     assert not [*folder.glob(".snakemake/conda/*")]
 
 
+@pytest.mark.slow
 def test_a_local_run_calls_no_slurm_command_and_needs_no_home_or_conda(tmp_path):
     environment = install(tmp_path / "slurm") | {"HOME": str(tmp_path / "slurm" / "calls")}
     environment["SNAKEMAKE_PROFILE"] = profile(tmp_path / "site")
