@@ -12,8 +12,12 @@ from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.campaign.scan import scan_points
 from saddlewalk.hamiltonian.mean_field import scf_orbitals, solve_mean_field
 from saddlewalk.hamiltonian.operator import build_hamiltonian
+from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.planning.space_resolver import SpaceResolver
 from saddlewalk.planning.systems import resolve_systems
+from saddlewalk.search.runs import Runner
+from saddlewalk.search.single_point import search_here
+from saddlewalk.search.site import Site
 from saddlewalk.stages.direct import run_in_process
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -140,3 +144,12 @@ def beo(roots, **restrictions):
 def run_tables(mapping, folder):
     """Run a campaign without Snakemake, and return its tables by name."""
     return run_in_process(parse_campaign(mapping, folder), folder)
+
+
+def searched(mapping):
+    """Search a campaign's first point and symmetry in memory. Return the runner and the roots."""
+    planned = plan_campaign(parse_campaign(mapping, "."))
+    site = Site.in_memory(build_hamiltonian(planned.systems[0]))
+    site.guide = planned.plan.guide
+    runner = Runner(site, planned.plan.sectors[0], planned.plan.settings)
+    return runner, list(search_here(runner)[1].values())

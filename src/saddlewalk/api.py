@@ -71,7 +71,7 @@ def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = STATIONARY_BEL
         gradient_norm: The gradient norm to reach.
 
     Warns:
-        RuntimeWarning: If no start led to a stationary point with the indices of this root.
+        RuntimeWarning: If the state is doubtful or missing.
     """
     hamiltonian, start = from_casscf(mc)
     _check_root(root, csf_basis(start.space).size)
@@ -79,7 +79,7 @@ def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = STATIONARY_BEL
     state, fits = find_root(runner)
     if not fits:
         warnings.warn(
-            f"No stationary point that can stand for root {root} was found. "
+            f"No stationary point was confirmed as root {root}. "
             "saddlewalk.characterize tells what this one is.",
             RuntimeWarning,
             stacklevel=3,  # past the decorator, to the caller

@@ -90,5 +90,4 @@ OF_RUN = (*OF_STATE, *texts("optimizer", "start"))
 SYMMETRY = [column.name for column in OF_SYMMETRY]
 TARGET = [column.name for column in OF_STATE]
 
-# Stationary points with the indices of their target: those that may stand for the state.
-CANDIDATE_VERDICTS = ("proper", "partial")
+FOUND = ("confirmed", "doubtful")  # the identities of rows that stand for their state

@@ -11,6 +11,7 @@ from hypothesis import strategies as st
 from saddlewalk.analysis.branches import Grid, Lead, number_branches
 from saddlewalk.analysis.events import find_events
 from saddlewalk.analysis.evidence import Evidence
+from saddlewalk.analysis.known_states import KnownStates, Place, Surveyed
 from saddlewalk.analysis.selection import select
 from saddlewalk.analysis.solutions import Pool, Solution
 
@@ -18,17 +19,29 @@ NONE = np.zeros(0)
 MINIMUM = Evidence(0.0, 0.0, 0, 0, NONE, NONE, (), NONE, NONE, 1, 1, True)
 
 
+class ExactStates(KnownStates):
+    """Each made-up wavefunction is one of some orthogonal states, known by its number."""
+
+    def overlap(self, a, b):
+        return float(a == b)
+
+
 class OrthogonalPool(Pool):
     def __init__(self, *solutions):
         super().__init__(NONE)
         self.solutions = list(solutions)
+        energies = {s.wavefunction: s.energy for s in sorted(solutions, key=lambda s: -s.energy)}
+        members = sorted(energies, key=energies.get)
+        surveyed = [Surveyed(k, energies[k], Place.INSIDE, k, "") for k in members]
+        values = np.array([energies[k] for k in members], dtype=float)
+        self.known = ExactStates(surveyed, members, values, np.eye(len(members)), NONE)
 
     def overlap(self, a, b):
-        return float(a is b)
+        return float(a.wavefunction == b.wavefunction)
 
 
-def solution(energy, **changes):
-    return Solution("", None, replace(MINIMUM, energy=energy, **changes), sought={1})
+def solution(energy, state=0, **changes):
+    return Solution("", state, replace(MINIMUM, energy=energy, **changes), sought={1})
 
 
 def linked(*curves, first=0):
@@ -81,7 +94,7 @@ def test_however_the_links_wind_a_branch_is_one_sheet_without_jumps(pairings):
 
 
 def test_the_ground_state_changes_branch_where_two_lines_cross():
-    rising, falling = [solution(k) for k in range(4)], [solution(2.5 - k) for k in range(4)]
+    rising, falling = [solution(k) for k in range(4)], [solution(2.5 - k, 1) for k in range(4)]
     pools = [OrthogonalPool(*pair) for pair in zip(rising, falling, strict=True)]
     change, crossing = events_of(pools, linked(rising, falling))
     assert (change.event, change.value) == ("branch change", 1.5)
@@ -90,12 +103,8 @@ def test_the_ground_state_changes_branch_where_two_lines_cross():
 
 
 def test_a_jump_that_cannot_be_avoided_is_made_where_the_later_rules_put_it():
-    class Alike(OrthogonalPool):
-        def overlap(self, a, b):
-            return 1.0
-
     long, short = [solution(k) for k in range(5)], [solution(4.5 - k) for k in range(6)]
-    pools = [Alike(*long[k : k + 1], *short[k : k + 1] * (k > 1)) for k in range(6)]
+    pools = [OrthogonalPool(*long[k : k + 1], *short[k : k + 1] * (k > 1)) for k in range(6)]
     events = events_of(pools, linked(long) | linked(short[2:], first=2))
     assert [(e.event, e.value) for e in events] == [("branch change", 2.5), ("crossing", 2.25)]
 
@@ -106,11 +115,33 @@ def test_a_lower_solution_that_is_no_upper_bound_does_not_break_a_branch():
     assert events_of(pools, linked(curve)) == []
 
 
-def test_a_choice_above_a_rejected_upper_bound_says_so():
-    high = solution(0.1)
-    choice = select([OrthogonalPool(high, solution(0, index_imag=1))], 1, 1e-6)[0][1]
-    assert choice.solution is high
-    assert "a rejected solution 100 mEh below" in choice.judgement.reason
+def test_a_better_verdict_never_chooses_a_higher_state():
+    low, high = solution(0, index_imag=1), solution(0.1, 1)
+    first, second = select([OrthogonalPool(high, low)], 2, 1e-6)[0].values()
+    assert (first.solution, first.judgement.verdict, first.identity) == (
+        low,
+        "improper",
+        "confirmed",
+    )
+    assert second.solution is high
+
+
+def test_a_state_without_a_solution_keeps_its_number():
+    pool = OrthogonalPool(*(solution(0.1 * k, k) for k in range(3)))
+    pool.solutions[1] = solution(0.1, 1, gradient_norm=0.01)
+    chosen = select([pool], 3, 1e-6)[0]
+    assert [c.identity for c in chosen.values()] == ["confirmed", "missing", "doubtful"]
+    assert [d.kind for c in chosen.values() for d in c.doubts] == ["not-found", "lower-missing"]
+
+
+@settings(max_examples=30, deadline=None, derandomize=True)
+@given(st.lists(st.tuples(st.integers(0, 3), st.integers(0, 9), st.integers(0, 3)), min_size=1))
+def test_roots_are_distinct_states_in_order_of_energy(points):
+    made = [solution(k + 0.001 * e, k, index_real=i, index_imag=i) for k, e, i in points]
+    states = sorted({k for k, *_ in points})
+    for solutions in (made, made[::-1]):
+        chosen = select([OrthogonalPool(*solutions)], len(states), 1e-6)[0]
+        assert [choice.solution.wavefunction for choice in chosen.values()] == states
 
 
 def test_changes_along_one_branch_are_listed():

@@ -86,7 +86,7 @@ def test_another_space_gives_what_a_fresh_folder_does(copy, tmp_path):
     assert_same_tables(copy, tmp_path / "fresh")
 
 
-@pytest.mark.parametrize("pattern", ["*/scf.h5", "*/*root2-trust*", "*/*solution*", "jobs/c*/*"])
+@pytest.mark.parametrize("pattern", ["*/scf-1.h5", "*/*root2-trust*", "*/*solution*", "jobs/c*/*"])
 def test_a_damaged_checkpoint_is_named_and_computed_again(pattern, copy, original):
     paths = [*(copy / name for name in calculations(copy)), *copy.glob("checkpoints/jobs/*/*")]
     damage(path := min(path for path in paths if path.match(pattern)))

@@ -9,6 +9,7 @@ from pyscf.tools import molden
 
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
+from saddlewalk.hamiltonian.orbital_list import compositions
 from saddlewalk.jobs.results_folder import prepare
 from saddlewalk.jobs.work import Work
 from saddlewalk.planning.planner import plan_campaign
@@ -105,7 +106,7 @@ def test_pi_orbitals_turn_with_a_twisting_group(tmp_path):
 def test_a_model_chooses_by_number(tmp_path):
     given = {"hydrogenic": {"nuclear_charge": 2}, "space": {"active": [1, 3]}, "states": [{}]}
     (runner,) = runners(given, tmp_path)
-    expected = runner.site.mean_field.coefficients[:, [0, 2]]
+    expected = runner.site.mean_field(1).coefficients[:, [0, 2]]
     assert least_overlap(runner, active(runner, "scf"), expected) == pytest.approx(1)
 
 
@@ -127,7 +128,9 @@ def test_labels_mean_the_same_under_a_core_potential(halogen, shell):
         diatomic("H", halogen, 2.7), {"active": [f"{halogen} {shell}px"]}, None, "lanl2dz"
     )
     resolver = planned(given).resolver
-    (lone_pair,) = resolver.listed.compositions(resolver.orbitals["A"][0][:, [3]])
+    (lone_pair,) = compositions(
+        resolver.listed.mol, resolver.listed.overlap, resolver.orbitals["A"][0][:, [3]]
+    )
     assert lone_pair == f"100% {halogen}2 px"
 
 

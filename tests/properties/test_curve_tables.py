@@ -25,7 +25,7 @@ def constants(states):
 
 def curves():
     rows = [
-        {"point": k, "multiplicity": 1, "irrep": "A1", "root": root, "verdict": "proper"}
+        {"point": k, "multiplicity": 1, "irrep": "A1", "root": root, "identity": "confirmed"}
         | {"branch": root, "r": r, "energy_hartree": floor + 0.09 * np.expm1(0.6 * (bond - r)) ** 2}
         for k, r in enumerate(DISTANCES[::-1])
         for root, (bond, floor) in MINIMA.items()
@@ -50,7 +50,7 @@ def test_morses_constants_in_a_spectroscopists_units():
     [
         ("r < 3.15", "energy_hartree", np.nan, "brackets no minimum"),
         ("r > 3.05", "branch", 7, "jumps between branches"),
-        ("r == 2.9", "verdict", "improper", "does not fit its root"),
+        ("r == 2.9", "identity", "missing", "the state is missing"),
         ("r < 2.85 or r > 3.25", "branch", 7, "Only 4 sound points"),
     ],
 )

@@ -75,14 +75,14 @@ def test_redrawing_repeats_the_bytes_and_removes_only_stale_figures(make_results
     assert {path.stem for path in (folder / "figures").iterdir()} == {"curves", "captions", "mine"}
 
 
-def test_each_point_is_marked_by_its_verdict(small):
+def test_each_point_is_marked_by_its_identity(small):
     (panel,) = draw(curves, small).figure.axes
     marked = {
         m: [x for line in panel.lines if line.get_marker() == m for x in line.get_xdata()]
-        for m in "o^xsv"
+        for m in "o^x"
     }
     assert len(marked.pop("o")) == 15
-    assert marked == {"^": [3.5, 4.0], "x": [4.5], "s": [5.0], "v": [5.5]}
+    assert {m: set(xs) for m, xs in marked.items()} == {"^": {3.5, 4.0}, "x": {4.5, 5.0, 5.5}}
     assert segments(panel, ":") == [(4.0, 4.5), (4.5, 5.0)]
 
 
@@ -147,7 +147,7 @@ def test_a_campaign_in_which_everything_failed_is_still_presented(make_results):
     written = draw_figures(folder, FigureSettings(energy_zero="minimum"))
     assert {path.stem for path in written} == {"curves"}
     assert {path.stem for path in export_tables(folder)} == {"states", "energies"}
-    assert "2 failed" in write_report(folder).read_text(encoding="utf-8")
+    assert "2 missing" in write_report(folder).read_text(encoding="utf-8")
 
 
 @pytest.mark.parametrize(

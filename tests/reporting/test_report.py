@@ -77,9 +77,11 @@ def test_the_answer_follows_the_verdicts(make_results, verdicts, answer):
 
 def test_every_doubtful_point_has_its_reason(make_results):
     doubts = {doubt.kind: doubt for doubt in assess(Results(make_results()), EXCITED).doubts}
-    assert list(doubts) == ["failed", "unconverged", "improper", "partial"]
-    assert doubts["partial"].where == "2 of 10 points: R = 3.5 to 4 bohr"
-    assert [row[1] for row in doubts["partial"].reasons.rows] == 2 * ["The point is partial. LiH"]
+    assert list(doubts) == ["not-found", "unsurveyed"]
+    assert doubts["unsurveyed"].where == "2 of 10 points: R = 3.5 to 4 bohr"
+    assert [row[1] for row in doubts["unsurveyed"].reasons.rows] == 2 * [
+        "The point is partial. LiH"
+    ]
 
 
 @pytest.mark.parametrize("scan", [{}, {"R": [3.0, 4.0]}])

@@ -41,7 +41,7 @@ def test_states_give_the_gap_in_electronvolts(tables):
     _, rows = markdown_cells(tables / "states.md")
     assert rows[2][:2] == ["2.5", "2 ¹Σ⁺"]
     assert float(rows[2][3]) == pytest.approx(27.211386 * (energies[1] - energies[0]), abs=5e-4)
-    assert rows[14] == ["5.5", "2 ¹Σ⁺", "–", "–", "failed", "–", "–", "–"]
+    assert rows[14] == ["5.5", "2 ¹Σ⁺", "–", "–", "missing", "–", "failed", "–", "–"]
 
 
 def test_gaps_are_not_measured_from_a_state_that_collapsed(make_results):
@@ -55,11 +55,11 @@ def test_gaps_are_not_measured_from_a_state_that_collapsed(make_results):
     assert rows[1][3] == "0.000"
 
 
-def test_energies_mark_every_point_that_is_not_proper(tables):
+def test_energies_mark_every_point_that_is_not_confirmed(tables):
     caption, rows = markdown_cells(tables / "energies.md")
     marks = [row[2].partition(" ")[2] for row in rows[1:]]
-    assert marks == ["", "", "(a)", "(a)", "(b)", "(c)", "(d)", "", "", ""]
-    assert "a, partial; b, improper; c, unconverged; d, failed" in caption
+    assert marks == ["", "", "(a)", "(a)", "(b)", "(b)", "(b)", "", "", ""]
+    assert "a, doubtful; b, missing" in caption
 
 
 def test_optimizers_are_credited_only_with_the_chosen_solution(tables):

@@ -48,10 +48,11 @@ def test_every_value_passes_or_says_why_it_cannot(results, name):
     assert comparison.query("status == 'cannot match'")["note"].notna().all()
 
 
-def test_golabs_second_state_is_reported_as_ambiguous(results):
+def test_golabs_second_state_has_a_second_description_and_no_doubt(results):
     second = results("golab-beo")[1]["states"].query("root == 2").iloc[0]
     assert (second["verdict"], second["ci_root"]) == ("proper", 2)
-    assert all(words in second["reason"] for words in ("Ambiguous", "1.47 mEh", "0.9971"))
+    assert all(words in second["reason"] for words in ("1.47 mEh", "0.9971"))
+    assert (second["identity"], second["doubts"]) == ("confirmed", "")
 
 
 def test_amplitudes_are_normalized_and_each_state_is_its_own_ci_root(results):

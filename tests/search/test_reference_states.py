@@ -49,10 +49,14 @@ def test_lih_overlaps(tmp_path):
 
 
 def test_beo_complete_space(tmp_path):
-    states = run_tables(beo([1, 2, 3]), tmp_path)["states"]
-    energies = [-89.533651769, -89.424472168, -89.127544202]
-    assert list(states["energy_hartree"]) == pytest.approx(energies, abs=1e-7)
+    """The third state is 4σ → 6σ, which a wider active space holds from the start."""
+    tables = run_tables(beo([1, 2, 3]), tmp_path)
+    states = tables["states"]
+    energies = [-89.533651769, -89.424472168]
+    assert list(states["energy_hartree"][:2]) == pytest.approx(energies, abs=1e-7)
     assert set(states["verdict"]) == {"proper"}
+    assert at_energy(tables["solutions"], -89.127544202).verdict == "proper"  # a higher state
+    assert states["energy_hartree"][2] < -89.127544202 - 0.03
 
 
 def test_beo_with_four_configurations(tmp_path):
@@ -68,7 +72,7 @@ def test_beo_with_four_configurations(tmp_path):
         assert (row.root, row.verdict, row.ci_root, row.instabilities) == expected
     ground, second, third = tables["states"].itertuples()
     assert second.energy_hartree == pytest.approx(-89.385715764, abs=1e-7)  # the upper bound wins
-    assert "Ambiguous" in second.reason
+    assert "1.47 mEh below (overlap 0.9971)" in second.reason
     assert negative_excitations(tables, 2) == pytest.approx([-2.6145], abs=1e-3)
     # Lower solutions of the same rank exist for the other two, so the rule prefers them.
     assert (ground.verdict, third.verdict, third.ci_root) == ("proper", "partial", 2)

@@ -7,8 +7,8 @@ from dataclasses import dataclass
 from typing import NamedTuple
 
 from saddlewalk.analysis.branches import Grid, Leads
+from saddlewalk.analysis.choice import Choice, Chosen, assess
 from saddlewalk.analysis.evidence import DEGENERATE
-from saddlewalk.analysis.selection import Choice, Chosen, assess
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.tables import Row
 
@@ -27,7 +27,8 @@ class Event(NamedTuple):
     def row(self) -> Row:
         """Return its row of events.csv, which gives its own place between two scan points."""
         return {
-            self.variable: self.value, "root": self.root, "event": self.event,
+            "variable_name": self.variable, "variable_value": self.value,
+            "root": self.root, "event": self.event,
             "energy_hartree": self.energy_hartree, "description": self.description,
         }  # fmt: skip
 

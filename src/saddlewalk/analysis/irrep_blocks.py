@@ -6,7 +6,6 @@ variations that lead to different irreps. Each block can thus be examined on its
 
 from __future__ import annotations
 
-import itertools
 from dataclasses import replace
 from functools import lru_cache
 from typing import NamedTuple
@@ -19,8 +18,9 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.linalg.subspace import BlockDiagonal
+from saddlewalk.spaces.configurations import fillings
 from saddlewalk.spaces.csf import CsfBasis, csf_basis
-from saddlewalk.spaces.definition import Occupations, Space, ordered_counts
+from saddlewalk.spaces.definition import Space, ordered_counts
 from saddlewalk.spaces.rotations import OrbitalLayout, nonredundant_pairs
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -132,17 +132,9 @@ def _space_in_c1(space: Space, bases: list[CsfBasis]) -> Space:
         return free
     # Restrictions count the electrons of a degenerate pair together, which C1 cannot express.
     shells = {tuple(row) for basis in bases if basis.size for row in basis.configurations.tolist()}
-    listed = tuple(filling for row in sorted(shells) for filling in _fillings(space, row))
+    sizes = [shell.size for shell in space.active_shells]
+    listed = tuple(filling for row in sorted(shells) for filling in fillings(sizes, row))
     return replace(free, configurations=listed, hole_limits=(), particle_limits=(), paired=False)
-
-
-def _fillings(space: Space, occupations: Occupations) -> list[Occupations]:
-    """List the ways to share each shell's electrons among its orbitals."""
-    ways = (
-        [way for way in itertools.product(range(3), repeat=shell.size) if sum(way) == count]
-        for shell, count in zip(space.active_shells, occupations, strict=True)
-    )
-    return [sum(choice, ()) for choice in itertools.product(*ways)]
 
 
 def _embedding(part: CsfBasis, whole: CsfBasis) -> sparse.csr_array:

@@ -1,49 +1,25 @@
 """Which solution stands for each root, at every point of a scan.
 
-The best verdict comes first; then continuity along the scan; then being CI root N, which makes
-the energy an upper bound; then the lowest energy. Lowest energy alone would pick impostors.
+``identity`` says which solutions describe state N. Among those the best verdict comes first; then
+continuity along the scan; then being CI root N, which makes the energy an upper bound; then the
+lowest energy. A verdict never chooses between different states.
 """
 
 from __future__ import annotations
 
 import math
-from collections import defaultdict
 from collections.abc import Sequence
-from typing import NamedTuple
+from dataclasses import replace
 
-from saddlewalk.analysis.doubts import Doubt, DoubtKind
-from saddlewalk.analysis.evidence import DEGENERATE
+from saddlewalk.analysis.choice import Choice, Chosen, assess
+from saddlewalk.analysis.continuity import smoothest
+from saddlewalk.analysis.doubts import DoubtKind
+from saddlewalk.analysis.identity import PURE, RESOLUTION, Assigned, Assignment, assign
 from saddlewalk.analysis.solutions import SAME_ENERGY, Pool, Solution, energy_order
-from saddlewalk.analysis.verdict import Judgement, Verdict, above_bound, fitting_roots, judge
+from saddlewalk.analysis.verdict import Verdict, above_bound, fitting_roots
+from saddlewalk.arrays import HARTREE_IN_EV
 
-SAME_STATE = 0.5  # solutions that overlap more than this describe one state
-
-
-class Choice(NamedTuple):
-    """A solution as judged for one root."""
-
-    solution: Solution
-    root: int
-    judgement: Judgement
-    doubts: tuple[Doubt, ...] = ()
-
-    def doubting(self, kind: DoubtKind, sentence: str) -> Choice:
-        """Return the same choice with a further doubt, which its reason mentions too."""
-        doubts = (*self.doubts, Doubt(kind, sentence))
-        return self._replace(judgement=self.judgement.adding(sentence), doubts=doubts)
-
-    @property
-    def fits(self) -> bool:
-        """Whether the solution can stand for the root."""
-        return self.judgement.verdict in (Verdict.PROPER, Verdict.PARTIAL)
-
-    @property
-    def is_upper_bound(self) -> bool:
-        evidence = self.solution.evidence
-        return evidence.ci_root <= self.root < evidence.ci_root + evidence.degeneracy
-
-
-Chosen = dict[int, Choice]  # by root, at one geometry
+_ALIKE = 0.9  # two descriptions of a state that overlap more are as good as each other
 
 
 def select(
@@ -54,191 +30,163 @@ def select(
     Args:
         neighbours: For each pool, the positions of those next to it in the scan.
     """
-    chosen: list[Chosen] = [{} for _ in pools]
+    assignments = [numbered_states(pool, gradient_norm) for pool in pools]
+    picked: list[dict[Assigned, Solution]] = [{} for _ in pools]
     for root in range(1, roots + 1):
+        states = [found.states[root - 1 : root] for found in assignments]
         rivals = [
-            _best_verdicts(pool, root, lower, gradient_norm)
-            for pool, lower in zip(pools, chosen, strict=True)
+            _best_descriptions(own[0], root, pool, gradient_norm) if own else []
+            for own, pool in zip(states, pools, strict=True)
         ]
-        winners = {k: min(found, key=_preference) for k, found in enumerate(rivals) if found}
-        on_branches = [_continuable(*pair) for pair in zip(rivals, pools, strict=True)]
-        winners |= _along_branches(on_branches)
-        _shift_jumps(winners, on_branches, neighbours)
-        for k, winner in winners.items():
-            chosen[k][root] = _noting_rivals(winner, pools[k], chosen[k], gradient_norm)
+        for position, winner in smoothest(rivals, neighbours).items():
+            picked[position][states[position][0]] = winner.solution
+    return [
+        _Judge(pool, assignment, solutions, gradient_norm).choices(roots)
+        for pool, assignment, solutions in zip(pools, assignments, picked, strict=True)
+    ]
+
+
+def select_by_verdict(pool: Pool, roots: int, gradient_norm: float) -> Chosen:
+    """Choose without knowing the states: for each root, the best that was sought for it or fits."""
+    chosen: Chosen = {}
+    for root in range(1, roots + 1):
+        if best := _best_attempt(pool.solutions, root, pool, chosen, gradient_norm):
+            chosen[root] = best
     return chosen
 
 
-def assess(
-    solution: Solution, root: int, pool: Pool, chosen: Chosen, gradient_norm: float
-) -> Choice:
-    """Judge a solution as a root, given the choices for the lower roots."""
-    judgement = judge(solution.evidence, root, gradient_norm)
-    if judgement.verdict != Verdict.UNCONVERGED:
-        for lower in (choice for choice in chosen.values() if choice.root < root and choice.fits):
-            if (size := pool.overlap(solution, lower.solution)) > SAME_STATE:
-                reason = (
-                    f"A copy of the state chosen for root {lower.root}: they overlap by {size:.3f}."
-                )
-                if judgement.verdict == Verdict.IMPROPER:
-                    reason += f" {judgement.reason}"
-                return Choice(solution, root, Judgement(Verdict.IMPROPER, reason))
-    choice = Choice(solution, root, judgement)
-    too_high = above_bound(solution.energy, root, pool.upper_bounds.get(root, math.inf))
-    return choice._replace(judgement=too_high) if choice.fits and too_high else choice
-
-
-def natural_choice(solution: Solution, pool: Pool, chosen: Chosen, gradient_norm: float) -> Choice:
-    """Judge a solution as the root it was chosen for, or fits, or else was sought for."""
-    for choice in chosen.values():
-        if choice.solution is solution:
-            return choice
-    roots = (
-        fitting_roots(solution.evidence) or solution.sought or [solution.evidence.index_real + 1]
-    )
-    return assess(solution, min(roots), pool, chosen, gradient_norm)
+def numbered_states(pool: Pool, gradient_norm: float) -> Assignment:
+    """Return the states in the order of their best descriptions; root N is the Nth."""
+    if not pool.known:
+        return Assignment([], [], [])
+    assignment, states = assign(pool, pool.known, gradient_norm), []
+    for root, state in enumerate(assignment.states, start=1):
+        best = _best_descriptions(state, root, pool, gradient_norm)
+        energy = min(best, key=lambda c: c.preference).solution.energy if best else state.energy
+        states.append(replace(state, energy=energy))
+    return assignment._replace(states=sorted(states, key=lambda s: energy_order(s.energy)))
 
 
 def worth_following(pool: Pool, roots: int, gradient_norm: float) -> list[Choice]:
-    """Return whatever fits a root at one geometry, and the choice for a root that nothing fits."""
+    """Return the choice for each root at one geometry, and whatever else fits a root."""
     chosen = select([pool], roots, gradient_norm)[0]
-    return [
-        choice
+    judged = (
+        (assess(solution, root, pool, chosen, gradient_norm), best)
         for root, best in chosen.items()
-        for choice in _candidates(pool, root, chosen, gradient_norm)
-        if choice.fits or choice.solution is best.solution
-    ]
-
-
-def _candidates(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -> list[Choice]:
-    return [
-        assess(solution, root, pool, lower, gradient_norm)
         for solution in pool.solutions
-        if root in solution.sought or root in fitting_roots(solution.evidence)
-    ]
+    )
+    return [choice for choice, best in judged if choice.fits or choice.solution is best.solution]
 
 
-def _best_verdicts(pool: Pool, root: int, lower: Chosen, gradient_norm: float) -> list[Choice]:
-    def standing(choice: Choice) -> tuple[int, float]:
+def _standing(choice: Choice) -> tuple[int, bool]:
+    return choice.judgement.verdict.rank, choice.solution.evidence.looks_spurious
+
+
+def _best_descriptions(
+    state: Assigned, root: int, pool: Pool, gradient_norm: float
+) -> list[Choice]:
+    judged = [assess(solution, root, pool, {}, gradient_norm) for solution in state.purities]
+    best = min(map(_standing, judged), default=None)
+    return [choice for choice in judged if _standing(choice) == best]
+
+
+def _best_attempt(
+    solutions: list[Solution], root: int, pool: Pool, lower: Chosen, gradient_norm: float
+) -> Choice | None:
+    def standing(choice: Choice) -> tuple[int, float, tuple[bool, float]]:
         evidence, verdict = choice.solution.evidence, choice.judgement.verdict
         if verdict == Verdict.UNCONVERGED:
-            return verdict.rank, evidence.gradient_norm
-        if choice.fits:
-            return verdict.rank, evidence.looks_spurious
-        # Of the improper points, the one nearest the state-averaged energy is the most telling.
-        estimate = pool.upper_bounds.get(root, evidence.energy)
-        return verdict.rank, energy_order(abs(evidence.energy - estimate))
+            flaw = evidence.gradient_norm
+        elif choice.fits:
+            flaw = evidence.looks_spurious
+        else:  # the point nearest the state-averaged energy is the most telling
+            flaw = energy_order(abs(evidence.energy - pool.upper_bounds.get(root, evidence.energy)))
+        return verdict.rank, flaw, choice.preference
 
-    candidates = _candidates(pool, root, lower, gradient_norm)
-    best = min(map(standing, candidates), default=None)
-    return [choice for choice in candidates if standing(choice) == best]
+    candidates = (
+        assess(solution, root, pool, lower, gradient_norm)
+        for solution in solutions
+        if root in solution.sought or root in fitting_roots(solution.evidence)
+    )
+    return min(candidates, key=standing, default=None)
 
 
-def _preference(choice: Choice) -> tuple[bool, float]:
-    return not choice.is_upper_bound, energy_order(choice.solution.energy)
+class _Judge:
+    """Gives the solutions picked at one geometry their root numbers, verdicts and doubts."""
 
+    def __init__(
+        self,
+        pool: Pool,
+        assignment: Assignment,
+        picked: dict[Assigned, Solution],
+        gradient_norm: float,
+    ) -> None:
+        self._pool, self._assignment, self._picked = pool, assignment, picked
+        self._tolerance = gradient_norm
+        self._chosen: Chosen = {}
 
-def _continuable(rivals: list[Choice], pool: Pool) -> list[Choice]:
-    """Return the rivals for which continuity is an argument.
+    def choices(self, roots: int) -> Chosen:
+        # Continuity may have picked a description that lies on the other side of a neighbour.
+        states = sorted(self._assignment.states[:roots], key=self._energy)
+        for root, state in enumerate(states, start=1):
+            if state in self._picked:
+                self._chosen[root] = self._found(root, state, states[: root - 1])
+            elif attempt := self._missing(root, state):
+                self._chosen[root] = attempt
+        return self._chosen
 
-    It is none for a solution above a different state that is as good a bound: past a crossing,
-    it would keep the ground state on the upper curve.
-    """
-    return [
-        choice
-        for choice in rivals
-        if choice.solution.branch is not None
-        and not any(
-            other.is_upper_bound >= choice.is_upper_bound
-            for other in _other_states_below(choice, rivals, pool)
+    def _energy(self, state: Assigned) -> float:
+        return energy_order(self._picked.get(state, state).energy)
+
+    def _assess(self, solution: Solution, root: int) -> Choice:
+        return assess(solution, root, self._pool, self._chosen, self._tolerance)
+
+    def _found(self, root: int, state: Assigned, lower: list[Assigned]) -> Choice:
+        solution = self._picked[state]
+        skipped = tuple(s for s in self._assignment.skipped if s.energy < solution.energy)
+        choice = self._assess(solution, root)._replace(skipped=skipped)
+        if (purity := state.purities[solution]) < PURE:
+            sentence = f"Only {purity:.0%} of it is one state; the rest belongs to others."
+            choice = choice.doubting(DoubtKind.MIXED, sentence)
+        if gaps := [str(k) for k, other in enumerate(lower, start=1) if not other.purities]:
+            sentence = f"Its number rests on an estimate for the missing root {', '.join(gaps)}."
+            choice = choice.doubting(DoubtKind.LOWER_MISSING, sentence)
+        bound = self._pool.upper_bounds.get(root, math.inf)
+        if above_bound(solution.energy, root, bound):
+            gap = HARTREE_IN_EV * (solution.energy - bound)
+            sentence = f"It lies {gap:.2f} eV above an upper bound to state {root}."
+            choice = choice.doubting(DoubtKind.TOO_HIGH, sentence)
+        return self._noting_rivals(choice, state)
+
+    def _noting_rivals(self, choice: Choice, state: Assigned) -> Choice:
+        """Mention each other description that is as good. Only an unlike one is a doubt."""
+        for other in sorted(state.purities, key=lambda solution: solution.energy):
+            gap, rival = other.energy - choice.solution.energy, self._assess(other, choice.root)
+            if abs(gap) > SAME_ENERGY and rival.fits and _standing(rival) == _standing(choice):
+                size = self._pool.overlap(other, choice.solution)
+                sentence = (
+                    f"Another {rival.judgement.verdict} solution for this state lies "
+                    f"{1000 * abs(gap):.3g} mEh {'above' if gap > 0 else 'below'} "
+                    f"(overlap {size:.4f})."
+                )
+                if size < _ALIKE and abs(gap) > RESOLUTION:
+                    choice = choice.doubting(DoubtKind.RIVAL, sentence)
+                else:
+                    choice = choice._replace(judgement=choice.judgement.adding(sentence))
+        return choice
+
+    def _missing(self, root: int, state: Assigned) -> Choice | None:
+        """Return the point that came nearest, or else the best of the runs for this root."""
+        pool, known = self._pool, self._pool.known
+        assert known is not None
+        spare = [s for s in pool.solutions if s not in self._picked.values()]
+        weights = {s: known.weights(s.wavefunction)[state.reference] for s in spare}
+        nearest = max(spare, key=weights.__getitem__, default=None)
+        attempt = self._assess(nearest, root) if nearest and weights[nearest] > PURE else None
+        for solutions in (spare, pool.solutions):
+            attempt = attempt or _best_attempt(solutions, root, pool, self._chosen, self._tolerance)
+        sentence = (
+            f"No stationary point was found for the state {state.surveyed.character}, near "
+            f"{state.energy:.3f} hartree."
         )
-    ]
-
-
-def _along_branches(candidates: list[list[Choice]]) -> dict[int, Choice]:
-    """Cover the scan with as few branches as may be, the longest first."""
-    branches: dict[int | None, dict[int, Choice]] = defaultdict(dict)
-    for position, choices in enumerate(candidates):
-        for choice in choices:
-            branches[choice.solution.branch][position] = choice
-
-    def merit(stretch: dict[int, Choice]) -> tuple[int, int, float]:
-        flips, energies = zip(*map(_preference, stretch.values()), strict=True)
-        return -len(stretch), sum(flips), sum(energies)
-
-    covered: dict[int, Choice] = {}
-    stretches = list(branches.values())
-    while stretches := [stretch for stretch in stretches if len(stretch) > 1]:
-        covered |= min(stretches, key=merit)
-        stretches = [
-            {k: c for k, c in stretch.items() if k not in covered} for stretch in stretches
-        ]
-    return covered
-
-
-def _shift_jumps(
-    winners: dict[int, Choice], candidates: list[list[Choice]], neighbours: Sequence[list[int]]
-) -> None:
-    """Beside a jump, either branch is as continuous as the other: let the later rules decide."""
-
-    def links(choice: Choice, position: int) -> int:
-        beside = (winners[k].solution.branch for k in neighbours[position] if k in winners)
-        return sum(branch == choice.solution.branch for branch in beside)
-
-    waiting = list(range(len(neighbours)))
-    while waiting:
-        position = waiting.pop()
-        for choice in candidates[position]:
-            held = winners[position]
-            as_continuous = links(choice, position) >= max(links(held, position), 1)
-            if as_continuous and _preference(choice) < _preference(held):
-                winners[position] = choice
-                waiting += neighbours[position]
-
-
-def _other_states_below(choice: Choice, others: list[Choice], pool: Pool) -> list[Choice]:
-    return [
-        other
-        for other in others
-        if other.solution.energy < choice.solution.energy - DEGENERATE
-        and pool.overlap(other.solution, choice.solution) < SAME_STATE
-    ]
-
-
-def _noting_rivals(winner: Choice, pool: Pool, lower: Chosen, gradient_norm: float) -> Choice:
-    """Add a doubt for whatever else could stand for this root, and for a wrong order."""
-    judgement, solution = winner.judgement, winner.solution
-    candidates = _candidates(pool, winner.root, lower, gradient_norm) if winner.fits else []
-    others = [
-        c for c in candidates if c.fits and abs(c.solution.energy - solution.energy) > SAME_ENERGY
-    ]
-    below = _other_states_below(winner, others, pool)
-    for other in sorted(others, key=lambda other: other.solution.energy):
-        gap = 1000 * (other.solution.energy - solution.energy)
-        size = pool.overlap(other.solution, solution)
-        facts = (
-            f"{other.judgement.verdict} solution {abs(gap):.3g} mEh "
-            f"{'above' if gap > 0 else 'below'} (overlap {size:.4f})"
-        )
-        if other in below:
-            winner = winner.doubting(
-                DoubtKind.RIVAL, f"Ambiguous: a {facts} fits too, so this may be a higher state."
-            )
-        elif other.judgement.verdict == judgement.verdict:
-            winner = winner.doubting(DoubtKind.RIVAL, f"Ambiguous: a {facts} competes with it.")
-    # Whatever its verdict, CI root N bounds the exact state N from above.
-    bounds = [c for c in candidates if c.is_upper_bound and not c.fits]
-    if rejected := _other_states_below(winner, bounds, pool):
-        gap = 1000 * (solution.energy - min(c.solution.energy for c in rejected))
-        winner = winner.doubting(
-            DoubtKind.RIVAL,
-            f"Ambiguous: a rejected solution {gap:.3g} mEh below is CI root {winner.root}, an "
-            "upper bound, so this may be a higher state.",
-        )
-    if winner.fits and any(
-        c.fits and c.solution.energy > solution.energy + DEGENERATE for c in lower.values()
-    ):
-        winner = winner.doubting(
-            DoubtKind.ORDER, "It lies below the state chosen for a lower root."
-        )
-    return winner
+        return attempt and attempt.doubting(DoubtKind.NOT_FOUND, sentence)

@@ -10,6 +10,7 @@ from typing import TypeVar
 import numpy as np
 
 from saddlewalk.analysis.evidence import Evidence
+from saddlewalk.analysis.known_states import KnownStates
 from saddlewalk.arrays import Array
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
@@ -71,11 +72,15 @@ class Pool:
 
     Args:
         upper_bounds: For each excited root N, the energy of CI root N in averaged orbitals.
+
+    Attributes:
+        known: The survey and the reference states. Without them, only verdicts can choose.
     """
 
     def __init__(self, basis_overlap: Array, upper_bounds: dict[int, float] | None = None) -> None:
         self.basis_overlap, self.upper_bounds = basis_overlap, upper_bounds or {}
         self.solutions: list[Solution] = []
+        self.known: KnownStates | None = None
         self._overlaps: dict[frozenset[str], float] = {}
 
     def overlap(self, a: Solution, b: Solution) -> float:

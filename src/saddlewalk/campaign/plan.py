@@ -125,6 +125,7 @@ class Plan(_SavedPlan):
             self.starts,
             named_starts=bool(campaign.starts),
             from_file=bool(campaign.space.orbitals_from),
+            picked_orbitals=isinstance(campaign.space.active, tuple),
             convergence=campaign.convergence,
             census=campaign.census,
         )

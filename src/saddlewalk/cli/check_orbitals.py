@@ -7,6 +7,7 @@ import numpy as np
 from saddlewalk.arrays import Array
 from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.orbital_list import compositions
 from saddlewalk.planning.description import symbols
 from saddlewalk.planning.planner import Planned
 from saddlewalk.spaces.definition import Shell
@@ -55,7 +56,7 @@ def print_orbitals(planned: Planned, everything: bool) -> None:
     )
     edge = np.append(np.flatnonzero(active > 0.2), space.n_core)
     near = range(max(edge.min() - _ORBITALS_AROUND, 0), edge.max() + 1 + _ORBITALS_AROUND)
-    compositions = listed.compositions(listed.coefficients)
+    made_of = compositions(listed.mol, listed.overlap, listed.coefficients)
     values = planned.plan.points[planned.reference].values
     place = ", ".join(f"{name} = {value:g}" for name, value in values.items())
     source = "The file's" if section.orbitals_from else "SCF"
@@ -69,7 +70,7 @@ def print_orbitals(planned: Planned, everything: bool) -> None:
                 f"{listed.energies[k]:.4f}",
                 f"{listed.occupations[k]:.2f}",
                 _role(core[k], active[k]),
-                compositions[k],
+                made_of[k],
             ]
             for k in np.argsort(listed.numbers)
             if everything or k in near
@@ -78,8 +79,8 @@ def print_orbitals(planned: Planned, everything: bool) -> None:
     if isinstance(section.active, tuple):
         out.print("\nActive orbitals, as configurations and results name them:")
         names = [spelt(shell.label) for shell in space.active_shells for _ in range(shell.size)]
-        compositions = listed.compositions(_columns(planned, space.active_shells))
-        print_table(["orbital", _COMPOSITION], zip(names, compositions, strict=True))
+        made_of = compositions(listed.mol, listed.overlap, _columns(planned, space.active_shells))
+        print_table(["orbital", _COMPOSITION], zip(names, made_of, strict=True))
 
 
 def _columns(planned: Planned, shells: list[Shell]) -> Array:

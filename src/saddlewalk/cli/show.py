@@ -27,6 +27,8 @@ def print_state(state: State) -> None:
     out.print(f"Energy: {state.energy:.10f} Eh")
     if verdict := notes.get("verdict"):
         out.print(f"As root {verdict['root']}:", verdict_text(verdict["verdict"]))
+        if "identity" in verdict:
+            out.print("Identity:", verdict_text(verdict["identity"]))
         out.print(verdict["reason"])
         if verdict["found_by"]:
             out.print(f"Found by: {verdict['found_by']}")

@@ -3,12 +3,13 @@
 from __future__ import annotations
 
 import math
+from collections.abc import Iterator
 from pathlib import Path
 
 from saddlewalk.cli.terminal import errors, out, print_table, verdict_text
 from saddlewalk.reporting.failures import describe_failures
-from saddlewalk.reporting.results import Results, term_of
-from saddlewalk.tables import TARGET
+from saddlewalk.reporting.results import Results, select, term_of
+from saddlewalk.tables import TARGET, Row
 
 _MOST_ROWS = 60
 _MOST_DOUBTS = 8
@@ -63,42 +64,66 @@ def _number(value: float, decimals: int) -> str:
     return "" if math.isnan(value) else f"{value:.{decimals}f}"
 
 
+def _subject(results: Results, row: Row) -> str:
+    return f"{term_of(row)} at {results.place(row)}" if results.scan else str(term_of(row))
+
+
+def _doubts(results: Results) -> Iterator[str]:
+    for row in select(results.states, {"verdict": "failed"}).to_dict("records"):
+        yield f"{_subject(results, row)}: {row['reason']}"
+    for row in results.table("doubts").to_dict("records"):
+        yield f"{_subject(results, row)} ({row['kind']}): {row['description']}"
+
+
+def _skipped(results: Results) -> Iterator[str]:
+    """Yield a line for each root that has skipped states just below it, naming the lowest."""
+    table = results.table("skipped")
+    for _, group in table.groupby([*results.scan, *TARGET], sort=False) if len(table) else ():
+        row, more = group.to_dict("records")[0], len(group) - 1
+        needs = f", which needs {row['needs']}" if row["needs"] else ""
+        yield (
+            f"Skipped below {_subject(results, row)}: {row['character']} near "
+            f"{row['energy_hartree']:.3f} Eh{needs}{f'; and {more} more' if more else ''}."
+        )
+
+
+def _print_some(lines: list[str], what: str) -> None:
+    for line in lines[:_MOST_DOUBTS]:
+        out.print(line)
+    if len(lines) > _MOST_DOUBTS:
+        out.print(f"The report has {len(lines) - _MOST_DOUBTS} more {what}.")
+
+
 def _print_states(results: Results) -> None:
     rows = results.states.to_dict("records")
     out.print()
     if len(rows) <= _MOST_ROWS:
         print_table(
-            [*map(results.heading, results.scan), "state", "energy / Eh", "verdict", "CI root"],
+            [*map(results.heading, results.scan), "state", "energy / Eh", "identity", "verdict"],
             (
                 [
                     *(f"{row[name]:.{results.decimals[name]}f}" for name in results.scan),
                     term_of(row),
                     _number(row["energy_hartree"], 9),
-                    verdict_text(row["verdict"]),
-                    _number(row["ci_root"], 0),
+                    verdict_text(row["identity"]),
+                    row["verdict"],
                 ]
                 for row in rows
             ),
         )
     else:
-        verdicts = list(dict.fromkeys(results.states["verdict"]))
+        identities = list(dict.fromkeys(results.states["identity"]))
         counts = {
-            term: results.rows("states", term)["verdict"].value_counts() for term in results.terms
+            term: results.rows("states", term)["identity"].value_counts() for term in results.terms
         }
         print_table(
-            ["state", *verdicts], ([t, *(n.get(v, 0) for v in verdicts)] for t, n in counts.items())
+            ["state", *identities],
+            ([t, *(n.get(v, 0) for v in identities)] for t, n in counts.items()),
         )
 
-    keys = [*results.scan, *TARGET]
-    doubted = {tuple(row[k] for k in keys) for row in results.table("doubts").to_dict("records")}
-    doubts = [r for r in rows if r["verdict"] != "proper" or tuple(r[k] for k in keys) in doubted]
     out.print()
-    for row in doubts[:_MOST_DOUBTS]:
-        place = f" at {results.place(row)}" if results.scan else ""
-        verb = "has" if row["verdict"] == "failed" else "is"
-        out.print(f"{term_of(row)}{place} {verb} {row['verdict']}. {row['reason']}")
-    if len(doubts) > _MOST_DOUBTS:
-        out.print(f"The report explains {len(doubts) - _MOST_DOUBTS} more doubtful rows.")
+    _print_some([*_doubts(results)], "doubts")
+    _print_some([*_skipped(results)], "lines on skipped states")
     scf = results.table("scf")
     if len(scf) and (failures := int((~scf["converged"]).sum())):
         out.print(f"The SCF did not converge at {failures} points; it only served as a start.")

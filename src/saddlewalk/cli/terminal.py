@@ -12,7 +12,7 @@ from rich.text import Text
 out = Console(markup=False, highlight=False, emoji=False, soft_wrap=True)
 errors = Console(markup=False, highlight=False, emoji=False, soft_wrap=True, stderr=True)
 
-_COLOURS = {"proper": "green", "partial": "yellow"}
+_COLOURS = {"confirmed": "green", "doubtful": "yellow", "proper": "green", "partial": "yellow"}
 
 
 def print_table(headings: Iterable[str], rows: Iterable[Iterable[object]]) -> None:
@@ -26,5 +26,5 @@ def print_table(headings: Iterable[str], rows: Iterable[Iterable[object]]) -> No
 
 
 def verdict_text(verdict: str) -> Text:
-    """Return a verdict in its colour."""
+    """Return an identity or a verdict in its colour."""
     return Text(verdict, style=_COLOURS.get(verdict, "red"))

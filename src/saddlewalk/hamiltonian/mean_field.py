@@ -2,13 +2,21 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
+from functools import partial
 from typing import NamedTuple
 
 import numpy as np
 from pyscf import mp, scf
 
 from saddlewalk.arrays import Array
+from saddlewalk.hamiltonian.atomic_shells import (
+    Filling,
+    electrons_by_momentum,
+    high_spin_filling,
+    neighbouring_configurations,
+    occupations_of,
+)
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import (
@@ -20,14 +28,20 @@ from saddlewalk.hamiltonian.orbitals import (
 from saddlewalk.hamiltonian.repulsion import StoredRepulsion
 
 _SCF_CYCLES = 80
-_EMPTY = 0.25  # a shell below this occupation per orbital counts as virtual
+_EMPTY = 0.1  # a shell below this occupation per orbital is virtual; one electron in f has 1/7
+_FULL = 1.95  # and above this it is closed; f¹³ has 13/7
+_LOWER_CONFIGURATION = 1e-6  # hartree; less is the same SCF solution, converged otherwise
+_SYMMETRIC = 1e-4  # the most that averaging changes the density matrix of a symmetric SCF
 
 
 @dataclass(frozen=True, eq=False)
 class MeanField:
-    """A restricted SCF solution of the lowest spin, as PySCF gives it.
+    """A restricted SCF solution. It only serves as a start, so it need not have converged.
 
-    It only serves as a start, so one that has not converged is still of use.
+    Attributes:
+        irrep: PySCF's number for the abelian irrep of its determinant.
+        symmetric: Whether that determinant has the density of the molecule's whole symmetry.
+            If not, the orbitals here are averages, whose degenerate shells share their electrons.
     """
 
     energy: float
@@ -35,6 +49,9 @@ class MeanField:
     coefficients: Array
     orbital_energies: Array
     occupations: Array
+    multiplicity: int = 1
+    irrep: int = 0
+    symmetric: bool = True
 
     def operator(self, overlap: Array, values: Array) -> Array:
         """Return Σ_i |i⟩ values_i ⟨i| between the basis functions."""
@@ -74,23 +91,98 @@ def pyscf_solver(hamiltonian: Hamiltonian) -> scf.hf.SCF:
     return solver
 
 
-def solve_mean_field(hamiltonian: Hamiltonian) -> MeanField:
+def solve_mean_field(hamiltonian: Hamiltonian, multiplicity: int | None = None) -> MeanField:
+    """Return the SCF of a spin, by default the lowest. An atom's is in its best configuration."""
+    own = with_spin(hamiltonian, multiplicity or hamiltonian.mol.spin + 1)
+    return completed(hamiltonian, determinant_of(own))
+
+
+def can_have(hamiltonian: Hamiltonian, multiplicity: int) -> bool:
+    """Tell whether the electrons can have a spin in this basis."""
+    electrons = hamiltonian.mol.nelectron
+    orbitals = sum(shells.shape[0] * shells.shape[2] for shells in hamiltonian.basis.values())
+    return multiplicity - 1 in range(electrons % 2, min(electrons, 2 * orbitals - electrons) + 1, 2)
+
+
+def with_spin(hamiltonian: Hamiltonian, multiplicity: int) -> Hamiltonian:
+    """Return the same Hamiltonian, with a molecule that tells PySCF this spin."""
+    mol = hamiltonian.mol.copy(deep=False)
+    mol.spin = multiplicity - 1
+    return replace(hamiltonian, mol=mol)
+
+
+def completed(hamiltonian: Hamiltonian, field: MeanField) -> MeanField:
+    """Return a determinant's SCF with the molecule's symmetry, and an atom's best configuration."""
+    if hamiltonian.mol.natm == 1:
+        field = _best_configuration(with_spin(hamiltonian, field.multiplicity), field)
+    return _symmetrized(hamiltonian, field)
+
+
+def determinant_of(hamiltonian: Hamiltonian, filling: Filling | None = None) -> MeanField:
     """Run the SCF; where plain DIIS fails, try a level shift. Keep the best attempt."""
     attempts = []
     for level_shift in (0.0, 0.5):
         solver = pyscf_solver(hamiltonian)
+        if filling:
+            solver.get_occ = partial(occupations_of, filling, hamiltonian.mol)
         solver.run(conv_tol=1e-10, conv_check=False, max_cycle=_SCF_CYCLES, level_shift=level_shift)
         fock = solver.get_fock(dm=solver.make_rdm1())  # without the level shift
-        orbitals = np.array(solver.mo_coeff)
+        orbitals, occupations = np.array(solver.mo_coeff), np.array(solver.mo_occ)
         energies = np.einsum("mi,mi->i", orbitals, np.asarray(fock) @ orbitals)
-        attempts.append(
-            MeanField(
-                float(solver.e_tot), bool(solver.converged), orbitals, energies, solver.mo_occ
-            )
-        )
+        irrep = int(np.bitwise_xor.reduce(solver.get_orbsym(solver.mo_coeff)[occupations == 1]))
+        ending = float(solver.e_tot), bool(solver.converged)
+        spin = int(hamiltonian.mol.spin)
+        attempts.append(MeanField(*ending, orbitals, energies, occupations, spin + 1, irrep))
         if solver.converged:
             break
     return min(attempts, key=lambda attempt: (not attempt.converged, attempt.energy))
+
+
+def _best_configuration(hamiltonian: Hamiltonian, field: MeanField) -> MeanField:
+    """Move electrons between an atom's shells for as long as that lowers the SCF energy.
+
+    The aufbau rule does not tell 4s from 3d: whichever is filled tends to stay so.
+    """
+    mol = hamiltonian.mol
+    electrons, tried = electrons_by_momentum(mol, field.coefficients, field.occupations), set()
+    while untried := [e for e in neighbouring_configurations(mol, electrons) if e not in tried]:
+        tried.update(untried)
+        for other in untried:
+            if filling := high_spin_filling(other, mol.spin):
+                found = determinant_of(hamiltonian, filling)
+                if found.energy < field.energy - _LOWER_CONFIGURATION:
+                    field, electrons = found, other
+    return field
+
+
+def _symmetrized(hamiltonian: Hamiltonian, field: MeanField) -> MeanField:
+    """Average the density and the Fock operator over the molecule's whole symmetry."""
+    if not (symmetry := hamiltonian.full_symmetry):
+        return field
+    orbitals, overlap = field.coefficients, hamiltonian.overlap
+    own = orbitals * field.occupations @ orbitals.T
+    density = symmetry.averaged(own)
+    if abs(density - own).max() < _SYMMETRIC:
+        return field
+    if hamiltonian.group.linear and len(symmetry.axes) == 1:  # `diagonalize` averages over x and y
+        return replace(field, symmetric=False)
+    density = overlap @ density @ overlap
+    fock = overlap @ symmetry.averaged(orbitals * field.orbital_energies @ orbitals.T) @ overlap
+    columns = []
+    for shells in eigenorbitals(hamiltonian.basis, -density).values():
+        filled = expectation_values(shells, density)
+        for part in np.split(shells, [(filled > _FULL).sum(), (filled > _EMPTY).sum()], axis=2):
+            columns += list(diagonalize(part, fock)[1])
+    orbitals = np.hstack(columns)
+    energies, occupations = (expectation_values(orbitals[None], o) for o in (fock, density))
+    order = np.lexsort((energies.round(7), occupations <= _EMPTY))
+    return replace(
+        field,
+        coefficients=orbitals[:, order],
+        orbital_energies=energies[order],
+        occupations=occupations[order],
+        symmetric=False,
+    )
 
 
 def scf_orbitals(hamiltonian: Hamiltonian, field: MeanField) -> SpeciesOrbitals:
@@ -134,10 +226,12 @@ def mp2_natural_orbitals(hamiltonian: Hamiltonian, field: MeanField) -> SpeciesO
     """Return the natural orbitals of the unrelaxed MP2 density, the fullest first."""
     if field.occupations.all() or field.occupations.sum() < 2:
         return scf_orbitals(hamiltonian, field)  # nothing to correlate
-    solver = pyscf_solver(hamiltonian)
+    if (field.occupations % 1).any():  # an average of determinants has no MP2
+        return improved_virtuals(hamiltonian, field)
+    solver = pyscf_solver(with_spin(hamiltonian, field.multiplicity))
     solver.mo_coeff, solver.mo_occ = field.coefficients, field.occupations
     solver.mo_energy, solver.e_tot, solver.converged = field.orbital_energies, field.energy, True
-    if hamiltonian.mol.spin:
+    if field.multiplicity > 1:
         solver = solver.to_uhf()
     with np.errstate(all="ignore"):
         density = np.array(mp.MP2(solver).run().make_rdm1())

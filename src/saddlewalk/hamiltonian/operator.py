@@ -12,6 +12,7 @@ from pyscf import gto, scf
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule, declare_symmetry
+from saddlewalk.hamiltonian.operations import FullSymmetry
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, symmetry_basis
 from saddlewalk.hamiltonian.repulsion import (
     DirectRepulsion,
@@ -71,6 +72,14 @@ class Hamiltonian:
             and self.constant == self.mol.energy_nuc()
             and np.array_equal(self.one_electron, scf.hf.get_hcore(self.mol))
         )
+
+    @cached_property
+    def full_symmetry(self) -> FullSymmetry | None:
+        """The molecule's whole group, if it has degenerate levels. That of a model is unknown."""
+        if not isinstance(self.system, Molecule):
+            return None
+        symmetry = FullSymmetry.of(self.system, self.mol)
+        return symmetry if symmetry.has_degenerate_levels else None
 
     @property
     def shell_counts(self) -> dict[str, int]:

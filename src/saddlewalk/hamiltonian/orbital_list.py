@@ -3,15 +3,25 @@
 from __future__ import annotations
 
 from collections import Counter
-from dataclasses import dataclass
+from collections.abc import Iterable
+from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
 from pyscf import gto
 from pyscf.mcscf import avas
+from scipy.optimize import linear_sum_assignment
 
 from saddlewalk.arrays import Array
-from saddlewalk.hamiltonian.mean_field import MeanField, scf_orbitals, shell_table
+from saddlewalk.hamiltonian.mean_field import (
+    MeanField,
+    can_have,
+    completed,
+    determinant_of,
+    scf_orbitals,
+    shell_table,
+    solve_mean_field,
+)
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, eigenorbitals, expectation_values
 from saddlewalk.inputs.atomic_labels import AtomicLabel
@@ -71,17 +81,18 @@ class OrbitalList:
             seen[name] += 1
         return shells
 
-    def compositions(self, orbitals: Array) -> list[str]:
-        """Name the leading atomic orbitals of each column, with their Löwdin weights."""
-        scale = np.sqrt(np.diag(self.overlap))  # Cartesian functions are not normalized
-        values, vectors = np.linalg.eigh(self.overlap / np.outer(scale, scale))
-        weights = (vectors * np.sqrt(abs(values)) @ vectors.T @ (scale[:, None] * orbitals)) ** 2
-        if self.mol.natm:  # a basis has several radial functions where a chemist sees one
-            labels = atomic_labels(self.mol)
-            names = [str(label._replace(shell=label.shell[-1])) for label in labels]
-        else:
-            names = [f"function {k + 1}" for k in range(len(weights))]
-        return [_leading(names, column) for column in weights.T]
+
+def compositions(mol: gto.Mole, overlap: Array, orbitals: Array) -> list[str]:
+    """Name the leading atomic orbitals of each column, with their Löwdin weights."""
+    scale = np.sqrt(np.diag(overlap))  # Cartesian functions are not normalized
+    values, vectors = np.linalg.eigh(overlap / np.outer(scale, scale))
+    weights = (vectors * np.sqrt(abs(values)) @ vectors.T @ (scale[:, None] * orbitals)) ** 2
+    if mol.natm:  # a basis has several radial functions where a chemist sees one
+        labels = atomic_labels(mol)
+        names = [str(label._replace(shell=label.shell[-1])) for label in labels]
+    else:
+        names = [f"function {k + 1}" for k in range(len(weights))]
+    return [_leading(names, column) for column in weights.T]
 
 
 def _leading(names: list[str], weights: Array) -> str:
@@ -146,3 +157,22 @@ def atomic_valence_space(listed: OrbitalList, targets: list[int]) -> tuple[Array
         for part in (orbitals[:, :n_core], orbitals[:, n_core : n_core + n_active])
     )
     return core, active
+
+
+def lowest_scf_list(hamiltonian: Hamiltonian, multiplicities: Iterable[int]) -> OrbitalList:
+    """Return the orbitals of the lowest SCF among these spins and the lowest spin.
+
+    Each has the number of its counterpart in the plain SCF of the lowest spin, so that a number
+    means one orbital whichever states are asked for.
+    """
+    plain = determinant_of(hamiltonian)
+    numbered = scf_list(hamiltonian, plain)
+    spins = {m for m in multiplicities if can_have(hamiltonian, m)} - {plain.multiplicity}
+    fields = [completed(hamiltonian, plain), *(solve_mean_field(hamiltonian, m) for m in spins)]
+    lowest = min(fields, key=lambda field: (round(field.energy, 6), field.multiplicity))
+    if lowest is plain:
+        return numbered
+    listed = scf_list(hamiltonian, lowest)
+    likeness = (listed.coefficients.T @ listed.overlap @ numbered.coefficients) ** 2
+    counterparts = linear_sum_assignment(likeness.round(6), maximize=True)[1]
+    return replace(listed, numbers=(counterparts + 1).tolist())

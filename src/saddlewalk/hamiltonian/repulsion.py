@@ -38,6 +38,9 @@ class Repulsion(Protocol):
             sums: Shape (k, occupied): which occupied orbitals each k adds up.
         """
 
+    def between(self, left: Array, right: Array) -> Array:
+        """Return (tu|vw) with t and v among the ``left`` orbitals, u and w among the ``right``."""
+
 
 @dataclass(frozen=True, eq=False)
 class StoredRepulsion:
@@ -58,6 +61,11 @@ class StoredRepulsion:
             return _second_half(self.values[None] * summed * orbitals, orbitals, sums)
         half = ao2mo.incore.half_e1(self.values, (summed, orbitals), compact=False)
         return _second_half(half, orbitals, sums)
+
+    def between(self, left: Array, right: Array) -> Array:
+        if len(left) == 1:
+            return self.values.item() * np.multiply.outer(left.T @ right, left.T @ right)
+        return _general(self.values, left, right)
 
 
 @dataclass(frozen=True, eq=False)
@@ -89,6 +97,9 @@ class DirectRepulsion:
                 ).T
         return _second_half(half, orbitals, sums)
 
+    def between(self, left: Array, right: Array) -> Array:
+        return _general(self.mol, left, right)
+
 
 @dataclass(frozen=True, eq=False)
 class FittedRepulsion:
@@ -107,6 +118,15 @@ class FittedRepulsion:
         exchange = np.tensordot(summed, factors, (0, 0)).transpose(0, 2, 1, 3)
         half = summed[:, :, :occupied].reshape(len(factors), -1).T @ self.values
         return _to_orbitals(half, orbitals, orbitals).reshape(count, occupied, size, size), exchange
+
+    def between(self, left: Array, right: Array) -> Array:
+        factors = _to_orbitals(self.values, left, right)
+        return np.tensordot(factors, factors, (0, 0))
+
+
+def _general(source: Array | gto.Mole, left: Array, right: Array) -> Array:
+    shape = (left.shape[1], right.shape[1]) * 2
+    return np.reshape(ao2mo.general(source, (left, right) * 2, compact=False), shape)
 
 
 def _second_half(half: Array, orbitals: Array, sums: Array) -> tuple[Array, Array]:

@@ -8,11 +8,13 @@ from pathlib import Path
 import pandas as pd
 
 from saddlewalk.analysis.branches import Grid
+from saddlewalk.analysis.doubts import DoubtKind, Identity
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.failures import FAILURES
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
 from saddlewalk.reporting.catalogue import TABLES
+from saddlewalk.reporting.variables import key_of
 from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET
 
@@ -65,8 +67,9 @@ def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
     table = pd.DataFrame(wanted, columns=keys)
     if len(states):
         table = table.merge(states, on=keys, how="left")
-    table = table.reindex(columns=list(dict.fromkeys([*table, "verdict", "reason"])))
     failed = {"verdict": "failed", "reason": "A job for this state failed; see the logs folder."}
+    failed |= {"identity": Identity.MISSING.value, "doubts": DoubtKind.NOT_FOUND.value}
+    table = table.reindex(columns=list(dict.fromkeys([*table, *failed])))
     return table.astype(dict.fromkeys(failed, object)).fillna(failed)
 
 
@@ -90,13 +93,14 @@ def _placed(plan: Plan, table: pd.DataFrame, numbers: dict[tuple[int, str], str]
         ]
     for variable in plan.points[0].values:
         values = pd.Series([plan.points[k].values[variable] for k in table["point"]], dtype=float)
-        # A row may give its own place, between two scan points.
-        table[variable] = table[variable].fillna(values) if variable in table else values
-    return table.drop(columns="point")
+        if "variable_name" in table:  # an event has its own place, between two scan points
+            values = values.mask(table["variable_name"] == variable, table["variable_value"])
+        table[key_of(variable)] = values
+    return table.drop(columns=["point", "variable_name", "variable_value"], errors="ignore")
 
 
 def _in_declared_order(plan: Plan, name: str, table: pd.DataFrame) -> pd.DataFrame:
-    variables = [variable for variable in plan.points[0].values if variable in table]
+    variables = [key for key in map(key_of, plan.points[0].values) if key in table]
     declared = [c.name for c in TABLES[name].columns if not c.optional or c.name in table]
     if undeclared := set(table) - {*variables, *declared}:
         raise KeyError(f"The table {name} does not declare the columns {sorted(undeclared)}.")

@@ -6,6 +6,7 @@ import json
 
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.jobs.work import Work
+from saddlewalk.search.interaction import known_states
 from saddlewalk.search.pooling import averaged_bounds, solution_from
 from saddlewalk.search.runs import Runner
 from saddlewalk.tables import Row, Rows
@@ -13,7 +14,8 @@ from saddlewalk.tables import Row, Rows
 
 def pool_rows(table: str, pool: Pool) -> Rows:
     """Yield a row for each solution."""
-    return ((table, _solution_row(solution)) for solution in pool.solutions)
+    known = {"known": pool.known.name if pool.known else ""}
+    return ((table, _solution_row(solution) | known) for solution in pool.solutions)
 
 
 def _solution_row(solution: Solution) -> Row:
@@ -41,4 +43,6 @@ def _read_pool(runner: Runner, rows: list[Row]) -> Pool:
         solution.sought, solution.branch = set(history["sought"]), history["branch"]
         solution.hits = history["hits"]
         pool.solutions.append(solution)
+    if rows and rows[0]["known"]:
+        pool.known = known_states(runner, pool, rows[0]["known"])
     return pool

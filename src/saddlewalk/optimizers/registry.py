@@ -4,6 +4,7 @@ from saddlewalk.optimizers import (
     bacalis,
     descent,
     fixed_point,
+    keep_character,
     line_search,
     mode_control,
     mountain_pass,
@@ -17,6 +18,7 @@ OPTIMIZERS: dict[str, Optimizer] = {
     **trust_region.NAMED,
     **mode_control.NAMED,
     **newton.NAMED,
+    **keep_character.NAMED,
     **line_search.NAMED,
     **state_average.NAMED,
     **fixed_point.NAMED,
@@ -25,4 +27,4 @@ OPTIMIZERS: dict[str, Optimizer] = {
     **bacalis.NAMED,
 }
 
-DEFAULT_PORTFOLIO = ("trust-region", "mode-control")
+DEFAULT_PORTFOLIO = ("trust-region", "mode-control", "keep-character")

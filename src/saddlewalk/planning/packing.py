@@ -113,6 +113,8 @@ class _Builder:
             identity += [sector.model_dump(mode="json"), plan.starts, campaign]
         if optimizer := part.get("optimizer"):
             words += [f"root{part['root']}", optimizer.label]
+        if stage == "integrals":
+            identity.append(sorted({sector.multiplicity for sector in plan.sectors}))
         if stage == "properties":
             identity += [plan.campaign.references, code_version(PROPERTIES)]
         if stage == "census":  # its `root` only numbers the shares

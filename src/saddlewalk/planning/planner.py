@@ -76,6 +76,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
     if campaign.limits.memory_gb or not on_cluster:
         _check_memory(campaign, estimate)
     remarks += check_references(campaign, list(spaces.values()), resolver.available)
+    remarks += resolver.remarks
     if resolver.dropped:
         remarks.append(
             f"The basis is nearly linearly dependent: {resolver.dropped} functions are dropped."

@@ -14,10 +14,10 @@ from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.states import States
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.exchange.foreign_orbitals import ForeignOrbitals
-from saddlewalk.hamiltonian.mean_field import solve_mean_field
 from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.operations import FullSymmetry
 from saddlewalk.hamiltonian.operator import System, build_hamiltonian, one_particle_basis
-from saddlewalk.hamiltonian.orbital_list import OrbitalList, scf_list
+from saddlewalk.hamiltonian.orbital_list import OrbitalList, lowest_scf_list
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, expectation_values
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.planning.orbital_choice import FILE_KEY, Choice, choose, whole_shells
@@ -31,6 +31,8 @@ from saddlewalk.spaces.definition import (
     ordered_counts,
 )
 
+_ONE_SHELL = 1e-4  # hartree; rounded coordinates split degenerate orbitals by less
+
 
 class SpaceResolver:
     """Checks a campaign's space against the system at one point of the scan."""
@@ -39,6 +41,8 @@ class SpaceResolver:
         self, campaign: Campaign, system: System, foreign: ForeignOrbitals | None = None
     ) -> None:
         self._foreign = foreign
+        self._multiplicities = [states.multiplicity for states in campaign.states]
+        self.remarks: list[str] = []
         self._section, self._limits, self._system = campaign.space, campaign.limits, system
         self._group = point_group(system.group)
         try:
@@ -51,6 +55,8 @@ class SpaceResolver:
             mol = None
         if mol is None or mol.nelectron < 1:
             raise InputError("molecule.charge", "no electrons are left. Lower the charge.")
+        molecule = system if isinstance(system, Molecule) else None
+        self._degenerate = molecule and FullSymmetry.of(molecule, mol).has_degenerate_levels
         self.electrons: int = mol.nelectron
         self.available = {name: shells.shape[2] for name, shells in basis.items()}
         self.functions = len(overlap)
@@ -62,8 +68,7 @@ class SpaceResolver:
         """The file's orbitals, or else the SCF's. Counts by species do not need them."""
         if self._foreign and isinstance(self._system, Molecule):
             return self._foreign.projected(self._system)
-        hamiltonian = build_hamiltonian(self._system)
-        return scf_list(hamiltonian, solve_mean_field(hamiltonian))
+        return lowest_scf_list(build_hamiltonian(self._system), self._multiplicities)
 
     @cached_property
     def _choice(self) -> Choice | None:
@@ -200,6 +205,8 @@ class SpaceResolver:
             raise InputError(
                 "space.orbitals", f"the basis leaves only {total - n_core}. Ask for fewer."
             )
+        if self._degenerate and not self._group.linear:
+            self._note_split_shells({"electrons": n_core, "orbitals": n_core + orbitals})
         if self._group.name == "C1":
             return {"A": n_core}, {"A": orbitals}
         shells, end = self.listed.shells, n_core + orbitals
@@ -215,6 +222,18 @@ class SpaceResolver:
         parts = np.split(self.listed.coefficients[:, :end], [n_core], axis=1)
         core, active = (whole_shells(self.listed, part, "space.orbitals") for part in parts)
         return core, active
+
+    def _note_split_shells(self, edges: dict[str, int]) -> None:
+        listed = self.listed
+        for key, edge in edges.items():
+            if 0 < edge < len(listed.energies):
+                shell = np.flatnonzero(abs(listed.energies - listed.energies[edge]) < _ONE_SHELL)
+                if shell[0] < edge:
+                    numbers = ", ".join(map(str, sorted(listed.numbers[k] for k in shell)))
+                    self.remarks.append(
+                        f"space.{key} splits the degenerate orbitals {numbers}, so the components "
+                        "of a level will differ. Take in or leave out all of them."
+                    )
 
     def _restricted(self, space: Space) -> Space:
         section = self._section

@@ -24,7 +24,7 @@ from saddlewalk.tables import Row, Rows
 
 @dataclass(frozen=True, eq=False)
 class Judged:
-    """A solution as a root. It ``fits`` if its verdict is proper or partial."""
+    """A solution as a root. It is ``found`` if it was chosen, and is not missing."""
 
     site: Site
     sector: Sector
@@ -32,7 +32,8 @@ class Judged:
     solution: str
     energy: float
     verdict: str
-    fits: bool
+    found: bool
+    degeneracy: int
     chosen: bool
     ci_root: int
     branch: float
@@ -44,7 +45,7 @@ class Judged:
     @property
     def key(self) -> tuple[object, ...]:
         """All that a property of this state depends on."""
-        return self.solution, self.root, self.energy, self.fits
+        return self.solution, self.root, self.energy, self.found
 
     @property
     def symmetry(self) -> Row:

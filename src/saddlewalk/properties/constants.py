@@ -83,7 +83,7 @@ def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
     smooth = curve["sound"] & (branches == branches[lowest])
     stretch = curve[smooth & ((~smooth).cumsum() == (~smooth).cumsum()[lowest])]
     if not curve["sound"].loc[lowest - 1 : lowest + 1].all():
-        return {"note": f"The minimum {near} rests on a point that does not fit its root."}
+        return {"note": f"The minimum {near} rests on a point where the state is missing."}
     if not smooth.loc[lowest - 1 : lowest + 1].all():
         return {"note": f"The curve jumps between branches at its minimum, {near}."}
     if len(stretch) < FEWEST_POINTS:
@@ -103,8 +103,8 @@ def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
 
 
 def _caveats(curve: pd.DataFrame, lowest: int, followed: bool) -> Iterator[str]:
-    if (curve["verdict"].loc[lowest - 1 : lowest + 1] == "partial").any():
-        yield "The verdict at the minimum is partial."
+    if (curve["identity"].loc[lowest - 1 : lowest + 1] == "doubtful").any():
+        yield "The state is doubtful at the minimum."
     if curve.loc[curve["sound"], "energy_hartree"].min() < curve["energy_hartree"][lowest]:
         yield "This is a local minimum."
     if not followed:

@@ -7,7 +7,7 @@ from math import nan
 import pandas as pd
 
 from saddlewalk.properties.declaration import Tables
-from saddlewalk.tables import CANDIDATE_VERDICTS
+from saddlewalk.tables import FOUND
 
 STATE_SPECIFIC = "state-specific"
 
@@ -23,6 +23,6 @@ def all_curves(tables: Tables) -> pd.DataFrame:
 
 
 def sound_rows(curves: pd.DataFrame) -> pd.Series:
-    """Tell which rows stand for their state. A reference has no verdict."""
-    fitting = curves["verdict"].isin(CANDIDATE_VERDICTS) | curves["verdict"].isna()
+    """Tell which rows stand for their state. A reference has no identity."""
+    fitting = curves["identity"].isin(FOUND) | curves["identity"].isna()
     return fitting & curves["energy_hartree"].notna()

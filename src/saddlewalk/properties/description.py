@@ -28,7 +28,7 @@ _COMPOSITION = Table("composition", (*OF_STATE, *texts("configuration"), *number
 
 
 def _rows(state: Judged) -> Rows:
-    if state.fits:
+    if state.found:
         yield "properties", {"energy_hartree": state.energy} | _dipole(state)
         for orbital, occupation in state.wavefunction.natural_occupations():
             yield "occupations", {"orbital": orbital, "occupation": occupation}
@@ -49,7 +49,7 @@ def _add_excitation_energies(_: Scan, tables: Tables) -> None:
     """Measure from the state that lies lowest anywhere in the scan, requested or not."""
     if (table := tables.get("properties")) is None:
         return
-    states = tables["_judged"][tables["_judged"]["chosen"] & tables["_judged"]["fits"]]
+    states = tables["_judged"][tables["_judged"]["chosen"] & tables["_judged"]["found"]]
     lowest = states.loc[states["energy"].idxmin(), TARGET]
     curve = states[(states[TARGET] == lowest).all(axis=1)].set_index("point")["energy"]
     table["excitation_ev"] = (table["energy_hartree"] - table["point"].map(curve)) * HARTREE_IN_EV

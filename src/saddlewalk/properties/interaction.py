@@ -64,9 +64,9 @@ def _rows(here: PointStates) -> Rows:
 
 def _spin_rows(chosen: list[Judged]) -> Rows:
     """Yield the orthogonal states and the transitions among them, with phases as they come."""
-    states = [state for state in chosen if state.fits]
-    for state in (state for state in chosen if not state.fits):
-        note = f"Left out: the chosen point is {state.verdict}."
+    states = [state for state in chosen if state.found]
+    for state in (state for state in chosen if not state.found):
+        note = "Left out: the state is missing."
         yield "interaction", state.target | {"note": note}
     if len(states) > 1 and not within_reach(*(state.wavefunction for state in states)):
         note = "Not computed: the complete space of the active orbitals is too large."
@@ -77,7 +77,7 @@ def _spin_rows(chosen: list[Judged]) -> Rows:
         own = list(members)
         wavefunctions, energies = [s.wavefunction for s in own], [s.energy for s in own]
         blocks.append(interact(own[0].site.hamiltonian, wavefunctions, energies))
-        missing = [s.root for s in chosen if s.sector.irrep == irrep and not s.fits]
+        missing = [s.root for s in chosen if s.sector.irrep == irrep and not s.found]
         yield from _symmetry_rows(own, blocks[-1], missing)
     if len(states) > 1:
         mixing = block_diag(*(block.coefficients for block in blocks))

@@ -33,11 +33,11 @@ def _continuity(here: PointStates) -> Rows:
     """Yield the overlaps of a point's states with those of the previous point."""
     grid = here.grid
     behind = [k for k in grid.neighbours[here.position] if grid.rank[k] < grid.rank[here.position]]
-    states = [state for state in here.chosen if state.fits]
+    states = [state for state in here.chosen if state.found]
     if not (behind and isinstance(here.site.system, Molecule) and len(states) > 1):
         return
     previous = here.at(min(behind, key=grid.rank.__getitem__))
-    earlier = [state for state in previous.chosen if state.fits]
+    earlier = [state for state in previous.chosen if state.found]
     keys = [previous.site.store.path(""), *(state.key for state in earlier + states)]
     rows = cached_rows(here.site, "continuity", keys, partial(_overlap_rows, earlier, states))
     yield from ((table, row | {"previous": previous.position}) for table, row in rows)

@@ -62,7 +62,7 @@ def _rows(here: PointStates) -> Rows:
         if "full-ci" in wanted:
             kept = partial(cached_rows, site, "full-ci", problem, partial(_full_ci, site, sector))
             rows += rows_or_failure(site, FULL_CI, kept, {})
-        for state in (s for s in own if "nevpt2" in wanted and s.fits and s.requested):
+        for state in (s for s in own if "nevpt2" in wanted and s.found and s.requested):
             rows += rows_or_failure(site, NEVPT2, partial(_kept_nevpt2, state), state.target)
         for table, row in rows:
             if "root" not in row or sector.targets[row["root"] - 1].requested:
@@ -91,7 +91,7 @@ def _full_ci(site: Site, sector: Sector) -> Rows:
     hamiltonian = site.hamiltonian
     space = full_ci_space(site.surface(sector).space, hamiltonian.shell_counts)
     surface = McscfSurface(hamiltonian, space)
-    frame = surface.frame(scf_orbitals(hamiltonian, site.mean_field))
+    frame = surface.frame(scf_orbitals(hamiltonian, site.mean_field(sector.multiplicity)))
     # One root more than needed keeps the eigensolver from passing over the last.
     roots = frame.ci_roots(min(len(sector.targets) + 1, surface.basis.size), _FULL_CI_RESIDUAL)
     if not roots.converged:

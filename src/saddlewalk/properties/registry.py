@@ -8,6 +8,7 @@ from saddlewalk.properties import (
     description,
     functional,
     interaction,
+    levels,
     listed_configurations,
     nonparallelity,
     phases,
@@ -21,6 +22,7 @@ from saddlewalk.tables import Row, Rows
 # One that works on the tables of another comes after it.
 PROPERTIES = (
     description.PROPERTY,
+    levels.PROPERTY,
     stability.PROPERTY,
     functional.PROPERTY,
     interaction.PROPERTY,

@@ -33,8 +33,8 @@ def _rows(state: Judged) -> Rows:
     if state.sector.space["group"] == "C1":
         return
     try:
-        if not state.fits:
-            raise NotComputedError("The chosen point does not fit its root.")
+        if not state.found:
+            raise NotComputedError("The state is missing.")
         blocks = examine_other_irreps(state.point)
     except NotComputedError as why:
         outcome = {"towards": "all", "status": "not computed", "reason": str(why)}

@@ -6,6 +6,7 @@ from typing import Any
 
 import pandas as pd
 
+from saddlewalk.reporting.property_sheets import configuration_text
 from saddlewalk.reporting.results import VERDICTS, Results, select, term_of
 from saddlewalk.reporting.sheets import (
     MISSING,
@@ -35,6 +36,7 @@ def evidence_sheet(results: Results, term: Term) -> Sheet:
         [
             *place_cells(results, row),
             number(row["energy_hartree"], ".8f"),
+            row["identity"],
             row["verdict"],
             number(row["gradient_norm"], ".0e"),
             indices(row),
@@ -44,10 +46,11 @@ def evidence_sheet(results: Results, term: Term) -> Sheet:
         ]
         for row in results.rows("states", term).to_dict("records")
     ]
-    header = ["E / hartree", "Verdict", "Gradient", "Indices", *counts.values()]
+    header = ["E / hartree", "Identity", "Verdict", "Gradient", "Indices", *counts.values()]
     caption = (
         f"For a proper root {term.root}, both Hessian indices (real, imaginary) and the number of"
         f" negative excitation energies are {term.root - 1}, and there is no instability."
+        " Among crowded or degenerate states, a right state often fails these tests."
     )
     return Sheet([caption], [*place_header(results), *header, "Optimizer", "Checkpoint"], rows)
 
@@ -84,6 +87,26 @@ def _overlaps(results: Results, term: Term) -> dict[tuple[Any, ...], float]:
         return {}
     columns = table[[*results.scan, "solution_a", "solution_b", "overlap"]].to_numpy()
     return {(*at, frozenset((a, b))): abs(overlap) for *at, a, b, overlap in columns}
+
+
+def skipped_sheet(results: Results) -> Sheet:
+    """Return the states that have no root, each with the first root above it."""
+    rows: list[list[Cell]] = [
+        [
+            *place_cells(results, row),
+            term_of(row),
+            number(row["energy_hartree"], ".3f"),
+            configuration_text(row["character"]),
+            configuration_text(row["needs"]) or MISSING,
+        ]
+        for row in results.table("skipped").to_dict("records")
+    ]
+    caption = (
+        "These states lie among the roots, but the active space does not hold them. Their energies"
+        " are rough. To compute one, add the orbitals that it needs."
+    )
+    header = ["Below", "E / hartree", "Character", "Needs"]
+    return Sheet([caption], [*place_header(results), *header], rows)
 
 
 def errors_sheet(results: Results) -> Sheet:

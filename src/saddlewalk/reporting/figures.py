@@ -22,6 +22,7 @@ from saddlewalk.reporting.plots.canvas import Plot
 from saddlewalk.reporting.plots.lines import draw_lines
 from saddlewalk.reporting.plots.style import house_style
 from saddlewalk.reporting.results import Results
+from saddlewalk.reporting.variables import key_of
 from saddlewalk.studies.result import Plot as LinePlot
 from saddlewalk.tables import Row
 
@@ -45,7 +46,9 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
     """
     results = Results(folder)
     settings = settings or _campaign_settings(results)
-    settings.check_scan({name: results.states[name] for name in results.scan})
+    settings.check_scan({name.strip(): results.states[name] for name in results.scan})
+    ranges = {key_of(name): limits for name, limits in settings.scan_range.items()}
+    settings = settings.model_copy(update={"scan_range": ranges})
     target = results.folder / "figures"
     written, captions, failures = [], {}, list[Row]()
     with house_style(settings.style):

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable
+from collections.abc import Callable, Iterable
 from pathlib import Path
 
 import pandas as pd
@@ -12,6 +12,7 @@ from saddlewalk.errors import InputError
 from saddlewalk.failures import FAILURES_FILE
 from saddlewalk.files import replacing
 from saddlewalk.reporting.catalogue import columns_of
+from saddlewalk.reporting.variables import as_written, names_in_memory
 from saddlewalk.tables import Kind
 
 TEXT_COLUMNS = columns_of(Kind.TEXT)  # an empty cell is ""
@@ -37,16 +38,22 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> Path:
     for name in COUNT_COLUMNS.intersection(table.columns):
         if pd.api.types.is_float_dtype(table[name]) and (table[name].dropna() % 1 == 0).all():
             table[name] = table[name].astype("Int64")
-    text = table.to_csv(index=False, lineterminator="\n")
+    text = as_written(table).to_csv(index=False, lineterminator="\n")
     return write_atomically(Path(path), text)
 
 
-def read_table(path: str | Path) -> pd.DataFrame:
-    """Read what `write_table` wrote. Missing numbers are NaN and missing text is empty."""
+def read_table(path: str | Path, variables: Iterable[str] = ()) -> pd.DataFrame:
+    """Read what `write_table` wrote. Missing numbers are NaN and missing text is empty.
+
+    Args:
+        variables: The campaign's scan variables, in case one has the name of a result.
+    """
+    names = names_in_memory(variables)
+    texts = {*TEXT_COLUMNS.difference(names), *(k for k, v in names.items() if v in TEXT_COLUMNS)}
     try:
         table = pd.read_csv(
             path,
-            dtype=dict.fromkeys(TEXT_COLUMNS, str),
+            dtype=dict.fromkeys(texts, str),
             keep_default_na=False,
             na_values=[""],
             **_EXACT_FLOATS,
@@ -55,6 +62,7 @@ def read_table(path: str | Path) -> pd.DataFrame:
         return pd.DataFrame()
     except (pd.errors.ParserError, UnicodeDecodeError) as error:
         raise InputError(str(path), f"not a CSV table ({error}). Run the campaign again.") from None
+    table = table.rename(columns=names)
     table = table.fillna(dict.fromkeys(TEXT_COLUMNS.intersection(table.columns), ""))
     return _map_text(table, _unquote_formula)
 

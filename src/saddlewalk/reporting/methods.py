@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import re
 from typing import Any
 
 from saddlewalk.optimizers.machinery.papers import GOLAB
@@ -47,7 +48,7 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
     used = dict.fromkeys(names.get(label, label) for label in _used(results, "optimizer"))
     known = [(name, OPTIMIZERS.get(name)) for name in used]
     methods = [o.description + cite(o.citation) if o else name for name, o in known]
-    starts = _used(results, "start")
+    starts = list(dict.fromkeys(re.sub(r"-\d+$", "", name) for name in _used(results, "start")))
     paragraph += (
         f" Stationary points were sought by {_listed(methods)}, from the starting"
         f" guess{'es' if len(starts) > 1 else ''} {_listed(starts)}."
@@ -59,7 +60,8 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
     paragraph += (
         " Each was characterized by the number of negative eigenvalues of its Hessians for real and"
         f" imaginary variations and by its multiconfigurational linear response{cite(GOLAB)}."
-        " Where several were found for one state, the one that best met these criteria was chosen."
+        " The points were assigned to states by their overlaps with the eigenvectors of a state"
+        " interaction; among those of one state, the one that best met these criteria was chosen."
     )
     active = (campaign.get("space") or {}).get("active")
     if isinstance(active, list) and any(isinstance(item, str) for item in active):

@@ -14,7 +14,7 @@ from saddlewalk.planning.description import symbols
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.orbital_pictures import draw_orbitals
 from saddlewalk.reporting.report import orbital_picture
-from saddlewalk.reporting.results import VERDICTS, Results, term_of
+from saddlewalk.reporting.results import IDENTITIES, Results, term_of
 from saddlewalk.storage.state import State, load_state
 from saddlewalk.tables import TARGET, Row
 
@@ -47,12 +47,12 @@ def export_orbitals(folder: str | Path) -> None:
 
 
 def _representative(row: dict[str, Any]) -> tuple[int, float]:
-    """Rank a state's points: the best verdict, and then the lowest energy."""
-    return VERDICTS.index(row["verdict"]), row["energy_hartree"]
+    """Rank a state's points: the surest identity, and then the lowest energy."""
+    return IDENTITIES.index(row["identity"]), row["energy_hartree"]
 
 
 def _write(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:
-    term, place = term_of(row), (f"{name}_{row[name]:.10g}" for name in results.scan)
+    term, place = term_of(row), (f"{name.strip()}_{row[name]:.10g}" for name in results.scan)
     name = slug(f"{term.multiplicity}{term.irrep}", f"root{term.root}", *place)
     path = results.folder / "orbitals" / f"{name}.molden"
     write_molden(path, molecule, state.wavefunction)

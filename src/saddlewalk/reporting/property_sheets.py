@@ -45,6 +45,7 @@ def uncertain(value: float, error: float, most_decimals: int) -> Cell:
 def configuration_text(text: str) -> str:
     """Write ``1pi_u^3 2sigma_g`` as ``1πu³ 2σg``."""
     text = re.sub(r"\^(\d+)", lambda count: count[1].translate(RAISED), text.replace("_", ""))
+    text = text.replace("->", "→")
     return re.sub(
         "sigma|pi|delta|phi", lambda name: unicodedata.lookup(f"GREEK SMALL LETTER {name[0]}"), text
     )
@@ -113,7 +114,7 @@ def excitations_sheets(results: Results) -> list[Sheet]:
         for row in table.to_dict("records")
     ]
     caption = (
-        f"Proper and partial states of {results.title}. ΔE is the vertical excitation energy from"
+        f"The states of {results.title}. ΔE is the vertical excitation energy from"
         " the lowest state of the scan; the weight is that of the leading configuration."
     )
     header = [*place_header(results), "State", *numbers.values(), "Configuration"]
@@ -167,7 +168,7 @@ def nonparallelity_sheets(results: Results) -> list[Sheet]:
     ]
     caption = (
         f"Errors of {results.title} against full CI, in millihartree. The non-parallelity error"
-        " (NPE) is the greatest minus the least. Only proper and partial points count."
+        " (NPE) is the greatest minus the least. Points where a state is missing do not count."
     )
     header: list[Cell] = ["State", "Method", "Points", "Least", "Greatest", "NPE"]
     return [Sheet([caption], header, rows)] if rows else []

@@ -77,11 +77,12 @@ def _states_page(results: Results) -> dict[str, Any]:
         "varying": results.varying,
         "states": states,
         "meanings": {
-            v: text for v, text in MEANINGS.items() if v in set(results.states["verdict"])
+            v: text for v, text in MEANINGS.items() if v in set(results.states["identity"])
         },
         "curves": figures.pop("curves", None),
         "convergence": figures.pop("convergence", None),
         "figures": list(figures.values()),
+        "skipped": evidence.skipped_sheet(results),
         "events": evidence.events_sheet(results),
         "census": _census_sheet(results),
         "stability": unless_failed("stability", property_sheets.stability_sheets, results),

@@ -10,13 +10,16 @@ from typing import Any
 
 import pandas as pd
 
+from saddlewalk.analysis.doubts import Identity
 from saddlewalk.campaign.plan import ABOUT_FILE, STUDY_FILE
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import read_table
-from saddlewalk.reporting.first_release import doubts_of_first_release
+from saddlewalk.reporting.first_release import doubts_of_first_release, with_identities
 from saddlewalk.reporting.terms import Term
+from saddlewalk.reporting.variables import key_of
 from saddlewalk.tables import TARGET
 
+IDENTITIES = tuple(identity.value for identity in Identity)
 VERDICTS = ("proper", "partial", "improper", "unconverged", "failed")
 
 
@@ -26,7 +29,7 @@ class Results:
     Attributes:
         about: The contents of campaign.json.
         title: The campaign's title, or else the folder's name.
-        scan: The scan variables, in the order of the tables' columns.
+        scan: The scan variables, as ``key_of`` names them, in the order of the tables' columns.
         states: states.csv, sorted by scan point.
         study: For a study, which has no states, its ``tables`` and ``plots``; else empty.
     """
@@ -34,6 +37,8 @@ class Results:
     def __init__(self, folder: str | Path) -> None:
         self.folder = Path(folder)
         self.about = _read_json(self.folder / ABOUT_FILE, "scan", dict)
+        self._variables = list(self.about["scan"])
+        self.about["scan"] = {key_of(name): unit for name, unit in self.about["scan"].items()}
         self.title: str = self.about.get("title") or self.folder.resolve().name
         self._tables: dict[str, pd.DataFrame] = {}
         self.study = (
@@ -46,6 +51,8 @@ class Results:
                 str(self.folder / "tables" / "states.csv"),
                 f"expected rows with the columns {', '.join(needed)}. Run the campaign first.",
             )
+        if not self.study and "identity" not in states:
+            states = self._tables["states"] = with_identities(states)
         self.scan: list[str] = [name for name in states if name in self.about["scan"]]
         self.states = states.sort_values(self.scan, kind="stable", ignore_index=True)
 
@@ -53,7 +60,9 @@ class Results:
         """Return tables/NAME.csv, or an empty frame where there is none."""
         if name not in self._tables:
             path = self.folder / "tables" / f"{name}.csv"
-            self._tables[name] = read_table(path) if path.exists() else self._absent(name)
+            self._tables[name] = (
+                read_table(path, self._variables) if path.exists() else self._absent(name)
+            )
         return self._tables[name]
 
     def _absent(self, name: str) -> pd.DataFrame:
@@ -90,12 +99,14 @@ class Results:
     def heading(self, variable: str) -> str:
         """Return a scan variable over its unit, as on an axis: ``R / bohr``."""
         unit = self.about["scan"][variable]
-        return f"{variable} / {unit}" if unit else variable
+        return f"{variable.strip()} / {unit}" if unit else variable.strip()
 
     def place(self, row: Mapping[str, Any]) -> str:
         """Name the geometry by those scan variables that ``row`` has: ``R = 2.5 bohr, a = 90°``."""
         values = (
-            f"{name} = {row[name]:.10g} {self.about['scan'][name]}".strip().replace(" °", "°")
+            f"{name.strip()} = {row[name]:.10g} {self.about['scan'][name]}".strip().replace(
+                " °", "°"
+            )
             for name in self.scan
             if name in row
         )

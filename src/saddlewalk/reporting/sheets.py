@@ -11,7 +11,7 @@ import pandas as pd
 from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.units import PER_HARTREE
-from saddlewalk.tables import CANDIDATE_VERDICTS, TARGET
+from saddlewalk.tables import FOUND, TARGET
 
 MISSING = "–"
 STATES_PER_SHEET = 4  # what fits across a page
@@ -72,13 +72,13 @@ def indices(row: dict[str, Any]) -> str:
 
 def states_sheets(results: Results) -> list[Sheet]:
     """One row per point and target, with its distance from the lowest state and its evidence."""
-    sound = results.states["verdict"].isin(CANDIDATE_VERDICTS)
+    sound = results.states["identity"].isin(FOUND)
     energies = results.states["energy_hartree"].where(sound, float("inf"))
     lowest = term_of(results.states.loc[energies.idxmin()])
     origin = {
         tuple(row[name] for name in results.scan): row["energy_hartree"]
         for row in results.rows("states", lowest).to_dict("records")
-        if row["verdict"] in CANDIDATE_VERDICTS
+        if row["identity"] in FOUND
     }
     rows: list[list[Cell]] = []
     for row in results.states.to_dict("records"):
@@ -90,35 +90,45 @@ def states_sheets(results: Results) -> list[Sheet]:
                 term_of(row),
                 number(energy, ".6f"),
                 number(gap * PER_HARTREE["eV"], ".3f"),
+                row["identity"],
+                number(row["states_skipped"]),
                 row["verdict"],
                 indices(row),
-                number(row["instabilities"]),
                 number(row["ci_root"]),
             ]
         )
-    header = ["State", "E / hartree", "ΔE / eV", "Verdict", "Indices", "Unstable", "CI root"]
+    header = [
+        "State",
+        "E / hartree",
+        "ΔE / eV",
+        "Identity",
+        "Skipped",
+        "Verdict",
+        "Indices",
+        "CI root",
+    ]
     caption: list[Cell] = [
         f"States of {results.title}. ΔE is measured from ",
         lowest,
-        " at the same geometry, where that is proper or partial. Indices count the negative"
-        " eigenvalues of A−B and A+B; Unstable counts response instabilities.",
+        " at the same geometry, where that was found. Skipped counts the lower states that the"
+        " space cannot hold. Indices count the negative eigenvalues of A−B and A+B.",
     ]
     return [Sheet(caption, [*place_header(results), *header], rows)]
 
 
 def energies_sheets(results: Results) -> list[Sheet]:
-    """One row per scan point and one column per state; a letter marks what is not proper."""
+    """One row per scan point and one column per state; a letter marks what is not confirmed."""
     if not results.varying:
         return []
-    notes = {"partial": "a", "improper": "b", "unconverged": "c", "failed": "d"}
-    found = [verdict for verdict in notes if verdict in set(results.states["verdict"])]
-    key = "; ".join(f"{notes[verdict]}, {verdict}" for verdict in found)
+    notes = {"doubtful": "a", "missing": "b"}
+    found = [identity for identity in notes if identity in set(results.states["identity"])]
+    key = "; ".join(f"{notes[identity]}, {identity}" for identity in found)
     caption = f"Energies of {results.title}, in hartree. " + (
-        f"Marks: {key}. The rest are proper." if found else "All are proper."
+        f"Marks: {key}. The rest are confirmed." if found else "All are confirmed."
     )
     points: dict[tuple[Cell, ...], dict[Term, Cell]] = {}
     for row in results.states.to_dict("records"):
-        energy = number(row["energy_hartree"], ".6f", notes.get(row["verdict"], ""))
+        energy = number(row["energy_hartree"], ".6f", notes.get(row["identity"], ""))
         points.setdefault(tuple(place_cells(results, row)), {})[term_of(row)] = energy
     sheets = []
     for first in range(0, len(results.terms), STATES_PER_SHEET):

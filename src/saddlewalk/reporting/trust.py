@@ -7,57 +7,66 @@ from itertools import groupby
 
 import pandas as pd
 
-from saddlewalk.reporting.results import VERDICTS, Results, select
+from saddlewalk.analysis.doubts import DoubtKind
+from saddlewalk.reporting.results import IDENTITIES, Results, select
 from saddlewalk.reporting.sheets import Cell, Sheet, place_cells, place_header
 from saddlewalk.reporting.terms import Term
-from saddlewalk.tables import CANDIDATE_VERDICTS
+from saddlewalk.tables import FOUND
 
 MEANINGS = {
-    "proper": "Stationary, with the Hessian indices and the excitation spectrum of this root.",
-    "partial": "Stationary, with the right Hessian indices, but the linear-response test fails. "
-    "This is common for physically right states.",
-    "improper": "Stationary, but with other indices, a copy of a lower state, or a higher state. "
-    "Do not use it as this state.",
-    "unconverged": "No run reached a stationary point. Do not use the energy.",
-    "failed": "No run gave a result.",
+    "confirmed": "A stationary point that is this state, as far as the survey and the state "
+    "interaction can tell.",
+    "doubtful": "A stationary point that may not be this state. Read the doubt before you use it.",
+    "missing": "No stationary point was found for this state. Do not use the row's energy.",
 }
+JUMP = "jump"  # a doubt about a curve, and not about any one of its points
 # For each kind of doubt, gravest first: its heading, and what to try.
-DOUBTS = {
-    "failed": (
-        "failed",
-        "Read the errors under Optimizers and the files in logs/, remove the cause, and run the "
-        "campaign again.",
+DOUBTS: dict[str, tuple[str, str]] = {
+    DoubtKind.NOT_FOUND: (
+        "is missing",
+        "If a job failed, read logs/ and run the campaign again. Otherwise the space may have no "
+        "stationary point for this state: enlarge it, scan towards this geometry, or leave "
+        "optimizers and starts at their defaults.",
     ),
-    "unconverged": (
-        "is unconverged",
-        "Add optimizers or starts, or raise convergence.max_iterations. If every run stalls, the "
-        "active space may have no stationary point for this state.",
+    DoubtKind.ABOVE_SCF: (
+        "lies above the SCF",
+        "The space lacks an orbital that the SCF occupies. Compare it with the orbitals that "
+        "saddlewalk check prints.",
     ),
-    "improper": (
-        "is improper",
-        "Add starts or optimizers, since the right stationary point may have been missed. If it "
-        "is never found, give the active space the orbitals that this state and those below need.",
+    DoubtKind.TOO_HIGH: (
+        "lies above an upper bound",
+        "A better description of this state, or a lower state, was not reached. Enlarge the space.",
     ),
-    "jump": (
+    DoubtKind.MIXED: (
+        "is a mixture of states",
+        "Use the orthogonal states of tables/interaction.csv, or enlarge the space.",
+    ),
+    DoubtKind.ORBITAL_TURNED: (
+        "has left the picked orbitals",
+        "It is a state of this molecule, but perhaps not the one that you meant. Look at its "
+        "orbitals, and add the new one to the space or ask for a higher root.",
+    ),
+    DoubtKind.LOWER_MISSING: (
+        "lies above a missing state",
+        "The wavefunction is sound, but its number may be off by one.",
+    ),
+    DoubtKind.ORDER: (
+        "lies below a lower root",
+        "Run the campaign again: this release numbers the states by energy.",
+    ),
+    JUMP: (
         "jumps to another solution",
         "Do not fit or differentiate across the jump. Refine the scan there to see where each "
         "solution ends; a larger active space often joins them.",
     ),
-    "order": (
-        "lies below a lower root",
-        "The two may be wrongly assigned, or the active space may suit one better than the other. "
-        "Compare their configurations with saddlewalk show, and enlarge the space.",
-    ),
-    "partial": (
-        "is partial",
-        "Check that the curve is smooth, that the orbitals look as expected, and that the overlap "
-        "with lower states is small. An active space that also describes the lower states may "
-        "turn the verdict to proper.",
-    ),
-    "rival": (
+    DoubtKind.RIVAL: (
         "has a rival",
-        "More than one solution could be this state. Compare their configurations with "
-        "saddlewalk show, and report the gap between them as an uncertainty.",
+        "Unlike solutions could be this state. Compare their configurations with saddlewalk show, "
+        "and report the gap between them as an uncertainty.",
+    ),
+    DoubtKind.UNSURVEYED: (
+        "is only partial",
+        "Run the campaign again: this release checks a state against a survey of its neighbours.",
     ),
 }
 MOST_RANGES = 4
@@ -79,7 +88,8 @@ class Trust:
     """The summary for one state.
 
     Attributes:
-        strip: Along the scan, each run of one verdict as (verdict, number of points).
+        strip: Along the scan, each run of one identity as (identity, number of points).
+        skipped: The most states without a root below it, at any point.
     """
 
     term: Term
@@ -87,27 +97,30 @@ class Trust:
     counts: dict[str, int]
     strip: list[tuple[str, int]]
     doubts: list[Doubt]
+    skipped: int
 
 
 def assess(results: Results, term: Term) -> Trust:
-    """Sum up a state's verdicts. Only a state without any doubt gets a plain yes."""
+    """Sum up a state's points. Only a state without any doubt gets a plain yes."""
     rows = results.rows("states", term)
     rows = rows.sort_values(results.varying[::-1], kind="stable", ignore_index=True)
-    reasons = {verdict: select(rows, {"verdict": verdict})["reason"] for verdict in VERDICTS[1:]}
-    reasons |= {"jump": _jumps(results, rows), **_recorded(results, term, rows)}
+    failed = select(rows, {"verdict": "failed"})["reason"]
+    reasons = {JUMP: _jumps(results, rows), **_recorded(results, term, rows)}
+    recorded = reasons.get(DoubtKind.NOT_FOUND, pd.Series())
+    reasons[DoubtKind.NOT_FOUND] = pd.Series(failed.to_dict() | recorded.to_dict()).sort_index()
     doubts = [
         Doubt(kind, *DOUBTS[kind], _where(results, rows, found), _sheet(results, rows, found))
         for kind in DOUBTS
         if len(found := reasons.get(kind, pd.Series()))
     ]
-    sound = rows["verdict"].isin(CANDIDATE_VERDICTS)
+    sound = rows["identity"].isin(FOUND)
     if sound.all():
         answer = "With care" if doubts else "Yes"
     else:
         answer = "At some points" if sound.any() else "No"
-    counts = {v: count for v in VERDICTS if (count := int((rows["verdict"] == v).sum()))}
-    strip = [(verdict, len(list(run))) for verdict, run in groupby(rows["verdict"])]
-    return Trust(term, answer, counts, strip, doubts)
+    counts = {i: count for i in IDENTITIES if (count := int((rows["identity"] == i).sum()))}
+    strip = [(identity, len(list(run))) for identity, run in groupby(rows["identity"])]
+    return Trust(term, answer, counts, strip, doubts, int(rows["states_skipped"].fillna(0).max()))
 
 
 def _jumps(results: Results, rows: pd.DataFrame) -> pd.Series:
@@ -139,7 +152,7 @@ def _recorded(results: Results, term: Term, rows: pd.DataFrame) -> dict[str, pd.
 
 
 def _sound(rows: pd.DataFrame) -> pd.DataFrame:
-    return rows[rows["verdict"].isin(CANDIDATE_VERDICTS)]
+    return rows[rows["identity"].isin(FOUND)]
 
 
 def _where(results: Results, rows: pd.DataFrame, found: pd.Series) -> str:
@@ -155,7 +168,7 @@ def _where(results: Results, rows: pd.DataFrame, found: pd.Series) -> str:
     if len(results.varying) > 1 or len(runs) > MOST_RANGES:
         return count
     ranges = ", ".join(run[0] if len(run) == 1 else f"{run[0]} to {run[-1]}" for run in runs)
-    return f"{count}: {along} = {ranges} {results.about['scan'][along]}".strip()
+    return f"{count}: {along.strip()} = {ranges} {results.about['scan'][along]}".strip()
 
 
 def _sheet(results: Results, rows: pd.DataFrame, found: pd.Series) -> Sheet:

@@ -10,7 +10,7 @@ from scipy import constants
 from saddlewalk.arrays import HARTREE_IN_EV, HARTREE_IN_WAVENUMBERS
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.results import Results
-from saddlewalk.tables import CANDIDATE_VERDICTS
+from saddlewalk.tables import FOUND
 
 _JOULE_PER_MOLE = constants.value("Hartree energy") * constants.Avogadro
 PER_HARTREE = {
@@ -32,14 +32,14 @@ class EnergyScale:
 
     @classmethod
     def of(cls, results: Results, settings: FigureSettings) -> EnergyScale:
-        """Find the zero that the settings name, among proper and partial states if any."""
+        """Find the zero that the settings name, among the states that were found, if any."""
         zero = settings.energy_zero
         if not isinstance(zero, str):
             return cls(settings.energy_unit, zero)
         states = results.states.dropna(subset="energy_hartree")
         if zero == "absolute" or states.empty:
             return cls(settings.energy_unit, 0.0)
-        candidates = states[states["verdict"].isin(CANDIDATE_VERDICTS)]
+        candidates = states[states["identity"].isin(FOUND)]
         states = states if candidates.empty else candidates
         if zero == "asymptote" and results.varying:
             along = states[results.varying[0]]

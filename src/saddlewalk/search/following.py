@@ -13,6 +13,7 @@ from saddlewalk.analysis.selection import select, worth_following
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.optimizers.continuation import continue_along
 from saddlewalk.optimizers.machinery.walk import NUMERICAL_ERRORS, Controls
+from saddlewalk.search.interaction import Interactor
 from saddlewalk.search.pooling import Collector
 from saddlewalk.search.runs import Runner
 from saddlewalk.storage.checkpoint import Tree
@@ -33,11 +34,14 @@ def follow(pools: list[Pool], grid: Grid, runner_at: Callable[[int], Runner]) ->
     """
     runner_at = lru_cache(_KEPT_POINTS)(runner_at)
     targets, tolerance = runner_at(0).sector.targets, runner_at(0).convergence.gradient_norm
+    counts = [len(pool.solutions) for pool in pools]
     attempts = [pool.remove_unconverged(tolerance) for pool in pools]
     leads = _Follower(pools, grid, runner_at).spread()
     number_branches(pools, grid, leads)
-    for pool, unconverged in zip(pools, attempts, strict=True):
+    for position, (pool, unconverged) in enumerate(zip(pools, attempts, strict=True)):
         pool.solutions += unconverged
+        if len(pool.solutions) > counts[position]:
+            Interactor(runner_at(position), pool).update()
     choices = select(pools, len(targets), tolerance, grid.neighbours)
     events = find_events(pools, choices, grid, leads, tolerance)
     return [event for event in events if targets[event.root - 1].requested]
@@ -62,6 +66,8 @@ class _Follower:
             if len(self.pools[home].solutions) > self._room[home]:
                 log.warning("Too many solutions at %s to follow them all.", self.grid.values[home])
                 continue
+            if self.pools[home].solutions and not self.pools[home].known:
+                Interactor(self._runner(home), self.pools[home]).update()
             travellers = worth_following(self.pools[home], self.roots, self.tolerance)
             for away in self.grid.neighbours[home]:
                 for choice in travellers:

@@ -46,7 +46,7 @@ def guided_start(name: str, site: Site, space: Space) -> SpeciesOrbitals:
     guide = _moved(site.guide, site, space)
     if name == FILE_START:
         return guide
-    field, overlap = site.mean_field, hamiltonian.overlap
+    field, overlap = site.mean_field(space.multiplicity), hamiltonian.overlap
     orbitals, own = scf_orbitals(hamiltonian, field), FROM_MEAN_FIELD[name](hamiltonian, field)
     fock = field.operator(overlap, field.orbital_energies)
     filled = Counter(row.species for row in shell_table(hamiltonian, field) if row.filled)

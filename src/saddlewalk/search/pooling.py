@@ -2,30 +2,28 @@
 
 from __future__ import annotations
 
-import itertools
 from functools import partial
 
 import numpy as np
 
+from saddlewalk.analysis.choice import Chosen
 from saddlewalk.analysis.evidence import degenerate_partners, examine
-from saddlewalk.analysis.selection import Chosen, select
+from saddlewalk.analysis.selection import select, select_by_verdict
 from saddlewalk.analysis.solutions import Pool, Solution
-from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.naming import digest
 from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.optimizers.newton import newton
+from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.search.runs import Run, Runner
-from saddlewalk.search.starts import further_starts
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import read_evidence
 from saddlewalk.storage.state import State
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.wavefunction import Wavefunction
+from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 from saddlewalk.tables import Row
 
 _CI_SOLVER_ERROR = 1e-5  # gradient that an iterative CI solver may leave on a stationary partner
-_RESCUE_STARTS = 16
-_RESCUE_OPTIMIZERS = [OptimizerChoice.plain(name) for name in ("mode-control", "trust-region")]
+_OTHER_COMPONENT = 0.9  # an image under a symmetry that overlaps less is not the same state
 
 
 class Collector:
@@ -47,14 +45,20 @@ class Collector:
         self.outcomes: list[tuple[Run, Tree | None, Solution | None]] = []
         self.rows: list[tuple[str, Row]] = []
 
-    def add(self, origin: str, energy: float, wavefunction: Wavefunction) -> Solution:
+    def add(
+        self, origin: str, energy: float, wavefunction: Wavefunction, keep_images: bool = False
+    ) -> Solution:
         """Return the pool's solution for a stationary point; characterize it if it is new.
 
         Args:
             origin: Identifies the point, for example by the checkpoint that holds it.
+            keep_images: Whether the image of a known solution under a symmetry is new.
         """
         if known := self.pool.match(energy, wavefunction):
-            return known
+            size = abs(overlap(known.wavefunction, wavefunction, self.pool.basis_overlap))
+            if size > _OTHER_COMPONENT or not keep_images:
+                return known
+            return self._characterized(origin, wavefunction)
         solution = self._characterized(origin, wavefunction)
         if solution.evidence.degeneracy > 1 and solution.evidence.zero_modes:
             point = self.runner.point_of(solution.wavefunction)
@@ -77,6 +81,8 @@ class Collector:
 
         tolerance = self.runner.convergence.gradient_norm
         name = f"{self.runner.sector.name}-solution-{digest(origin)}.h5"
+        if kept := next((s for s in self.pool.solutions if s.name == name), None):
+            return kept
         self.pool.solutions.append(solution_from(name, self.store.state(name, compute)))
         return self.pool.solutions[-1]
 
@@ -84,7 +90,9 @@ class Collector:
         solution = None
         if state and state.notes["run"]["outcome"] == Outcome.CONVERGED:
             origin = self.store.origin(self.runner.run_file(run))
-            solution = self.add(origin, state.energy, state.wavefunction)
+            # A run that keeps its character may have gone for another component of a level.
+            keep_images = OPTIMIZERS[run.optimizer.name].keeps_character
+            solution = self.add(origin, state.energy, state.wavefunction, keep_images)
             _credit(solution, run)
         self.outcomes.append((run, state.notes if state else None, solution))
 
@@ -92,42 +100,30 @@ class Collector:
         for run in self.runner.runs_below(root):
             self.add_run(run, self.runner.finished(run))
 
+    def run(self, run: Run, start: McscfPoint | None = None) -> None:
+        """Make a further run, unless it has been made, and add it."""
+        if all(run != made for made, *_ in self.outcomes):
+            self.add_run(run, self.runner.finish(run, start))
+
     def chosen(self, roots: int) -> Chosen:
         """Return the choice for each root, on this point's evidence alone."""
-        return select([self.pool], roots, self.runner.convergence.gradient_norm)[0]
-
-    def lacks(self, root: int) -> bool:
-        """Tell whether no solution fits a root, or only one that looks spurious."""
-        choice = self.chosen(root).get(root)
-        return not (choice and choice.fits) or choice.solution.evidence.looks_spurious
+        tolerance = self.runner.convergence.gradient_norm
+        if self.pool.known:
+            return select([self.pool], roots, tolerance)[0]
+        return select_by_verdict(self.pool, roots, tolerance)
 
     def state_of(self, solution: Solution) -> State:
         """Return a solution as the first run that reached it left it, or else as characterized."""
         runs = (run for run, _, reached in self.outcomes if reached is solution)
         return self.store.read_state(next(map(self.runner.run_file, runs), solution.name))
 
-    def rescue(self, root: int) -> None:
-        """Try further starts for as long as a root is lacking."""
-        if not self.lacks(root):
-            return
-        # Between nearly degenerate roots the way up is too flat to be climbed on purpose.
-        nearest = Run(root, OptimizerChoice.plain("newton"), "state-average")
-        self.add_run(nearest, self.runner.finish(nearest))
-        frames = [
-            self.runner.start_frame(name, root) for name in ("state-average", "improved-virtuals")
-        ]
-        for k, point in enumerate(itertools.islice(further_starts(frames, root), _RESCUE_STARTS)):
-            if not self.lacks(root):
-                return
-            for optimizer in _RESCUE_OPTIMIZERS:
-                run = Run(root, optimizer, f"rescue-{k + 1}")
-                self.add_run(run, self.runner.finish(run, point))
-
-    def keep_best_attempt(self, root: int) -> None:
-        """If no run for a root converged, characterize the one that came nearest."""
-        attempts = [(run, notes) for run, notes, _ in self.outcomes if notes and run.root == root]
-        if attempts and root not in self.chosen(root):
-            run, _ = min(attempts, key=lambda attempt: attempt[1]["run"]["gradient_norm"])
+    def keep_attempt(self, runs: list[Run]) -> None:
+        """Characterize the point of smallest gradient among those where these runs gave up."""
+        ended = [(run, notes) for run, notes, reached in self.outcomes if notes and not reached]
+        if attempts := [
+            (notes["run"]["gradient_norm"], run) for run, notes in ended if run in runs
+        ]:
+            _, run = min(attempts, key=lambda attempt: attempt[0])
             name = self.runner.run_file(run)
             wavefunction = self.store.read_state(name).wavefunction
             _credit(self._characterized(self.store.origin(name), wavefunction), run)

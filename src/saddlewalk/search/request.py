@@ -62,12 +62,14 @@ class Settings:
         starts: The starting orbitals of every run.
         named_starts: Whether the user named them, so that the ground state takes them too.
         from_file: Whether there is a ``FILE_START``. It then takes the SCF's place as the first.
+        picked_orbitals: Whether the user picked the active orbitals, and not just their number.
         polished: Whether walks go on past the threshold, to tell zero modes from soft ones.
     """
 
     starts: tuple[str, ...]
     named_starts: bool = False
     from_file: bool = False
+    picked_orbitals: bool = False
     convergence: Convergence = field(default_factory=lambda: Convergence.model_validate({}))
     census: Census | None = None
     polished: bool = True

@@ -7,10 +7,12 @@ import itertools
 import numpy as np
 
 from saddlewalk.analysis.axial import axial_labels
-from saddlewalk.analysis.selection import Choice, Chosen, natural_choice
+from saddlewalk.analysis.choice import Choice, Chosen, natural_choice
+from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.solutions import Pool, energy_order
 from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.naming import digest
+from saddlewalk.search.checks import checked
 from saddlewalk.search.pooling import Collector
 from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import Site
@@ -61,6 +63,7 @@ def _run_rows(notes: Tree | None) -> list[tuple[str, Row]]:
 def choice_rows(runner: Runner, pool: Pool, chosen: Chosen) -> Rows:
     """Yield the chosen states with their doubts and spectra, and all solutions with overlaps."""
     site, tolerance = runner.site, runner.convergence.gradient_norm
+    chosen = {root: checked(choice, runner) for root, choice in chosen.items()}
     judged = [natural_choice(solution, pool, chosen, tolerance) for solution in pool.solutions]
     judged = [choice for choice in judged if choice.judgement.verdict != Verdict.UNCONVERGED]
     judged.sort(key=lambda choice: energy_order(choice.solution.energy))
@@ -68,7 +71,10 @@ def choice_rows(runner: Runner, pool: Pool, chosen: Chosen) -> Rows:
     for choice in judged:
         flag = {"chosen": choice in chosen.values()}
         hits = {"hits": choice.solution.hits} if runner.settings.census else {}
-        yield "solutions", _row(site, choice) | flag | hits | labels[choice.solution.name]
+        yield (
+            "solutions",
+            _row(site, choice, flag["chosen"]) | flag | hits | labels[choice.solution.name],
+        )
     for choice in [*chosen.values(), *(c for c in judged if c not in chosen.values())]:
         yield "_judged", _summary(choice, choice in chosen.values())
     for a, b in itertools.combinations(judged, 2):
@@ -81,10 +87,34 @@ def choice_rows(runner: Runner, pool: Pool, chosen: Chosen) -> Rows:
         }  # fmt: skip
     for root, choice in chosen.items():
         if runner.sector.targets[root - 1].requested:
-            yield "states", _row(site, choice) | labels[choice.solution.name]
+            yield (
+                "states",
+                _row(site, choice, True) | _identity(choice) | labels[choice.solution.name],
+            )
             for doubt in choice.doubts:
                 yield "doubts", {"root": root, "kind": str(doubt.kind), "description": doubt.detail}
             yield from (("spectra", row) for row in _spectrum_rows(choice))
+    requested = {r: c for r, c in chosen.items() if runner.sector.targets[r - 1].requested}
+    yield from _skipped_rows(requested)
+
+
+def _identity(choice: Choice) -> Row:
+    doubts = " ".join(dict.fromkeys(doubt.kind for doubt in choice.doubts))
+    return {
+        "identity": str(choice.identity),
+        "doubts": doubts,
+        "states_skipped": len(choice.skipped),
+    }
+
+
+def _skipped_rows(chosen: Chosen) -> Rows:
+    """List each skipped state once, with the first root above it."""
+    listed = 0
+    for root, choice in chosen.items():
+        for state in choice.skipped[listed:]:
+            row = {"root": root, "energy_hartree": state.energy}
+            yield "skipped", row | {"character": state.character, "needs": state.needs}
+        listed = max(listed, len(choice.skipped))
 
 
 def _summary(choice: Choice, chosen: bool) -> Row:
@@ -92,7 +122,9 @@ def _summary(choice: Choice, chosen: bool) -> Row:
     solution = choice.solution
     return {
         "root": choice.root, "solution": solution.name, "energy": solution.energy,
-        "verdict": str(choice.judgement.verdict), "fits": choice.fits, "chosen": chosen,
+        "verdict": str(choice.judgement.verdict), "chosen": chosen,
+        "found": chosen and choice.identity != Identity.MISSING,
+        "degeneracy": min(solution.evidence.degeneracy, solution.evidence.zero_modes + 1),
         "ci_root": solution.evidence.ci_root,
         "branch": np.nan if solution.branch is None else float(solution.branch),
     }  # fmt: skip
@@ -106,11 +138,12 @@ def _labels(site: Site, pool: Pool) -> dict[str, Row]:
     }
 
 
-def _row(site: Site, choice: Choice) -> Row:
+def _row(site: Site, choice: Choice, chosen: bool) -> Row:
     """Describe a judged solution, and keep it with its verdict as a checkpoint."""
     solution, evidence = choice.solution, choice.solution.evidence
     found_by = "; ".join(f"{optimizer}/{start}" for optimizer, start in solution.found_by)
     verdict = {"root": choice.root, **choice.judgement._asdict(), "found_by": found_by}
+    verdict |= {"identity": str(choice.identity)} if chosen else {}
     sector = solution.name.split("-solution-")[0]
     name = f"{sector}-root{choice.root}-{digest(solution.name, verdict)}.h5"
     notes = {"evidence": vars(evidence), "verdict": verdict, "scan": site.values}

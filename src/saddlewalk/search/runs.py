@@ -11,8 +11,10 @@ from typing import NamedTuple
 
 import numpy as np
 
+from saddlewalk.analysis.known_states import Surveyed, held_states
 from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.arrays import Array
+from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.naming import digest, slug
 from saddlewalk.optimizers.machinery.task import Result, Task
@@ -29,8 +31,15 @@ from saddlewalk.search import starts
 from saddlewalk.search.guide import guided_start
 from saddlewalk.search.request import FILE_START, Sector, Settings
 from saddlewalk.search.site import Site
+from saddlewalk.search.survey import roots_to_average, survey
 from saddlewalk.storage.checkpoint import Tree
-from saddlewalk.storage.records import read_rows, table_tree, wavefunction_tree
+from saddlewalk.storage.records import (
+    read_rows,
+    read_survey,
+    survey_tree,
+    table_tree,
+    wavefunction_tree,
+)
 from saddlewalk.storage.state import State
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -38,6 +47,7 @@ from saddlewalk.surfaces.protocol import Point
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 GROUND_STATE_OPTIMIZER = OptimizerChoice.plain("trust-region")
+SURVEY_START = "survey-"  # and the number of the state among those that the space holds
 SECONDS_BETWEEN_ITERATES = 30.0
 _PLAIN_STARTS = (FILE_START, *starts.FROM_MEAN_FIELD)  # those that need no optimization
 
@@ -50,6 +60,7 @@ class Run(NamedTuple):
     root: int
     optimizer: OptimizerChoice
     start: str
+    origin: str = ""  # identifies a start that its name does not
 
 
 class Runner:
@@ -77,9 +88,11 @@ class Runner:
 
     def run_file(self, run: Run) -> str:
         choice = run.optimizer
-        depends_on: list[object] = [choice.options]
+        depends_on: list[object] = [choice.options, run.origin]
         if run.start == "ground-state":
             depends_on.append([ground.start for ground in self.ground_state_runs()])
+        if run.start.startswith(SURVEY_START):
+            depends_on.append(self.survey_file)
         if weights := self.weighted_starts(run.root).get(run.start):
             depends_on.append(weights)
         if OPTIMIZERS[choice.name].needs_lower_states:
@@ -94,7 +107,9 @@ class Runner:
         return [Run(1, GROUND_STATE_OPTIMIZER, name) for name in names]
 
     def runs(self, root: int, optimizer: OptimizerChoice) -> list[Run]:
-        """One run from each of the campaign's starts."""
+        """One run from each of the campaign's starts, or from the survey's state of this number."""
+        if OPTIMIZERS[optimizer.name].keeps_character and not self.settings.named_starts:
+            return [Run(root, optimizer, f"{SURVEY_START}{root}")]
         names = []
         for name in self.settings.starts:
             if name == "turned":
@@ -131,28 +146,48 @@ class Runner:
             run for run in self.ground_state_runs() if root > 1 and run not in planned
         ]
 
+    @property
+    def survey_file(self) -> str:
+        depends_on = self.first_start, self.settings.picked_orbitals
+        return self.file("survey", len(self.sector.targets), depends_on=depends_on)
+
+    @cached_property
+    def surveyed(self) -> list[Surveyed]:
+        """The low states of this symmetry, a few more than were asked for."""
+
+        def compute() -> Tree:
+            roots = len(self.sector.targets)
+            averaged = self.start_frame("state-average", roots)
+            if (wider := roots_to_average(averaged, roots)) > roots:
+                averaged = self.start_frame("state-average", wider)
+            return survey_tree(survey(averaged, roots, not self.settings.picked_orbitals))
+
+        return read_survey(self.store.tree(self.survey_file, "survey", compute))
+
+    def start_point(self, run: Run) -> McscfPoint:
+        """Return the surveyed state that a run names, or else its CI root in its orbitals."""
+        if run.start.startswith(SURVEY_START):
+            number = int(run.start.removeprefix(SURVEY_START))
+            return self.point_of(held_states(self.surveyed)[number - 1].wavefunction)
+        return McscfPoint.at_root(self.start_frame(run.start, run.root), run.root)
+
     def start_frame(self, name: str, root: int) -> Frame:
         return Frame(self.surface, self.start_orbitals(name, root))
 
     def start_orbitals(self, name: str, root: int) -> Array:
         """Return the starting orbitals of this name for a root. Costly ones are kept."""
-        site, layout = self.site, self.surface.layout
+        layout = self.surface.layout
+        if name in _PLAIN_STARTS:
+            return layout.arrange(self.plain_start(name))
         if name == "ground-state":
             states = [self.finish(run) for run in self.ground_state_runs()]
             return min(states, key=lambda state: energy_order(state.energy)).wavefunction.orbitals
         if name.startswith("turned-"):
             turn = starts.turns(self.surface)[int(name.removeprefix("turned-")) - 1]
             return self.start_frame(self.first_start, root).rotated(turn).orbitals
-
         weights = self.weighted_starts(root).get(name)
 
         def compute() -> Tree:
-            if name == FILE_START and site.given_orbitals:
-                return {"orbitals": site.given_orbitals}
-            if name in _PLAIN_STARTS and site.guide:
-                return {"orbitals": guided_start(name, site, self.surface.space)}
-            if name in _PLAIN_STARTS:
-                return {"orbitals": starts.FROM_MEAN_FIELD[name](site.hamiltonian, site.mean_field)}
             frame = self.start_frame(self.first_start, root)
             if weights:
                 averaged = state_average(frame, weights, Controls()).point.frame
@@ -160,12 +195,24 @@ class Runner:
                 averaged = starts.averaged_start(frame, root)
             return {"orbitals": layout.by_species(averaged.orbitals)}
 
-        file = (
-            f"orbitals-{name}.h5"
-            if name in _PLAIN_STARTS
-            else self.file(name, max(root, 2), depends_on=weights)
-        )
+        file = self.file(name, max(root, 2), depends_on=weights)
         return layout.arrange(self.store.tree(file, "orbitals", compute)["orbitals"])
+
+    def plain_start(self, name: str) -> SpeciesOrbitals:
+        """Return starting orbitals that need no optimization. All irreps of a spin share them."""
+        site, multiplicity = self.site, self.sector.multiplicity
+
+        def compute() -> Tree:
+            if name == FILE_START and site.given_orbitals:
+                return {"orbitals": site.given_orbitals}
+            if site.guide:
+                return {"orbitals": guided_start(name, site, self.surface.space)}
+            field = site.mean_field(multiplicity)
+            return {"orbitals": starts.FROM_MEAN_FIELD[name](site.hamiltonian, field)}
+
+        return self.store.tree(f"orbitals-{name}-{multiplicity}.h5", "orbitals", compute)[
+            "orbitals"
+        ]
 
     def point_of(self, wavefunction: Wavefunction) -> McscfPoint:
         return McscfPoint.of(self.surface, wavefunction)
@@ -205,7 +252,7 @@ class Runner:
             earlier = [Iteration(**row) for row in read_rows(saved.notes["trace"])]
             log.info("Resuming %s after %d iterations.", iterate, len(earlier))
         else:
-            point = start or McscfPoint.at_root(self.start_frame(run.start, run.root), run.root)
+            point = start or self.start_point(run)
         most = self.convergence.max_iterations or optimizer.max_iterations
         controls = replace(
             self.controls,

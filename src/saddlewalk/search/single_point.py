@@ -9,12 +9,20 @@ from __future__ import annotations
 from dataclasses import replace
 from functools import partial
 
+from saddlewalk.analysis.choice import Chosen
+from saddlewalk.analysis.doubts import Identity
+from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.search.census import merge_census
+from saddlewalk.search.checks import checked
+from saddlewalk.search.interaction import Interactor
 from saddlewalk.search.pooling import Collector, lower_states
-from saddlewalk.search.runs import Run, Runner
+from saddlewalk.search.rescue import Rescue
+from saddlewalk.search.runs import GROUND_STATE_OPTIMIZER, SURVEY_START, Run, Runner
 from saddlewalk.storage.state import State
 from saddlewalk.surfaces.mcscf import McscfPoint
+
+_RELIABLE_ROOTS = 2  # above this, a proper point is too often another state
 
 
 def prepare_starts(runner: Runner) -> None:
@@ -23,7 +31,8 @@ def prepare_starts(runner: Runner) -> None:
         runner.finish(run)
     for target in runner.sector.targets:
         for run in runner.runs(target.root, target.optimizers[0]) if target.optimizers else ():
-            runner.start_orbitals(run.start, run.root)
+            runner.start_point(run)
+    runner.start_point(Run(1, GROUND_STATE_OPTIMIZER, f"{SURVEY_START}1"))
 
 
 def optimize_root(runner: Runner, root: int, optimizer: OptimizerChoice) -> None:
@@ -38,27 +47,38 @@ def gather(runner: Runner) -> Collector:
     collector.add_runs_below(len(targets) + 1)
     if runner.settings.census:
         merge_census(collector, runner.settings.census)
-    for target in targets:
-        ran = any(notes for run, notes, _ in collector.outcomes if run.root == target.root)
-        if target.rescue and ran:
-            collector.rescue(target.root)
-        collector.keep_best_attempt(target.root)
+    if not any(notes for _, notes, _ in collector.outcomes):
+        return collector  # every job failed
+    interactor = Interactor(runner, collector.pool)
+    interactor.update()
+    if any(target.rescue and target.requested for target in targets):
+        Rescue(collector, interactor).run()
+    for root in range(1, len(targets) + 1):
+        if root not in collector.chosen(len(targets)):
+            collector.keep_attempt([run for run, *_ in collector.outcomes if run.root == root])
+    interactor.update()
     return collector
+
+
+def search_here(runner: Runner) -> tuple[Collector, Chosen]:
+    """Do in this process what a campaign's jobs do at one geometry, and choose the roots."""
+    prepare_starts(runner)
+    for target in runner.sector.targets:
+        for optimizer in target.optimizers:
+            optimize_root(runner, target.root, optimizer)
+    collector = gather(runner)
+    chosen = collector.chosen(len(runner.sector.targets))
+    return collector, {root: checked(choice, runner) for root, choice in chosen.items()}
 
 
 def find_root(runner: Runner) -> tuple[State, bool]:
     """Return the state for the sector's highest root, and whether it can stand for that root."""
     root = len(runner.sector.targets)
     hasty = Runner(runner.site, runner.sector, replace(runner.settings, polished=False))
-    if state := _from_first_start(hasty, root):
+    if root <= _RELIABLE_ROOTS and (state := _from_first_start(hasty, root)):
         return state, True
-    prepare_starts(runner)
-    for target in runner.sector.targets:
-        for optimizer in target.optimizers:
-            optimize_root(runner, target.root, optimizer)
-    collector = gather(runner)
-    choice = collector.chosen(root)[root]
-    return collector.state_of(choice.solution), choice.fits
+    collector, chosen = search_here(runner)
+    return collector.state_of(chosen[root].solution), chosen[root].identity == Identity.CONFIRMED
 
 
 def _from_first_start(runner: Runner, root: int) -> State | None:
@@ -70,4 +90,5 @@ def _from_first_start(runner: Runner, root: int) -> State | None:
         return state if state.notes["run"]["accepted"] else None
     collector = Collector(runner, upper_bounds={root: start.energy})
     collector.add_run(run, state)
-    return None if collector.lacks(root) else state
+    choice = collector.chosen(root).get(root)
+    return state if choice and choice.judgement.verdict == Verdict.PROPER else None

@@ -76,13 +76,14 @@ class Site:
             "constant": hamiltonian.constant,
         }
 
-    @cached_property
-    def mean_field(self) -> MeanField:
+    def mean_field(self, multiplicity: int) -> MeanField:
+        """Return the SCF of a spin."""
+
         def compute() -> Tree:
-            field = solve_mean_field(self.hamiltonian)
+            field = solve_mean_field(self.hamiltonian, multiplicity)
             return {"system": system_tree(self.system), "scf": vars(field)}
 
-        return MeanField(**self.store.tree("scf.h5", "scf", compute)["scf"])
+        return MeanField(**self.store.tree(f"scf-{multiplicity}.h5", "scf", compute)["scf"])
 
     def surface(self, sector: Sector) -> McscfSurface:
         if sector.name not in self._surfaces:

@@ -23,6 +23,7 @@ DEFAULT_STARTS = ("scf", "improved-virtuals", "ground-state", "state-average")
 GROUND_STATE_STARTS = ("scf", "mp2")
 
 _AVERAGE_GRADIENT = 1e-3
+_SOFTEST = 0.05  # hartree; added to each curvature, so that a flat rotation does not take all
 _MOST_TURNS = 3
 _TURN = 0.8  # radians, about halfway to exchanging two orbitals
 
@@ -62,10 +63,16 @@ def further_starts(frames: list[Frame], root: int) -> Iterator[McscfPoint]:
     rng = np.random.default_rng(root)
     while True:
         for frame in frames:
-            stiffness = abs(np.diag(McscfPoint.at_root(frame, root).orbital_block())) + 0.05
-            kick = rng.normal(size=len(stiffness)) / stiffness
-            kick *= rng.uniform(0.3, 1.2) / max(float(np.linalg.norm(kick)), 1e-12)
-            yield McscfPoint.at_root(frame.rotated(kick), root)
+            moved = shaken(McscfPoint.at_root(frame, root), rng, rng.uniform(0.3, 1.2))
+            yield McscfPoint.at_root(moved.frame, root)
+
+
+def shaken(point: McscfPoint, rng: np.random.Generator, angle: float) -> McscfPoint:
+    """Turn the orbitals at random by an angle, most where that costs the least energy."""
+    kick = rng.normal(size=point.surface.rotations.size)
+    kick /= abs(np.diag(point.orbital_block())) + _SOFTEST
+    length = np.linalg.norm(kick)
+    return McscfPoint(point.frame.rotated(kick * angle / length), point.ci) if length else point
 
 
 def default_starts(from_file: bool, listed_configurations: bool = False) -> tuple[str, ...]:

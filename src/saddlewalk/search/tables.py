@@ -27,8 +27,13 @@ _JUDGED = (
 _FURTHER = optional(*texts("label"), *numbers("functional_hartree"))
 _BRANCH = optional(*counts("branch"))
 
+_IDENTITY = (*texts("identity", "doubts"), *counts("states_skipped"))
+_LEVEL = (*counts("level_size"), *numbers("level_energy_hartree"))
+
 STATES = Table(
-    "states", (*_JUDGED, *_BRANCH, *_FURTHER, *optional(*numbers("nevpt2_hartree"))), always=True
+    "states",
+    (*_JUDGED, *_BRANCH, *_FURTHER, *optional(*numbers("nevpt2_hartree")), *_IDENTITY, *_LEVEL),
+    always=True,
 )
 SOLUTIONS = Table(
     "solutions",
@@ -36,6 +41,7 @@ SOLUTIONS = Table(
     always=True,
 )
 DOUBTS = Table("doubts", (*OF_STATE, *texts("kind", "description")), always=True)
+SKIPPED = Table("skipped", (*OF_STATE, *numbers("energy_hartree"), *texts("character", "needs")))
 RUNS = Table(
     "runs",
     (
@@ -101,6 +107,7 @@ TABLES = (
     STATES,
     SOLUTIONS,
     DOUBTS,
+    SKIPPED,
     RUNS,
     TRACES,
     SPECTRA,

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
-from dataclasses import replace
+from collections.abc import Sequence
+from functools import cache
 from math import comb
 
 import numpy as np
 
 from saddlewalk.arrays import IntArray
-from saddlewalk.spaces.definition import Limit, Space
+from saddlewalk.spaces.definition import Occupations, Space
 
 
 class SpaceTooLargeError(MemoryError):
@@ -18,16 +19,36 @@ class SpaceTooLargeError(MemoryError):
 
 def orbital_occupations(space: Space, most: float = np.inf) -> IntArray:
     """List the occupations, shape (n, active orbitals), of the space's spin and abelian irrep."""
-    if space.configurations is None:
-        occupations = _grow(space, most)
-    else:
-        exact = [(*space.hole_limits, Limit(shells, 0)) for shells in space.configurations]
-        parts = [_grow(replace(space, hole_limits=limits), most) for limits in exact]
-        occupations = np.unique(np.vstack(parts), axis=0)
+    occupations = _grow(space, most) if space.configurations is None else _listed(space)
     is_open = occupations == 1
     irreps = np.bitwise_xor.reduce(is_open * np.array(space.active_irreps, dtype=np.int8), axis=1)
     enough_open = is_open.sum(axis=1) >= space.multiplicity - 1
     return occupations[(irreps == space.symmetry.irreps[0]) & enough_open]
+
+
+def _listed(space: Space) -> IntArray:
+    """Share the electrons of each listed configuration among the orbitals of its shells."""
+    shells = np.array(space.configurations).reshape(len(space.configurations or ()), -1)
+    allowed = np.ones(len(shells), dtype=bool)
+    for limits, sign in ((space.hole_limits, -1), (space.particle_limits, +1)):
+        for reference, most in limits:
+            allowed &= np.maximum(0, sign * (shells - reference)).sum(axis=1) <= most
+    if space.paired:
+        allowed &= (shells % 2 == 0).all(axis=1)
+    sizes = [shell.size for shell in space.active_shells]
+    rows = [filling for row in shells[allowed].tolist() for filling in fillings(sizes, row)]
+    return np.unique(np.array(rows, dtype=np.int8).reshape(len(rows), space.n_active), axis=0)
+
+
+def fillings(sizes: Sequence[int], occupations: Sequence[int]) -> list[Occupations]:
+    """List the ways to share each shell's electrons among its orbitals."""
+    ways = map(_shell_fillings, sizes, occupations)
+    return [sum(choice, ()) for choice in itertools.product(*ways)]
+
+
+@cache
+def _shell_fillings(size: int, electrons: int) -> list[Occupations]:
+    return [way for way in itertools.product(range(3), repeat=size) if sum(way) == electrons]
 
 
 def _grow(space: Space, most: float) -> IntArray:

@@ -100,7 +100,7 @@ class CsfBasis:
         return self.project(values[position[:count]].astype(float))
 
 
-@lru_cache(maxsize=4)
+@lru_cache(maxsize=8)
 def csf_basis(space: Space) -> CsfBasis:
     """Return the basis of a space. It does not depend on the geometry, so it is built once."""
     return CsfBasis(space)

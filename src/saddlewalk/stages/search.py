@@ -14,13 +14,14 @@ log = logging.getLogger(__name__)
 
 
 def integrals(work: Work) -> None:
-    """Compute the integrals and the SCF orbitals."""
+    """Compute the integrals and the SCF of each spin; tabulate that of the lowest."""
+    spins = sorted({sector.multiplicity for sector in work.plan.sectors})
     for position in work.positions:
         site = work.site(position)
-        field = site.mean_field
-        if not field.converged:
-            log.warning("The SCF at %s did not converge; its orbitals still serve.", site.values)
-        row = {"energy_hartree": field.energy, "converged": field.converged}
+        fields = [site.mean_field(multiplicity) for multiplicity in spins]
+        if not all(field.converged for field in fields):
+            log.warning("An SCF at %s did not converge; its orbitals still serve.", site.values)
+        row = {"energy_hartree": fields[0].energy, "converged": fields[0].converged}
         work.record(position, [("scf", row)])
 
 

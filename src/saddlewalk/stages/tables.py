@@ -13,6 +13,7 @@ from saddlewalk.jobs.tidying import tidy_points
 from saddlewalk.reporting import files
 from saddlewalk.reporting.expected import compare_expected
 from saddlewalk.reporting.tables import export_tables
+from saddlewalk.reporting.variables import as_written
 
 
 def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
@@ -20,7 +21,9 @@ def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
     plan = Plan.load(results)
     tables = gather_tables(plan, results)
     if expected := plan.campaign.expected:
-        tables["comparison"] = compare_expected(expected, tables, {})
+        tables["comparison"] = compare_expected(
+            expected, {name: as_written(table) for name, table in tables.items()}, {}
+        )
     tidy_points(plan, results, tables["states"]["checkpoint"])
     files.write_tables(results, tables)
     write_about(results, plan.about)

@@ -13,6 +13,7 @@ from typing import Any
 import numpy as np
 
 from saddlewalk.analysis.evidence import Evidence
+from saddlewalk.analysis.known_states import Place, Surveyed
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
@@ -79,6 +80,26 @@ def read_wavefunction(tree: Tree) -> Wavefunction:
     determinants = Determinants(tree["alpha_strings"], tree["beta_strings"])
     ci = csf_basis(space).from_determinants(determinants, tree["coefficients"])
     return Wavefunction(space, tree["orbitals"], ci)
+
+
+def survey_tree(states: list[Surveyed]) -> Tree:
+    """Lay out a survey."""
+    listed = (vars(s) | {"wavefunction": wavefunction_tree(s.wavefunction)} for s in states)
+    return {"states": {str(number): state for number, state in enumerate(listed)}}
+
+
+def read_survey(tree: Tree) -> list[Surveyed]:
+    """Undo ``survey_tree``."""
+    return [
+        Surveyed(
+            **state
+            | {
+                "wavefunction": read_wavefunction(state["wavefunction"]),
+                "place": Place(state["place"]),
+            }
+        )
+        for state in tree["states"].values()
+    ]
 
 
 def read_evidence(tree: Tree) -> Evidence:

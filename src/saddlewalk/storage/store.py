@@ -76,6 +76,14 @@ class Store(ABC):
             return state
         raise CheckpointError(f"{self.path(name)}: missing or damaged. Run the campaign again.")
 
+    def read_tree(self, name: str, kind: str) -> Tree:
+        """Return plain values that an earlier stage has kept."""
+
+        def absent() -> Tree:
+            raise CheckpointError(f"{self.path(name)}: missing or damaged. Run the campaign again.")
+
+        return self.tree(name, kind, absent)
+
     def keep(self, name: str, state: State) -> State:
         """Keep a state in place of any of this name."""
         return self._write(name, _STATE, state)

@@ -10,7 +10,7 @@ import numpy as np
 from saddlewalk.arrays import Array
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
-from saddlewalk.surfaces.frame import Densities, Frame
+from saddlewalk.surfaces.frame import CI_TOLERANCE, Densities, Frame
 from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
 
 _SMALLEST_GAP = 1e-9  # where roots of unequal weight cross, the mean has a cusp
@@ -25,7 +25,11 @@ class AveragedPoint:
     """
 
     def __init__(
-        self, frame: Frame, weights: Array, tolerance: float = 1e-8, guesses: Array | None = None
+        self,
+        frame: Frame,
+        weights: Array,
+        tolerance: float = CI_TOLERANCE,
+        guesses: Array | None = None,
     ) -> None:
         self.frame, self.surface = frame, frame.surface
         self.weights, self._tolerance = weights / weights.sum(), tolerance

@@ -40,6 +40,13 @@ def within_reach(*wavefunctions: Wavefunction) -> bool:
     return CompleteSpace.around(*(state.space for state in wavefunctions)).affordable
 
 
+def is_cheap(wavefunction: Wavefunction) -> bool:
+    """Tell whether a state's couplings are within reach, and cost no more than the state did."""
+    strings = max(CompleteSpace.around(wavefunction.space).shape)
+    proportionate = strings**2 <= max(_QUICK, _DISPROPORTION * len(wavefunction.ci))
+    return proportionate and within_reach(wavefunction)
+
+
 def transition_density(bra: Wavefunction, ket: Wavefunction, basis_overlap: Array) -> Array:
     """Return P such that ⟨bra|Σ_k o(k)|ket⟩ = Σ P_μν ⟨μ|o|ν⟩ for any spin-free operator o."""
     density = np.zeros_like(basis_overlap)
@@ -83,9 +90,7 @@ def functional_value(
     It is NaN where F_n says nothing, since the state is not above them all or lies within their
     span. It is also NaN for a restricted space whose couplings would cost far more than the state.
     """
-    strings = max(CompleteSpace.around(wavefunction.space).shape)
-    slow = strings**2 > max(_QUICK, _DISPROPORTION * len(wavefunction.ci))
-    if slow or not within_reach(wavefunction, *lower_wavefunctions):
+    if not (is_cheap(wavefunction) and within_reach(*lower_wavefunctions, wavefunction)):
         return nan
     energies = np.array([coupling(hamiltonian, s, s).hamiltonian for s in lower_wavefunctions])
     elements = [coupling(hamiltonian, lower, wavefunction) for lower in lower_wavefunctions]
@@ -129,7 +134,7 @@ class _Term:
         )
         # Transposed integrals, because H acts to the left.
         one = ket.active.T @ self._inactive_fock.T @ bra.active
-        two = (ket.active.T @ self._pair_potentials @ bra.active).transpose(1, 0, 2, 3)
+        two = hamiltonian.repulsion.between(ket.active, bra.active)
         absorbed = direct_nosym.absorb_h1e(one, np.ascontiguousarray(two), n, space.electrons, 0.5)
         product = direct_nosym.contract_2e(absorbed, bra.ci, n, space.electrons)
         self.projections = np.array([bra.ci, np.asarray(product) + core_energy * bra.ci])

@@ -39,6 +39,12 @@ class Wavefunction:
         order = [k for k in np.argsort(-weights.round(12), kind="stable") if weights[k] > 0]
         return [(self.space.describe(basis.configurations[k]), float(weights[k])) for k in order]
 
+    def leading_occupations(self) -> list[int]:
+        """Return the electrons in each active shell, in the heaviest configuration."""
+        basis = csf_basis(self.space)
+        weights = np.bincount(basis.configuration_of, self.ci**2)
+        return list(basis.configurations[np.argmax(weights.round(8))].tolist())
+
     def active_density(self) -> Array:
         """Return ⟨E_tu⟩ over the active orbitals."""
         basis = csf_basis(self.space)
@@ -83,17 +89,22 @@ def overlap(bra: Wavefunction, ket: Wavefunction, basis_overlap: Array) -> float
     Args:
         basis_overlap: Between the basis functions of ``bra`` (rows) and those of ``ket``.
     """
-    spaces = bra.space, ket.space
+    return float(projection(bra, ket.space, ket.orbitals, basis_overlap) @ ket.ci)
+
+
+def projection(bra: Wavefunction, space: Space, orbitals: Array, basis_overlap: Array) -> Array:
+    """Return the overlap of a wavefunction with every CSF of a space in the given orbitals."""
+    spaces, basis = (bra.space, space), csf_basis(space)
     if len({(s.multiplicity, 2 * s.n_core + s.electrons) for s in spaces}) > 1:
-        return 0.0
-    orbital_overlap = bra.occupied_orbitals.T @ basis_overlap @ ket.occupied_orbitals
+        return np.zeros(basis.size)
+    occupied = orbitals[:, : space.n_core + space.n_active]
+    orbital_overlap = bra.occupied_orbitals.T @ basis_overlap @ occupied
     factor, reduced, eliminated = _eliminate_core(orbital_overlap, min(s.n_core for s in spaces))
-    alpha, beta = (
-        _minors(reduced, *(_filled_orbitals(s, spin, eliminated) for s in spaces))
-        for spin in (0, 1)
-    )
-    left, right = bra.string_matrix().T @ alpha, ket.string_matrix() @ beta.T
-    return float(factor**2 * np.vdot(left, right.T))
+    filled = [[_filled_orbitals(s, spin, eliminated) for s in spaces] for spin in (0, 1)]
+    alpha = _minors(reduced, *filled[0])
+    beta = alpha if all(map(np.array_equal, *filled)) else _minors(reduced, *filled[1])
+    (_, rows), (_, columns) = basis.string_occupations
+    return basis.project(factor**2 * (alpha.T @ (bra.string_matrix() @ beta))[rows, columns])
 
 
 def _eliminate_core(matrix: Array, n_core: int) -> tuple[float, Array, int]:

@@ -165,6 +165,11 @@ class QuadraticModel(Generic[P]):
             precondition(model, residuals[open_], shifts[open_], floor=DAVIDSON_FLOOR)
         )
 
+    def directions(self, curvatures: Array) -> Array:
+        """Return the tangent vectors of the modes that a rule was just given, as rows."""
+        values, vectors = self._space.eigenpairs
+        return vectors[np.searchsorted(values, curvatures)] @ self._space.basis
+
     def uphill_modes(self) -> Array:
         """Return the lowest modes, as guesses for the next point."""
         return self._space.eigenpairs[1][: self._uphill] @ self._space.basis

@@ -55,6 +55,7 @@ class Optimizer:
         description: What the report's methods paragraph calls it.
         tables: Those that it fills through ``Result.tables``.
         resumable: Whether the last iterate can stand in for the start.
+        keeps_character: Whether it aims at its start's state, and not at an index.
         objection: Says why the method cannot reach a root with these options, or returns None.
     """
 
@@ -66,5 +67,6 @@ class Optimizer:
     tables: tuple[Table, ...] = ()
     max_iterations: int = Controls.max_iterations
     resumable: bool = False
+    keeps_character: bool = False
     needs_lower_states: bool = False
     objection: Callable[[int, Any], str | None] = lambda root, options: None

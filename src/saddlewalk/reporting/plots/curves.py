@@ -15,7 +15,7 @@ from saddlewalk.reporting.plots import canvas, energies, levels
 from saddlewalk.reporting.plots.style import FAINT, INK, MARKER_SIZE, colour, key
 from saddlewalk.reporting.results import Results, select
 from saddlewalk.reporting.units import EnergyScale
-from saddlewalk.tables import CANDIDATE_VERDICTS, SYMMETRY
+from saddlewalk.tables import FOUND, SYMMETRY
 
 NAME = "curves"
 TABLES = ("states",)
@@ -78,16 +78,18 @@ def _draw_panel(
                 steps &= canvas.same_branch(rows)
             canvas.join(panel, rows["_x"], rows["_y"], steps, color=ink, **look)
         rows = select(own, {"series": "chosen"})
-        sound = rows["verdict"].isin(CANDIDATE_VERDICTS).to_numpy()
+        sound = rows["identity"].isin(FOUND).to_numpy()
         solid, joined = sound[:-1] & sound[1:], canvas.same_branch(rows)
         canvas.join(panel, rows["_x"], rows["_y"], joined & solid, color=ink)
         canvas.join(panel, rows["_x"], rows["_y"], joined & ~solid, color=ink, ls=":", lw=0.7)
-        energies.mark_verdicts(panel, rows["_x"], rows["_y"], rows["verdict"], ink, size)
+        energies.mark_identities(panel, rows, ink, size)
 
 
 def _draw_others(panel: Axes, points: pd.DataFrame, grid: np.ndarray, size: float) -> None:
     others = select(points, {"series": "other"})
     panel.plot(others["_x"], others["_y"], markersize=0.7 * size, **energies.OTHER_LOOK)
+    skipped = select(points, {"series": "skipped"})
+    panel.plot(skipped["_x"], skipped["_y"], markersize=size, **energies.SKIPPED_LOOK)
     if "branch" in others:
         # With the chosen points, so that a branch is seen to go on where it is no longer chosen.
         rows = points[points["series"] != "reference"].dropna(subset="branch")
@@ -120,7 +122,7 @@ def _draw_events(panel: Axes, points: pd.DataFrame, looks: dict[str, dict[str, A
 
 def _caption(results: Results, data: pd.DataFrame, shown: int) -> str:
     caption = energies.CAPTION
-    if select(data, {"series": "chosen"})["verdict"].isin(["improper", "unconverged"]).any():
+    if select(data, {"series": "chosen"})["identity"].eq("missing").any():
         caption += " Dotted lines lead to points that do not represent the state."
     if "branch" in data:
         caption += " Lines join only points of one continuous solution."

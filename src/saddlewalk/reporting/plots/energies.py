@@ -12,13 +12,14 @@ from matplotlib.axes import Axes
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.plots.canvas import within_scan_range
-from saddlewalk.reporting.plots.style import FAINT, INK, MARKER_SIZE, key, verdict_marker
-from saddlewalk.reporting.results import VERDICTS, Results, select
+from saddlewalk.reporting.plots.style import FAINT, INK, MARKER_SIZE, identity_marker, key
+from saddlewalk.reporting.results import IDENTITIES, Results, select
 from saddlewalk.reporting.units import PER_HARTREE, EnergyScale
-from saddlewalk.tables import CANDIDATE_VERDICTS, TARGET
+from saddlewalk.tables import FOUND, TARGET
 
-CAPTION = "Energy of the chosen solution for each state; the marker gives its verdict."
+CAPTION = "Energy of the chosen solution for each state; the marker says how sure it is."
 OTHER_LOOK: dict[str, Any] = {"linestyle": "none", "marker": ".", "color": FAINT, "zorder": 1}
+SKIPPED_LOOK: dict[str, Any] = {"linestyle": "none", "marker": "_", "color": "0.45", "mew": 0.7}
 _DASHES = [
     (0, (5, 2)),
     (0, (5, 1.5, 1, 1.5)),
@@ -29,10 +30,11 @@ _DASHES = [
 
 
 def gather(results: Results, settings: FigureSettings, scale: EnergyScale) -> pd.DataFrame:
-    """Return all that is plotted. ``series`` is chosen, other, reference or event."""
+    """Return all that is plotted. ``series`` is chosen, other, skipped, reference or event."""
     parts = {
         "chosen": results.states,
         "other": select(results.table("solutions"), {"chosen": False}),
+        "skipped": results.table("skipped"),
         "reference": results.table("references"),
         "event": results.table("events"),
     }
@@ -41,7 +43,9 @@ def gather(results: Results, settings: FigureSettings, scale: EnergyScale) -> pd
         ignore_index=True,
     )
     optional = [name for name in ("branch", "method", "event") if name in table]
-    table = table[[*results.scan, "series", *TARGET, "verdict", *optional, "energy_hartree"]]
+    table = table[
+        [*results.scan, "series", *TARGET, "identity", "verdict", *optional, "energy_hartree"]
+    ]
     return scale.add_to(within_scan_range(table, settings))
 
 
@@ -54,19 +58,15 @@ def reference_looks(data: pd.DataFrame) -> dict[str, dict[str, Any]]:
     }
 
 
-def mark_verdicts(
-    panel: Axes, x: pd.Series, y: pd.Series, verdicts: pd.Series, ink: Any, size: float
-) -> None:
-    """Mark each point. A failed one has no energy, so it sits on the lower axis."""
-    for verdict in verdicts.unique():
-        own = verdicts == verdict
+def mark_identities(panel: Axes, rows: pd.DataFrame, ink: Any, size: float) -> None:
+    """Mark each point (``_x``, ``_y``). One without an energy sits on the lower axis."""
+    for identity, own in rows.groupby("identity"):
         # However crowded the curve, a point that is no state must catch the eye.
-        look = verdict_marker(verdict, ink, size if verdict in CANDIDATE_VERDICTS else max(size, 3))
-        if verdict == "failed":
+        look = identity_marker(identity, ink, size if identity in FOUND else max(size, 3))
+        panel.plot(own["_x"], own["_y"], **look)
+        if len(unplaced := own.loc[own["_y"].isna(), "_x"]):
             floor = panel.get_xaxis_transform()
-            panel.plot(x[own], [0.025] * own.sum(), transform=floor, **look)
-        else:
-            panel.plot(x[own], y[own], **look)
+            panel.plot(unplaced, [0.025] * len(unplaced), transform=floor, **look)
 
 
 def energy_limits(
@@ -83,9 +83,11 @@ def energy_limits(
 
 
 def shared_keys(data: pd.DataFrame, scale: EnergyScale, limits: Any) -> dict[str, Artist]:
-    """Return the legend's entries for the verdicts, other solutions and references on view."""
-    verdicts = set(select(data, {"series": "chosen"})["verdict"])
-    keys: dict[str, Artist] = {v: key(**verdict_marker(v)) for v in VERDICTS if v in verdicts}
+    """Return the legend's entries for the identities, other solutions and references on view."""
+    shown = set(select(data, {"series": "chosen"})["identity"])
+    keys: dict[str, Artist] = {i: key(**identity_marker(i)) for i in IDENTITIES if i in shown}
+    if select(data, {"series": "skipped"})[scale.column].between(*limits).any():
+        keys["skipped state"] = key(**SKIPPED_LOOK)
     if select(data, {"series": "other"})[scale.column].between(*limits).any():
         keys["other solution"] = key(markersize=MARKER_SIZE, **OTHER_LOOK)
     for method, look in reference_looks(data).items():

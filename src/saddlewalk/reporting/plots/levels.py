@@ -26,7 +26,9 @@ def draw(
         panel.hlines(chosen["_y"].dropna(), x - 0.35, x + 0.35, color=ink, linewidth=1.6)
         for method, look in references.items():
             panel.hlines(select(own, {"method": method})["_y"], x - 0.35, x + 0.35, ink, **look)
-        energies.mark_verdicts(panel, chosen["_x"], chosen["_y"], chosen["verdict"], ink, 5)
+        energies.mark_identities(panel, chosen, ink, 5)
+        skipped = select(own, {"series": "skipped"})
+        panel.plot(skipped["_x"], skipped["_y"], markersize=9, **energies.SKIPPED_LOOK)
 
     data = pd.concat(columns)
     limits = energies.energy_limits(data, settings, scale)

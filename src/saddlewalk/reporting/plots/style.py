@@ -1,4 +1,4 @@
-"""The look of the figures: type sizes for print, the palette, and the verdicts' markers."""
+"""The look of the figures: type sizes for print, the palette, and the identities' markers."""
 
 from __future__ import annotations
 
@@ -15,7 +15,7 @@ INK = "0.15"
 FAINT = "0.7"
 # Okabe and Ito's palette, with a wine red in place of the yellow, which fades on white.
 PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#000000", "#882255"]
-MARKERS = {"proper": "o", "partial": "^", "improper": "x", "unconverged": "s", "failed": "v"}
+MARKERS = {"confirmed": "o", "doubtful": "^", "missing": "x"}
 MARKER_SIZE = 4.0
 
 _DEFAULTS: dict[str, Any] = {
@@ -57,16 +57,16 @@ def colour(position: int) -> Any:
     return colours[position % len(colours)]
 
 
-def verdict_marker(verdict: str, ink: Any = INK, size: float = MARKER_SIZE) -> dict[str, Any]:
-    """Return the keywords of ``plot`` for a verdict. Only a proper point is filled."""
+def identity_marker(identity: str, ink: Any = INK, size: float = MARKER_SIZE) -> dict[str, Any]:
+    """Return the keywords of ``plot`` for an identity. Only a confirmed point is filled."""
     return {
         "linestyle": "none",
-        "marker": MARKERS[verdict],
-        "markersize": size * (0.9 if verdict == "proper" else 1.2),
-        "markeredgewidth": min(0.8, size / 5) * (1.5 if verdict == "improper" else 1),
+        "marker": MARKERS[identity],
+        "markersize": size * (0.9 if identity == "confirmed" else 1.2),
+        "markeredgewidth": min(0.8, size / 5) * (1.5 if identity == "missing" else 1),
         "markeredgecolor": ink,
-        "markerfacecolor": ink if verdict == "proper" else "white",
-        "zorder": 3 if verdict == "proper" else 4,
+        "markerfacecolor": ink if identity == "confirmed" else "white",
+        "zorder": 3 if identity == "confirmed" else 4,
     }
 
 

@@ -1,0 +1,158 @@
+"""Degenerate levels: their size, their components, and one energy for all of them."""
+
+from __future__ import annotations
+
+from dataclasses import replace
+
+import numpy as np
+from scipy.sparse.csgraph import connected_components
+from scipy.spatial.transform import Rotation
+
+from saddlewalk.arrays import Array, IntArray
+from saddlewalk.hamiltonian.operations import FullSymmetry
+from saddlewalk.hamiltonian.operator import Hamiltonian
+from saddlewalk.optimizers.keep_character import keep_character
+from saddlewalk.optimizers.machinery.walk import Controls, Outcome
+from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.rotations import Rotations
+from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.level import Components, LevelPoint, in_other_irrep, multiplicity_of
+from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.nearest import density_matrix, symmetric_orbitals, with_roles
+from saddlewalk.surfaces.wavefunction import Wavefunction, overlap, projection
+
+_SMALL_ANGLE = 5e-3  # radians
+# In hartree. Rounded coordinates split a level by less, even in symmetric orbitals.
+_ONE_LEVEL = 2e-4
+# In hartree. Orbitals or configurations that lack the symmetry split a level by less.
+_NEARLY_ONE_LEVEL = 0.01
+_OTHER_CHARACTER = 0.3  # the eigenvalues of an operation, cos(mφ), that differ by this are distinct
+_PARTNERS = 0.3  # overlap of one component with the image of another
+_MOST_ROOTS = 64
+
+
+def _image(wavefunction: Wavefunction, matrix: Array) -> Wavefunction:
+    return replace(wavefunction, orbitals=matrix @ wavefunction.orbitals)
+
+
+def level_size(hamiltonian: Hamiltonian, state: Wavefunction) -> int:
+    """Return the number of spatial components of a state's level, in all irreps together.
+
+    In a finite group the mean of ⟨Ψ|R|Ψ⟩² over all operations is 1/size (Schur). In a continuous
+    one, ⟨Ψ|exp(−iφL)|Ψ⟩ = 1 − ½φ²⟨L²⟩ + O(φ⁴) gives the angular momentum.
+    """
+    if not (symmetry := hamiltonian.full_symmetry):
+        return 1
+
+    def kept(matrix: Array) -> float:
+        return overlap(state, _image(state, matrix), hamiltonian.overlap)
+
+    if not len(symmetry.axes):
+        return round(1 / float(np.mean([kept(matrix) ** 2 for matrix in symmetry.matrices])))
+    turns = Rotation.from_rotvec(_SMALL_ANGLE * symmetry.axes).as_matrix()
+    squared = sum(2 * (1 - kept(symmetry.matrix(turn))) for turn in turns) / _SMALL_ANGLE**2
+    if len(symmetry.axes) == 1:
+        return 1 if squared < 0.5 else 2
+    return 2 * round(np.sqrt(abs(squared) + 0.25) - 0.5) + 1
+
+
+def level_energy(point: McscfPoint, size: int) -> float | None:
+    """Return the energy of a state's level, in orbitals that are stationary for its mean.
+
+    It is None if the space does not hold every component, or no such orbitals were found.
+    """
+    surface, state = point.surface, point.wavefunction
+    if size == multiplicity_of(surface):
+        return point.energy
+    if not (orbitals := symmetric_orbitals(surface, with_roles(density_matrix(state), state))):
+        return None
+    frame = surface.frame(orbitals)
+    components = _components(frame, state)
+    if sum(multiplicity_of(other) * len(vectors) for other, vectors in components.items()) != size:
+        return None
+    walk = keep_character(
+        LevelPoint(in_other_irrep(frame, next(iter(components))), components), Controls()
+    )
+    return walk.point.energy if walk.outcome == Outcome.CONVERGED else None
+
+
+def _components(frame: Frame, state: Wavefunction) -> Components:
+    """Return the CI roots of every irrep that share the energy of the one most like the state."""
+    surface, hamiltonian = frame.surface, frame.surface.hamiltonian
+    target = projection(state, surface.space, frame.orbitals, hamiltonian.overlap)
+    energies, vectors = _roots_up_to(frame, McscfPoint(frame, target).energy + _NEARLY_ONE_LEVEL)
+    same_level = abs(energies[:, None] - energies) < _ONE_LEVEL
+    energy = energies[np.argmax(same_level @ (vectors @ target) ** 2)]
+    components = {}
+    for irrep in hamiltonian.group.states:
+        if csf_basis(space := replace(surface.space, irrep=irrep)).size:
+            other = McscfSurface(hamiltonian, space)
+            energies, vectors = _roots_up_to(in_other_irrep(frame, other), energy + _ONE_LEVEL)
+            if (members := abs(energies - energy) < _ONE_LEVEL).any():
+                components[other] = vectors[members]
+    # An orbital that one irrep always fills, or never uses, matters to the others.
+    pairs = list(
+        dict.fromkeys(pair for other in components for pair in other.rotations.shell_pairs)
+    )
+    for other in components:
+        other.rotations = Rotations(other.layout, pairs)
+    return components
+
+
+def _roots_up_to(frame: Frame, energy: float) -> tuple[Array, Array]:
+    count, most = 2, min(frame.surface.basis.size, _MOST_ROOTS)
+    while (roots := frame.ci_roots(min(count, most), 1e-6)).values[-1] < energy and count < most:
+        count *= 2
+    return roots.values, roots.vectors
+
+
+def adapted_roots(
+    hamiltonian: Hamiltonian, roots: list[Wavefunction], energies: Array
+) -> tuple[list[Wavefunction], Array, IntArray]:
+    """Turn the CI roots of each degenerate level into eigenfunctions of commuting operations.
+
+    Components that differ in such a symmetry stay orthogonal when each relaxes its own orbitals,
+    and do not depend on rounding.
+
+    Args:
+        roots: In one space and one set of orbitals, ascending.
+
+    Returns:
+        The roots, their energies, and a number for each that the components of a level share.
+    """
+    vectors, levels = np.array([root.ci for root in roots]), np.arange(len(roots))
+    energies, symmetry = energies.copy(), hamiltonian.full_symmetry
+    clusters = np.split(levels.copy(), np.flatnonzero(np.diff(energies) > _NEARLY_ONE_LEVEL) + 1)
+    for members in (cluster for cluster in clusters if len(cluster) > 1):
+        if symmetry and not (hamiltonian.group.linear and len(symmetry.axes) == 1):
+            matrices = _represented(symmetry, [roots[k] for k in members], hamiltonian.overlap)
+            turn = _adapted(matrices, energies[members])
+            vectors[members], energies[members] = (
+                turn @ vectors[members],
+                turn**2 @ energies[members],
+            )
+            linked = np.max([abs(turn @ matrix @ turn.T) for matrix in matrices], axis=0)
+            levels[members] = members[0] + connected_components(linked > _PARTNERS, False)[1]
+    return [replace(root, ci=ci) for root, ci in zip(roots, vectors, strict=True)], energies, levels
+
+
+def _represented(symmetry: FullSymmetry, roots: list[Wavefunction], basis: Array) -> list[Array]:
+    """Return ⟨j|R|k⟩ for each operation."""
+    space, orbitals, vectors = roots[0].space, roots[0].orbitals, [root.ci for root in roots]
+    return [
+        np.inner([projection(_image(root, r), space, orbitals, basis) for root in roots], vectors)
+        for r in symmetry.matrices
+    ]
+
+
+def _adapted(matrices: list[Array], energies: Array) -> Array:
+    """Split a space by each operation in turn; within what stays together, go by the energy."""
+    parts = [np.eye(len(energies))]
+    for matrix in matrices:
+        finer = []
+        for part in parts:
+            values, vectors = np.linalg.eigh(part @ (matrix + matrix.T) @ part.T / 2)
+            edges = np.flatnonzero(np.diff(values) > _OTHER_CHARACTER) + 1
+            finer += np.split(vectors.T @ part, edges)
+        parts = finer
+    return np.vstack([np.linalg.eigh(part * energies @ part.T)[1].T @ part for part in parts])
