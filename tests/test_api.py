@@ -124,8 +124,10 @@ def test_what_cannot_be_handled_is_refused():
             saddlewalk.optimize(mc, root)
     with pytest.raises(saddlewalk.InputError, match="no CI vector"):
         saddlewalk.characterize(mc)
-    with pytest.raises(saddlewalk.InputError, match="X2C"):
-        saddlewalk.optimize(mcscf.CASSCF(scf.RHF(mc.mol).x2c().run(), 2, 2))
+    atomic = scf.RHF(mc.mol).x2c()
+    atomic.with_x2c.approx = "atom1e"
+    with pytest.raises(saddlewalk.InputError, match="X2C with other than its default"):
+        saddlewalk.optimize(mcscf.CASSCF(atomic.run(), 2, 2))
     mc.mo_coeff = 1.1 * mc.mo_coeff
     with pytest.raises(saddlewalk.InputError, match="orthonormal"):
         saddlewalk.optimize(mc)

@@ -30,6 +30,8 @@ _UNITS = dict.fromkeys(("angstrom", "angstroem", "ang", "a", "aa"), "angstrom")
 _UNITS |= dict.fromkeys(("bohr", "au", "a0", "atomic"), "bohr")
 _SWITCHES = dict.fromkeys(("true", "yes", "on"), True)
 _SWITCHES |= dict.fromkeys(("false", "no", "off", "none"), False)
+_RELATIVISTIC = dict.fromkeys(("x2c", "sfx2c", "x2c1e", "sfx2c1e"), "x2c")
+_RELATIVISTIC |= dict.fromkeys(("none", "false", "no", "off"), "none")
 _BASIS_FILE = re.compile(r"^[.~]*/|\.(nw|nwchem|gbs|g94|gau|bas|basis|dat|txt)$", re.IGNORECASE)
 _GEOMETRY_FILE = re.compile(r"^[.~]*/|\.[a-z][a-z0-9]+$", re.IGNORECASE)
 
@@ -76,6 +78,12 @@ def _basis(given: Any, info: ValidationInfo) -> str | dict[str, str]:
 def _density_fitting(given: Any, info: ValidationInfo) -> bool | str:
     switch = _SWITCHES.get(str(given).lower())
     return _basis_name(given, info) if switch is None else switch
+
+
+def _relativistic(given: Any) -> str:
+    if name := _RELATIVISTIC.get(re.sub("[-_ ]", "", str(given).lower())):
+        return name
+    raise ValueError(f"{quoted(given)} is not a Hamiltonian that is offered. Write x2c or none.")
 
 
 def _nuclear_charge(given: Any) -> float | str:
@@ -136,6 +144,9 @@ class Molecule(Structure):
     )
     density_fitting: Annotated[bool | str, BeforeValidator(_density_fitting)] = Field(
         False, description="false, true, or the name or file of an auxiliary basis."
+    )
+    relativistic: Annotated[Literal["none", "x2c"], BeforeValidator(_relativistic, str | bool)] = (
+        Field("none", description="none, or x2c for the spin-free exact two-component Hamiltonian.")
     )
 
 

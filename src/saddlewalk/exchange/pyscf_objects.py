@@ -8,7 +8,7 @@ from operator import xor
 from typing import TypeAlias
 
 import numpy as np
-from pyscf import df, fci, mcscf, symm
+from pyscf import df, fci, mcscf, scf, symm
 
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.errors import InputError
@@ -16,6 +16,7 @@ from saddlewalk.hamiltonian.mean_field import pyscf_solver
 from saddlewalk.hamiltonian.molecule import INPUT_AXES, Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
 from saddlewalk.hamiltonian.orbitals import eigenorbitals, expectation_values
+from saddlewalk.hamiltonian.relativity import X2C
 from saddlewalk.hamiltonian.symmetry import ABELIAN_SUBGROUP, PointGroup, point_group
 from saddlewalk.spaces.csf import CsfBasis, csf_basis
 from saddlewalk.spaces.definition import Space, ordered_counts
@@ -24,6 +25,7 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 
 Casscf: TypeAlias = mcscf.mc1step.CASSCF
 
+_SAME_INTEGRAL = 1e-9  # hartree; less is rounding
 _WHOLE = 1e-5  # how far a weight may be from 0 or 1
 _PURE_SPIN = 0.01  # how far 2S+1 may be from a possible value, for a state to count as of that spin
 
@@ -37,6 +39,8 @@ def to_casscf(hamiltonian: Hamiltonian, wavefunction: Wavefunction, energy: floa
     mol = hamiltonian.mol.copy(deep=False)
     mol.spin = space.multiplicity - 1
     solver = pyscf_solver(replace(hamiltonian, mol=mol))
+    if _is_x2c(solver) and _is_ours(hamiltonian, solver.with_x2c.get_hcore(), mol.energy_nuc()):
+        del solver.get_hcore, solver.energy_nuc  # PySCF's own follow the atoms, if they are moved
     solver.mo_coeff = wavefunction.orbitals.copy()
     casscf = mcscf.CASSCF(solver, space.n_active, space.spin_counts, ncore=space.n_core)
     casscf.fcisolver.wfnsym = point_group(space.group).irrep_name(space.symmetry.irreps[0])
@@ -44,6 +48,16 @@ def to_casscf(hamiltonian: Hamiltonian, wavefunction: Wavefunction, energy: floa
     casscf.ci[_addresses(basis)] = basis.expand(wavefunction.ci)
     casscf.mo_coeff, casscf.e_tot = solver.mo_coeff, energy
     return casscf
+
+
+def _is_x2c(solver: scf.hf.SCF) -> bool:
+    return bool(getattr(solver, "with_x2c", None))
+
+
+def _is_ours(hamiltonian: Hamiltonian, one_electron: Array, constant: float) -> bool:
+    return abs(constant - hamiltonian.constant) < _SAME_INTEGRAL and np.allclose(
+        one_electron, hamiltonian.one_electron, 0, _SAME_INTEGRAL
+    )
 
 
 def _addresses(basis: CsfBasis) -> tuple[IntArray, ...]:
@@ -94,6 +108,8 @@ def _hamiltonian(casscf: Casscf, group: str, earlier: Hamiltonian | None) -> Ham
         raise InputError(
             "mc.mol", "there are no atoms. Run a model through a campaign's 'fcidump'."
         )
+    if _is_x2c(casscf._scf) and mol.has_ecp():
+        raise InputError("mc", "X2C needs all electrons. Leave out it or the core potentials.")
     molecule = Molecule(
         symbols=tuple(mol.atom_symbol(k) for k in range(mol.natm)),
         coordinates=tuple(map(tuple, mol.atom_coords().tolist())),
@@ -104,6 +120,7 @@ def _hamiltonian(casscf: Casscf, group: str, earlier: Hamiltonian | None) -> Ham
         group=group,
         axes=INPUT_AXES if group == "C1" else tuple(map(tuple, mol._symm_axes.tolist())),
         fitting_basis=fitting and (fitting.auxmol or df.make_auxmol(mol, fitting.auxbasis))._basis,
+        relativistic=X2C if _is_x2c(casscf._scf) else "none",
     )
     known = fitting._cderi if fitting else casscf._scf._eri
     pairs = mol.nao * (mol.nao + 1) // 2
@@ -112,12 +129,12 @@ def _hamiltonian(casscf: Casscf, group: str, earlier: Hamiltonian | None) -> Ham
     )
     values = earlier.repulsion.values if earlier else known if usable else None
     hamiltonian = build_hamiltonian(molecule, values)
-    same_constant = abs(casscf.energy_nuc() - hamiltonian.constant) < 1e-9
-    if not (same_constant and np.allclose(casscf.get_hcore(), hamiltonian.one_electron, 0, 1e-9)):
+    if not _is_ours(hamiltonian, casscf.get_hcore(), casscf.energy_nuc()):
         raise InputError(
             "mc",
-            "its one-electron Hamiltonian is modified (X2C, a field, point charges), which "
-            "is not supported here. Write an FCIDUMP file, and run that as a campaign.",
+            "its one-electron Hamiltonian is modified (a field, point charges, X2C with other "
+            "than its default settings), which is not supported here. Write an FCIDUMP file, and "
+            "run that as a campaign.",
         )
     return hamiltonian
 

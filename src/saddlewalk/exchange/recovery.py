@@ -39,9 +39,27 @@ class Recovered(NamedTuple):
 
 
 def recover_state(path: Path) -> Recovered:
-    """Use the stored CI vector, or else find the CI root that has the stored energy."""
+    """Use the stored CI vector, or else find the CI root that has the stored energy.
+
+    The file does not record X2C either, so that is tried next.
+    """
     checkpoint = read_pyscf_checkpoint(path, _PLACE)
-    casscf = _casscf(checkpoint)
+    solver = scf.RHF(checkpoint.mol)
+    if found := _recovered(checkpoint, solver):
+        return found
+    if not checkpoint.mol.has_ecp() and (found := _recovered(checkpoint, solver.sfx2c1e())):
+        return found._replace(remark=f"{found.remark} The energy is that of spin-free X2C.")
+    raise InputError(
+        _PLACE,
+        "no CI root of any spin or symmetry has its energy, "
+        f"{float(checkpoint.mcscf['e_tot']):.8f} Eh, in its orbitals. The file does not record a "
+        "state average, density fitting or a solvent, and any of them would explain this. In "
+        "Python, saddlewalk.characterize(mc) takes the first two.",
+    )
+
+
+def _recovered(checkpoint: PyscfCheckpoint, solver: scf.hf.SCF) -> Recovered | None:
+    casscf = _casscf(checkpoint, solver)
     try:
         hamiltonian, bare = from_casscf(casscf)
     except InputError:
@@ -52,8 +70,10 @@ def recover_state(path: Path) -> Recovered:
     point = _stored_point(casscf, checkpoint, energy)
     if point:
         remark = "The CI vector is the file's."
+    elif match := _matching_point(hamiltonian, bare, energy, casscf.mol.spin):
+        point, remark = match
     else:
-        point, remark = _matching_point(hamiltonian, bare, energy, casscf.mol.spin)
+        return None
     solved = to_casscf(point.surface.hamiltonian, point.wavefunction, point.energy)
     # The file's own molecule keeps a linear group, which that of `solved` has lost.
     casscf.mo_coeff, casscf.ci, casscf.nelecas = solved.mo_coeff, solved.ci, solved.nelecas
@@ -62,7 +82,7 @@ def recover_state(path: Path) -> Recovered:
     return Recovered(casscf, point.surface.space, below + 1, remark)
 
 
-def _casscf(checkpoint: PyscfCheckpoint) -> Casscf:
+def _casscf(checkpoint: PyscfCheckpoint, solver: scf.hf.SCF) -> Casscf:
     mol, stored = checkpoint.mol, checkpoint.mcscf
     shapes: dict[str, tuple[int, ...]] = {"ncore": (), "ncas": (), "e_tot": ()}
     shapes |= {"mo_coeff": (mol.nao, *np.shape(stored.get("mo_coeff", []))[1:2])}
@@ -81,7 +101,7 @@ def _casscf(checkpoint: PyscfCheckpoint) -> Casscf:
     spins = (electrons + 1) // 2, electrons // 2
     if comb(n_active, spins[0]) * comb(n_active, spins[1]) > Limits.model_validate({}).determinants:
         raise InputError(_PLACE, f"{n_active} active orbitals are too many for a full CI solver.")
-    casscf = mcscf.CASSCF(scf.RHF(mol), n_active, spins, ncore=n_core)
+    casscf = mcscf.CASSCF(solver, n_active, spins, ncore=n_core)
     casscf.mo_coeff, casscf.fcisolver.wfnsym = stored["mo_coeff"], 0
     return casscf
 
@@ -101,7 +121,7 @@ def _stored_point(casscf: Casscf, checkpoint: PyscfCheckpoint, energy: float) ->
 
 def _matching_point(
     hamiltonian: Hamiltonian, bare: Wavefunction, energy: float, spin: int
-) -> tuple[McscfPoint, str]:
+) -> tuple[McscfPoint, str] | None:
     matches = sorted(
         _roots_at(hamiltonian, bare, energy),
         key=lambda point: (
@@ -110,13 +130,7 @@ def _matching_point(
         ),
     )
     if not matches:
-        raise InputError(
-            _PLACE,
-            f"no CI root of any spin or symmetry has its energy, {energy:.8f} Eh, in its orbitals. "
-            "The file does not record a state average, density fitting, X2C or a solvent, and "
-            "any of them would explain this. In Python, saddlewalk.characterize(mc) takes the "
-            "first two.",
-        )
+        return None
     remark = "The CI vector was found by matching the file's energy."
     if len(matches) > 1:
         remark += (

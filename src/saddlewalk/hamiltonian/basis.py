@@ -13,6 +13,7 @@ from pyscf import gto
 from pyscf.lib.exceptions import BasisNotFoundError
 
 from saddlewalk.errors import InputError
+from saddlewalk.hamiltonian.relativity import X2C, bare_1s_energy, core_hamiltonian
 from saddlewalk.inputs.section import is_file
 from saddlewalk.inputs.text import quoted
 
@@ -26,7 +27,7 @@ _POTENTIAL_NAMES = {
     r"qavgvszps": "ecpqvszp",
     r"(?:ma)?def2(?:mtzvpp?|svpp?|[tq]zvpp?)": "def2-svp",
 }
-# The share of the bare 1s energy, −Z²/2, that an all-electron basis must reach (STO-2G: 0.95).
+# The share of the bare 1s energy that an all-electron basis must reach (STO-2G: 0.95).
 _CORE_ENERGY_SHARE = 0.85
 _INDEPENDENT = 1e-8  # overlap eigenvalue; dividing by a smaller one would spoil the 1s energy
 
@@ -45,14 +46,26 @@ def load_basis(
     return {symbol: _shells(*entry) for symbol, entry in _entries(spec, symbols, place).items()}
 
 
-def load_ecp(spec: BasisSpec, symbols: Iterable[str]) -> dict[str, list[Any]]:
-    """Return the core potentials that belong to a basis, for the elements that have one."""
+def load_ecp(
+    spec: BasisSpec, symbols: Iterable[str], relativistic: str = "none"
+) -> dict[str, list[Any]]:
+    """Return the core potentials that belong to a basis, for the elements that have one.
+
+    The other elements must have core functions that suit the Hamiltonian ``relativistic``.
+    """
     potentials = {}
     for symbol, (source, _, place) in _entries(spec, symbols, "molecule.basis").items():
         if potential := _potential(source, symbol, place):
             potentials[symbol] = potential
         elif gto.charge(symbol) > 2:
-            _require_core_functions(source, symbol, place)
+            _require_core_functions(source, symbol, place, relativistic)
+    if potentials and relativistic == X2C:
+        raise InputError(
+            "molecule.relativistic",
+            f"X2C needs all electrons, but the basis has a core potential for "
+            f"{', '.join(potentials)}. Choose an all-electron basis such as x2c-SVPall, or "
+            "write 'none'.",
+        )
     return potentials
 
 
@@ -153,21 +166,27 @@ def _exchange_potential(name: str, symbol: str) -> list[Any]:
     return gto.basis.parse_ecp(mark + potential, symbol) if mark else []
 
 
-def _core_energy_share(shells: list[Any], symbol: str) -> float:
+def _core_energy_share(shells: list[Any], symbol: str, relativistic: str) -> float:
     if not (s_shells := [shell for shell in shells if shell[0] == 0]):
         return 0.0
     atom = gto.M(atom=[(symbol, (0, 0, 0))], basis={symbol: s_shells}, spin=None, verbose=0)
     weights, vectors = np.linalg.eigh(atom.intor("int1e_ovlp"))
     orthonormal = vectors[:, weights > _INDEPENDENT] / np.sqrt(weights[weights > _INDEPENDENT])
-    core = orthonormal.T @ (atom.intor("int1e_kin") + atom.intor("int1e_nuc")) @ orthonormal
-    return float(np.linalg.eigvalsh(core)[0] / (-0.5 * gto.charge(symbol) ** 2))
+    core = orthonormal.T @ core_hamiltonian(atom, relativistic) @ orthonormal
+    return float(np.linalg.eigvalsh(core)[0] / bare_1s_energy(gto.charge(symbol), relativistic))
 
 
-def _require_core_functions(source: str, symbol: str, place: str) -> None:
+def _require_core_functions(source: str, symbol: str, place: str, relativistic: str) -> None:
     """Refuse a valence basis without its potential: the energies would look sound and be wrong."""
-    if _core_energy_share(_shells(source, symbol, place), symbol) < _CORE_ENERGY_SHARE:
-        raise InputError(
-            place,
-            f"{quoted(source)} has neither nonrelativistic core functions nor a core potential "
-            f"for {symbol}. Choose another basis, or a file with the functions and the potential.",
-        )
+    shells = _shells(source, symbol, place)
+    if _core_energy_share(shells, symbol, relativistic) >= _CORE_ENERGY_SHARE:
+        return
+    if relativistic == X2C:
+        problem = f"has no relativistic core functions for {symbol}"
+        fix = "Choose a basis made for X2C, such as x2c-SVPall or ANO-RCC."
+    else:
+        problem = f"has neither nonrelativistic core functions nor a core potential for {symbol}"
+        fix = "Choose another basis, or a file with the functions and the potential."
+        if _core_energy_share(shells, symbol, X2C) >= _CORE_ENERGY_SHARE:
+            fix = "It is a relativistic contraction: add 'relativistic: x2c'."
+    raise InputError(place, f"{quoted(source)} {problem}. {fix}")

@@ -25,6 +25,7 @@ from saddlewalk.hamiltonian.orbitals import (
     eigenorbitals,
     expectation_values,
 )
+from saddlewalk.hamiltonian.relativity import X2C
 from saddlewalk.hamiltonian.repulsion import StoredRepulsion
 
 _SCF_CYCLES = 80
@@ -77,6 +78,8 @@ def pyscf_solver(hamiltonian: Hamiltonian) -> scf.hf.SCF:
     mol = hamiltonian.mol
     solver = scf.hf_symm.ROHF(mol) if mol.spin else scf.hf_symm.RHF(mol)
     solver.chkfile = None
+    if isinstance(hamiltonian.system, Molecule) and hamiltonian.system.relativistic == X2C:
+        solver = solver.sfx2c1e()  # for its derivatives; the matrix below spares it the decoupling
     if isinstance(hamiltonian.repulsion, StoredRepulsion):
         solver._eri = hamiltonian.repulsion.values
     if not hamiltonian.is_pyscfs_own:

@@ -31,6 +31,7 @@ class Molecule:
         group: The point group in use.
         axes: The group's x, y and z axes, as rows; they pass through the centre of charge.
         fitting_basis: Auxiliary shells by element, or None for exact integrals.
+        relativistic: ``none``, or ``x2c`` for the spin-free one-electron X2C Hamiltonian.
     """
 
     symbols: tuple[str, ...]
@@ -42,6 +43,7 @@ class Molecule:
     group: str = "C1"
     axes: tuple[Vector, ...] = INPUT_AXES
     fitting_basis: dict[str, Any] | None = None
+    relativistic: str = "none"
 
     def to_pyscf(self) -> gto.Mole:
         """Build the PySCF molecule, in the abelian subgroup and with our axes."""

@@ -14,6 +14,7 @@ from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule, declare_symmetry
 from saddlewalk.hamiltonian.operations import FullSymmetry
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, symmetry_basis
+from saddlewalk.hamiltonian.relativity import core_hamiltonian
 from saddlewalk.hamiltonian.repulsion import (
     DirectRepulsion,
     FittedRepulsion,
@@ -62,7 +63,8 @@ class Hamiltonian:
         if not isinstance(self.system, Molecule):
             return False
         blocks = itertools.combinations(self.mol.symm_orb, 2)
-        return all(abs(a.T @ self.one_electron @ b).max() < _EXACT_SYMMETRY for a, b in blocks)
+        plain = scf.hf.get_hcore(self.mol)  # X2C adds the rounding of an eigenvalue problem
+        return all(abs(a.T @ plain @ b).max() < _EXACT_SYMMETRY for a, b in blocks)
 
     @cached_property
     def is_pyscfs_own(self) -> bool:
@@ -101,7 +103,7 @@ def build_hamiltonian(system: System, two_electron: Array | None = None) -> Hami
 
 def one_electron_terms(molecule: Molecule, mol: gto.Mole) -> tuple[Array, float]:
     """Return h between the basis functions, and the energy of the nuclei, in hartree."""
-    return scf.hf.get_hcore(mol), float(mol.energy_nuc())
+    return core_hamiltonian(mol, molecule.relativistic), float(mol.energy_nuc())
 
 
 def _molecular_repulsion(molecule: Molecule, mol: gto.Mole, values: Array | None) -> Repulsion:

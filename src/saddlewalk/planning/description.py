@@ -10,6 +10,7 @@ from pathlib import Path
 
 from saddlewalk.campaign.plan import StudyPlan
 from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.relativity import X2C
 from saddlewalk.planning.planner import Planned
 from saddlewalk.spaces.definition import Shell
 
@@ -42,6 +43,8 @@ def describe(planned: Planned, spell: Callable[[str], str] = symbols) -> dict[st
             "molecule": f"{_formula(system.symbols)} ({size})",
             "basis": f"{basis} ({', '.join(details)})",
         }
+        if system.relativistic == X2C:
+            lines["relativity"] = "spin-free X2C"
     else:
         kind = next(name for key, name in _MODELS.items() if getattr(campaign, key))
         lines = {"molecule": f"{kind} Hamiltonian ({size})", "basis": functions}

@@ -43,8 +43,14 @@ def _molecules(section: MoleculeSection, points: list[ScanPoint]) -> list[Molecu
             "Write 'auto', or give the coordinates more exactly.",
         ) from None
     symbols = geometries[0].symbols
-    basis, ecp = load_basis(section.basis, symbols), load_ecp(section.basis, symbols)
-    first = Molecule(symbols, geometries[0].coordinates, basis, ecp, cartesian=section.cartesian)
+    first = Molecule(
+        symbols,
+        geometries[0].coordinates,
+        load_basis(section.basis, symbols),
+        load_ecp(section.basis, symbols, section.relativistic),
+        cartesian=section.cartesian,
+        relativistic=section.relativistic,
+    )
     first = replace(
         first, charge=section.charge, group=group, fitting_basis=_fitting_basis(section, first)
     )

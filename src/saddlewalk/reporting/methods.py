@@ -44,6 +44,11 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
     )
     for label, text in about["description"].items():
         paragraph += f" {label.capitalize()}: {text}."
+    if (campaign.get("molecule") or {}).get("relativistic") == "x2c":
+        paragraph += (
+            " The exact two-component (X2C) decoupling was that of the one-electron Hamiltonian,"
+            " with point nuclei; the operators of properties were not transformed."
+        )
     names = _names_by_label(campaign)
     used = dict.fromkeys(names.get(label, label) for label in _used(results, "optimizer"))
     known = [(name, OPTIMIZERS.get(name)) for name in used]

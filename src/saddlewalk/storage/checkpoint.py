@@ -21,13 +21,16 @@ from saddlewalk.storage.archive import open_checkpoint
 Tree = dict[str, Any]
 
 FORMAT = "saddlewalk checkpoint"
-FORMAT_VERSION = 1
+# A checkpoint has the oldest format that can hold it, so that earlier releases read all that they
+# understand and refuse the rest. A group that needs a later one says so in NEEDS_FORMAT.
+FORMAT_VERSIONS = (1, 3)  # 2 is the archive of several checkpoints
+NEEDS_FORMAT = "needs_format"
 
 
 def write_checkpoint(path: Path, kind: str, tree: Tree) -> None:
     """Write a checkpoint in one step, so that no reader ever sees part of one."""
-    header = {"format": FORMAT, "format_version": FORMAT_VERSION, "kind": kind}
     content = _normalized(tree | {"units": "hartree, bohr"})
+    header = {"format": FORMAT, "format_version": _format_needed(content), "kind": kind}
     # In memory first: HDF5 recovers badly from a full disk, and some file systems refuse its locks.
     image = io.BytesIO()
     with h5py.File(image, "w") as file:
@@ -45,17 +48,17 @@ def read_checkpoint(path: Path, kind: str | None = None) -> Tree:
     try:
         with open_checkpoint(path) as stream, h5py.File(stream, "r") as file:
             ours, version = file.attrs.get("format") == FORMAT, file.attrs.get("format_version")
-            tree = _read(file) if ours and version == FORMAT_VERSION else {}
+            tree = _read(file) if ours and version in FORMAT_VERSIONS else {}
     except CheckpointError:
         raise
     except (OSError, KeyError, RuntimeError, ValueError, TypeError, OverflowError) as error:
         raise CheckpointError(f"{path}: damaged, or not an HDF5 file ({error}).") from None
     if not ours:
         raise CheckpointError(f"{path}: not a saddlewalk checkpoint.")
-    if isinstance(version, np.integer) and version > FORMAT_VERSION:
+    if isinstance(version, np.integer) and version > FORMAT_VERSIONS[-1]:
         raise NewerFormatError(
             f"{path}: written in checkpoint format {version}, but this saddlewalk reads formats "
-            f"up to {FORMAT_VERSION}. Upgrade saddlewalk."
+            f"up to {FORMAT_VERSIONS[-1]}. Upgrade saddlewalk."
         )
     header = {key: tree.pop(key, None) for key in ("format", "format_version", "kind", "checksum")}
     if header["checksum"] != _checksum(tree):
@@ -63,6 +66,11 @@ def read_checkpoint(path: Path, kind: str | None = None) -> Tree:
     if kind not in (None, header["kind"]):
         raise CheckpointError(f"{path}: a checkpoint of kind '{header['kind']}', not '{kind}'.")
     return tree | {"kind": header["kind"]}
+
+
+def _format_needed(tree: Tree) -> int:
+    groups = (group for group in tree.values() if isinstance(group, dict))
+    return max([tree.get(NEEDS_FORMAT, FORMAT_VERSIONS[0]), *map(_format_needed, groups)])
 
 
 def _normalized(value: Any) -> Any:

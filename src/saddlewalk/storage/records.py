@@ -20,11 +20,13 @@ from saddlewalk.hamiltonian.operator import System
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Limit, Space
 from saddlewalk.spaces.spin import Determinants
-from saddlewalk.storage.checkpoint import Tree, read_checkpoint
+from saddlewalk.storage.checkpoint import NEEDS_FORMAT, Tree, read_checkpoint
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 MODEL_FILE = "model.h5"
 _SMALL_MODEL = 50_000  # integrals; more are not copied into every state, but kept in MODEL_FILE
+# The fields that a molecule gained after format 1, each with the format that brought it.
+_LATER_FIELDS = {"relativistic": 3}
 
 
 def _tuples(value: Any) -> Any:
@@ -47,10 +49,17 @@ def space_from_plain(plain: dict[str, Any]) -> Space:
 def system_tree(system: System, whole: bool = False) -> Tree:
     """Lay out a system. A large model only names the file beside it, unless ``whole``."""
     if isinstance(system, Molecule):
-        return {"molecule": json.dumps(vars(system))}
+        return _molecule_tree(system)
     if whole or system.two_electron.size <= _SMALL_MODEL:
         return {"model": vars(system)}
     return {"model_file": MODEL_FILE}
+
+
+def _molecule_tree(molecule: Molecule) -> Tree:
+    """Leave out later fields that have their defaults: earlier releases can read the rest."""
+    used = {k: v for k, v in _LATER_FIELDS.items() if getattr(molecule, k) != getattr(Molecule, k)}
+    plain = {k: v for k, v in vars(molecule).items() if k in used or k not in _LATER_FIELDS}
+    return {"molecule": json.dumps(plain)} | ({NEEDS_FORMAT: max(used.values())} if used else {})
 
 
 def read_system(tree: Tree, folder: Path) -> System:
