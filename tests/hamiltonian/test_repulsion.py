@@ -1,13 +1,16 @@
 """Every form of the two-electron integrals gives the integrals of PySCF's full transformation."""
 
 from dataclasses import replace
+from functools import partial
 
 import numpy as np
 import pytest
 from cases import H2O, campaign, diatomic, random_point, run_tables, surface_of
 from pyscf import ao2mo, df, gto, mcscf, scf
+from threadpoolctl import threadpool_limits
 
 import saddlewalk
+from saddlewalk.hamiltonian import slabs
 from saddlewalk.hamiltonian.repulsion import DirectRepulsion
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 
@@ -15,10 +18,10 @@ WATER = {"A1": 2, "B1": 1}, {"A1": 2, "B2": 2}
 TILTED_N2 = "N 0.3 0.2 0.1\nN 1.5 1.3 1.4"
 CASES = {
     "unblocked": campaign(H2O, "6-31g", *WATER),
-    "blocked": campaign(H2O, "cc-pvdz", *WATER),
+    "blocked": campaign(H2O, "aug-cc-pvdz", *WATER),
     "nearly symmetric": campaign(H2O.replace("-1.4305", "-1.430501"), "6-31g", *WATER),
     "tilted Cartesian": campaign(
-        TILTED_N2, "6-31g*", {"sigma_g": 2, "sigma_u": 2}, {"sigma_g": 1, "pi_u": 1, "pi_g": 1},
+        TILTED_N2, "6-31+g*", {"sigma_g": 2, "sigma_u": 2}, {"sigma_g": 1, "pi_u": 1, "pi_g": 1},
         "Sigma_g+", symmetry="auto", molecule={"cartesian": True},
     ),
     "fitted": campaign(
@@ -29,7 +32,7 @@ CASES = {
 
 
 @pytest.mark.parametrize(
-    ("name", "direct"), [*((name, False) for name in CASES), ("blocked", True)]
+    ("name", "direct"), [*((name, False) for name in CASES), ("unblocked", True)]
 )
 def test_transformed_integrals(name, direct):
     surface = surface_of(CASES[name])
@@ -55,6 +58,24 @@ def test_transformed_integrals(name, direct):
     fock = orbitals.T @ hamiltonian.one_electron @ orbitals * (products == 0)
     fock += 2 * np.einsum("iiab->ab", full[core, core]) - np.einsum("iaib->ab", full[core, :, core])
     np.testing.assert_allclose(frame.inactive_fock, fock, atol=1e-9)
+
+
+@pytest.mark.parametrize("threads", [1, 2])
+@pytest.mark.parametrize("kind", ["stored", "computed"])
+def test_slabs_in_any_number_of_threads(kind, threads):
+    mol = gto.M(atom=H2O, unit="bohr", basis="cc-pvdz", verbose=0)
+    whole, orbitals = mol.intor("int2e"), np.random.default_rng(0).normal(size=(mol.nao, 9))
+    source = partial(slabs.computed_slabs, mol), slabs.groups(mol.ao_loc)
+    if kind == "stored":
+        packed = ao2mo.restore(8, whole, mol.nao)
+        source = partial(slabs.stored_slabs, packed), slabs.groups(np.arange(mol.nao + 1))
+    with threadpool_limits(threads, "blas"):
+        coulomb, exchange = slabs.transform(*source, orbitals, np.eye(4))
+        between = slabs.between(*source, orbitals[:, :2], orbitals[:, 2:5])
+    full = np.einsum("mnls,mp,nq,lr,st->pqrt", whole, *[orbitals] * 4, optimize=True)
+    np.testing.assert_allclose(coulomb, full[:4, :4], atol=1e-9)
+    np.testing.assert_allclose(exchange, full[:4, :, :4].transpose(0, 2, 1, 3), atol=1e-9)
+    np.testing.assert_allclose(between, full[:2, 2:5, :2, 2:5], atol=1e-9)
 
 
 def test_a_campaign_with_density_fitting_equals_pyscfs(tmp_path):

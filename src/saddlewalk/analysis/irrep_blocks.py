@@ -64,7 +64,7 @@ class IrrepBlock:
     def preconditioner(self, parity: int = +1) -> BlockDiagonal:
         point, frame = self._point, self._point.frame
         gaps = self._csfs.power(2) @ frame.ci_diagonal + frame.core_energy - point.energy
-        block = self._rotations @ point.orbital_block(parity) @ self._rotations.T
+        block = self._rotations @ point.orbital_hessian(parity).matrix @ self._rotations.T
         return BlockDiagonal.of(block, 2 * gaps)
 
 

@@ -9,9 +9,26 @@ from pyscf import gto
 from scipy import sparse
 
 from saddlewalk.arrays import Array, IntArray
+from saddlewalk.hamiltonian.packed import cached_batches
 from saddlewalk.linalg.conventions import ROUNDED_ZERO
+from saddlewalk.threads import in_shares
 
 _ROWS = 32  # unpacked at once: enough for a matrix product, in little memory
+_FEWEST_FUNCTIONS = 36  # with fewer, blocks are slower
+_MOST_NUMBERS = 2**27  # 1 GB; beyond it, a third of the time is not worth the memory
+
+
+def blocked_numbers(functions: list[int]) -> int:
+    """Return about how many numbers the blocks hold, given the functions of each irrep."""
+    within = sum(n**2 for n in functions)
+    between = (sum(functions) ** 2 - within) // 2
+    return within**2 // 2 + between**2 // max(len(functions) - 1, 1)
+
+
+def blocking_pays(functions: list[int]) -> bool:
+    """Tell whether blocks are faster than a pass over all integrals, and not too large."""
+    fits = blocked_numbers(functions) <= _MOST_NUMBERS
+    return len(functions) > 1 and sum(functions) >= _FEWEST_FUNCTIONS and fits
 
 
 class _Block(NamedTuple):
@@ -20,7 +37,7 @@ class _Block(NamedTuple):
     first: int
     second: int
     pairs: IntArray  # each product's place among the distinct pairs of its irrep
-    integrals: Array  # (first, second | distinct pairs)
+    integrals: Array  # (distinct pairs | first, second); a view of its mirror if first > second
 
 
 class BlockedIntegrals:
@@ -40,11 +57,13 @@ class BlockedIntegrals:
         for pair_irrep, members, matrix in zip(pair_irreps, groups, matrices, strict=True):
             place = np.zeros((len(irreps),) * 2, dtype=np.intp)
             place[p[members], q[members]] = place[q[members], p[members]] = np.arange(len(members))
-            self._blocks.append([])
-            for first, rows in self._functions.items():
+            blocks: dict[int, _Block] = {}
+            for first, rows in sorted(self._functions.items()):
                 if (columns := self._functions.get(second := int(first ^ pair_irrep))) is not None:
-                    pairs = place[np.ix_(rows, columns)]
-                    self._blocks[-1].append(_Block(first, second, pairs, matrix[pairs]))
+                    pairs, mirror = place[np.ix_(rows, columns)], blocks.get(second)
+                    values = mirror.integrals.swapaxes(1, 2) if mirror else matrix.take(pairs, 1)
+                    blocks[first] = _Block(first, second, pairs, values)
+            self._blocks.append(list(blocks.values()))
 
     def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
         """Do as ``Repulsion.transform``."""
@@ -55,38 +74,75 @@ class BlockedIntegrals:
         right = {
             irrep: adapted[np.ix_(rows, every[irrep])] for irrep, rows in self._functions.items()
         }
-        left = {irrep: right[irrep][:, : len(members)].T for irrep, members in occupied.items()}
-        coulomb = np.zeros((count, n_occupied, size, size))
-        exchange = np.zeros((count, size, n_occupied, size))
+        left = {g: right[g][:, : len(members)].T.copy() for g, members in occupied.items()}
+        coulomb = np.zeros((size, size, count * n_occupied))
+        exchange = np.zeros((n_occupied, size, count * size))
+
+        def finish(half: Array, k: IntArray, a: IntArray, block: _Block) -> None:
+            first, second, pairs, _ = block
+            j, b = np.ix_(occupied[first], every[second])
+            values = _both_indices(left[first], right[second], half, pairs)
+            exchange[j, b] = _placed(values, k * size + a, exchange.shape[2])
+            if first <= second:
+                both, c = np.flatnonzero(a < n_occupied), every[first][:, None]
+                values = _both_indices(right[first].T, right[second], half.take(both, 1), pairs)
+                values = _placed(values, (k * n_occupied + a)[both], coulomb.shape[2])
+                coulomb[c, b] = values
+                if first < second:
+                    coulomb[b, c] = values
+
         for blocks in self._blocks:
-            # The first half: (ia|RS), with the pairs RS as rows.
             i = np.concatenate([np.repeat(occupied[b.first], len(every[b.second])) for b in blocks])
             a = np.concatenate([np.tile(every[b.second], len(occupied[b.first])) for b in blocks])
-            half = np.vstack(
-                [_both_indices(left[b.first], right[b.second], b.integrals) for b in blocks]
-            ).T
-            both = np.flatnonzero(a < n_occupied)
-            half, inner = np.ascontiguousarray(half), half[:, both]
-            for first, second, pairs, _ in blocks:
-                j, b = np.ix_(occupied[first], every[second])
-                values = _both_indices(left[first], right[second], half[pairs])
-                exchange[sum_of[i], a, j[..., None], b[..., None]] = values.reshape(
-                    j.size, b.size, len(i)
-                )
-                if first <= second:
-                    c = every[first][:, None, None]
-                    values = _both_indices(right[first].T, right[second], inner[pairs])
-                    values = values.reshape(c.size, b.size, len(both))
-                    coulomb[sum_of[i[both]], a[both], c, b[..., None]] = values
-                    coulomb[sum_of[i[both]], a[both], b[..., None], c] = values
-        return coulomb, exchange.transpose(0, 2, 1, 3)
+            if len(i):
+                half = _first_half(blocks, left, right)
+                for block in blocks:
+                    finish(half, sum_of[i], a, block)
+        return (
+            coulomb.reshape(size, size, count, n_occupied).transpose(2, 3, 0, 1),
+            exchange.reshape(n_occupied, size, count, size).transpose(2, 0, 3, 1),
+        )
 
 
-def _both_indices(left: Array, right: Array, tensor: Array) -> Array:
-    """Return Σ left_iP right_Qa T_PQx, with rows ordered by i and then a."""
-    rows, columns, rest = tensor.shape
-    once = (left @ tensor.reshape(rows, -1)).reshape(len(left), columns, rest)
-    return (right.T @ once).reshape(len(left) * right.shape[1], rest)
+def _first_half(blocks: list[_Block], left: dict[int, Array], right: dict[int, Array]) -> Array:
+    """Return (RS|ia), with the columns ordered by block, then i, then a."""
+    edges = np.cumsum([0] + [len(left[b.first]) * right[b.second].shape[1] for b in blocks])
+    half = np.empty((len(blocks[0].integrals), edges[-1]))
+
+    def share(batches: list[slice]) -> None:
+        for rows in batches:
+            for (first, second, _, integrals), start, end in zip(
+                blocks, edges, edges[1:], strict=False
+            ):
+                if end > start:
+                    once = (left[first] @ integrals[rows]).reshape(-1, len(right[second]))
+                    half[rows, start:end] = (once @ right[second]).reshape(-1, end - start)
+
+    in_shares(share, cached_batches(len(half), max(block.pairs.size for block in blocks)))
+    return half
+
+
+def _both_indices(left: Array, right: Array, half: Array, pairs: IntArray) -> Array:
+    """Return Σ left_jR right_Sb (RS|x), indexed [j, b, x]."""
+    once = np.empty((pairs.shape[1], len(left), half.shape[1]))
+
+    def share(batches: list[slice]) -> None:
+        for columns in batches:
+            np.matmul(left, half[pairs.T[columns]], out=once[columns])
+
+    in_shares(share, cached_batches(len(once), len(pairs) * half.shape[1]))
+    return right.T @ once.transpose(1, 0, 2)
+
+
+def _placed(values: Array, places: IntArray, length: int) -> Array:
+    """Spread the last index over a longer one. Gathering is faster than scattering."""
+    if not len(places):
+        return np.zeros(length)
+    sources = np.zeros(length, dtype=np.intp)
+    sources[places] = np.arange(len(places))
+    result = values.take(sources, axis=2)
+    result *= np.bincount(places, minlength=length)
+    return result
 
 
 def _pair_map(adapted: Array) -> sparse.csr_array:

@@ -17,6 +17,7 @@ from saddlewalk.hamiltonian.atomic_shells import (
     neighbouring_configurations,
     occupations_of,
 )
+from saddlewalk.hamiltonian.fitted_scf import Fitting
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import (
@@ -89,7 +90,7 @@ def pyscf_solver(hamiltonian: Hamiltonian) -> scf.hf.SCF:
         solver.get_ovlp = lambda *_: hamiltonian.overlap
         solver.init_guess = "1e"
     elif hamiltonian.system.fitting_basis:
-        solver = solver.density_fit(auxbasis=hamiltonian.system.fitting_basis)
+        solver = solver.density_fit(with_df=Fitting(mol, hamiltonian.system.fitting_basis))
         solver.with_df._cderi = hamiltonian.repulsion.values
     return solver
 

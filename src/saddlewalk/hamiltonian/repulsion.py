@@ -9,17 +9,20 @@ step thus handles one vector per orbital of the fullest irrep, not one per occup
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, partial
 from typing import Protocol
 
 import numpy as np
-from pyscf import ao2mo, df, gto, lib
+from pyscf import ao2mo, df, gto, scf
 
 from saddlewalk.arrays import Array, IntArray
-from saddlewalk.hamiltonian.blocked import BlockedIntegrals
+from saddlewalk.hamiltonian import slabs
+from saddlewalk.hamiltonian.blocked import BlockedIntegrals, blocking_pays
+from saddlewalk.hamiltonian.builds import Builds, ExactBuilds, FittedBuilds
+from saddlewalk.hamiltonian.packed import transformed
 
-_BLOCKING_PAYS = 24  # functions; with fewer, or with only two irreps, blocks are slower
-_BATCH = 2**17  # numbers unpacked at once; more would fall out of the cache
+_FEW_FUNCTIONS = 44  # up to here, all n⁴ integrals take 30 MB and are faster than slabs
+_FITTING_BUFFER_MB = 100  # beside the factors, while they are computed
 
 
 class Repulsion(Protocol):
@@ -41,6 +44,9 @@ class Repulsion(Protocol):
     def between(self, left: Array, right: Array) -> Array:
         """Return (tu|vw) with t and v among the ``left`` orbitals, u and w among the ``right``."""
 
+    def builds(self, occupied: Array, n_core: int) -> Builds:
+        """Return Coulomb and exchange builds for these orbitals, the core first."""
+
 
 @dataclass(frozen=True, eq=False)
 class StoredRepulsion:
@@ -54,18 +60,40 @@ class StoredRepulsion:
         return BlockedIntegrals(self.mol, self.values)
 
     def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
-        if len(self.mol.irrep_id) > 2 and len(orbitals) >= _BLOCKING_PAYS:
+        if len(sums) < sums.shape[1] and blocking_pays([f.shape[1] for f in self.mol.symm_orb]):
             return self._blocked.transform(orbitals, irreps, sums)
-        summed = orbitals[:, : sums.shape[1]] @ sums.T
-        if len(orbitals) == 1:  # PySCF cannot tell the packing of a single integral
-            return _second_half(self.values[None] * summed * orbitals, orbitals, sums)
-        half = ao2mo.incore.half_e1(self.values, (summed, orbitals), compact=False)
-        return _second_half(half, orbitals, sums)
+        if len(orbitals) > _FEW_FUNCTIONS:
+            return slabs.transform(*self._slabs, orbitals, sums)
+        occupied = orbitals[:, : sums.shape[1]]
+        once = np.tensordot(sums @ occupied.T, self._whole, 1)
+        coulomb, exchange = (
+            orbitals.T @ np.tensordot(occupied, once, (0, axis)).swapaxes(0, 1) @ orbitals
+            for axis in (1, 2)
+        )
+        return coulomb, exchange
 
     def between(self, left: Array, right: Array) -> Array:
-        if len(left) == 1:
-            return self.values.item() * np.multiply.outer(left.T @ right, left.T @ right)
-        return _general(self.values, left, right)
+        if len(left) > _FEW_FUNCTIONS:
+            return slabs.between(*self._slabs, left, right)
+        result = self._whole
+        for orbitals in (left, right) * 2:
+            result = np.tensordot(result, orbitals, (0, 0))
+        return result
+
+    @cached_property
+    def _whole(self) -> Array:
+        return ao2mo.restore(1, self.values, self.mol.nao)
+
+    @property
+    def _slabs(self) -> tuple[slabs.Slabs, list[range]]:
+        return partial(slabs.stored_slabs, self.values), slabs.groups(np.arange(self.mol.nao + 1))
+
+    def builds(self, occupied: Array, n_core: int) -> Builds:
+        return ExactBuilds(self._contract, occupied, n_core)
+
+    def _contract(self, densities: Array, with_exchange: bool) -> tuple[Array, Array]:
+        coulomb, exchange = scf.hf.dot_eri_dm(self.values, densities, 0, True, with_exchange)
+        return coulomb, exchange if with_exchange else np.zeros_like(coulomb)
 
 
 @dataclass(frozen=True, eq=False)
@@ -79,26 +107,26 @@ class DirectRepulsion:
         return np.zeros(0)
 
     def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
-        summed = orbitals[:, : sums.shape[1]] @ sums.T
-        functions, starts = len(orbitals), self.mol.ao_loc
-        half = np.empty((len(sums) * orbitals.shape[1], functions * (functions + 1) // 2))
-        shells = self.mol.nbas
-        for first in range(shells):
-            for second in range(first + 1):
-                slices = (first, first + 1, second, second + 1, 0, shells, 0, shells)
-                block = self.mol.intor("int2e", aosym="s2kl", shls_slice=slices)
-                rows, columns = np.mgrid[
-                    slice(*starts[first : first + 2]), slice(*starts[second : second + 2])
-                ]
-                lower = rows >= columns
-                turned = summed.T @ lib.unpack_tril(block[lower]) @ orbitals
-                half[:, (rows * (rows + 1) // 2 + columns)[lower]] = turned.reshape(
-                    len(turned), -1
-                ).T
-        return _second_half(half, orbitals, sums)
+        return slabs.transform(*self._slabs, orbitals, sums)
 
     def between(self, left: Array, right: Array) -> Array:
-        return _general(self.mol, left, right)
+        return slabs.between(*self._slabs, left, right)
+
+    @property
+    def _slabs(self) -> tuple[slabs.Slabs, list[range]]:
+        return partial(slabs.computed_slabs, self.mol), slabs.groups(self.mol.ao_loc)
+
+    def builds(self, occupied: Array, n_core: int) -> Builds:
+        return ExactBuilds(self._contract, occupied, n_core)
+
+    @cached_property
+    def _solver(self) -> scf.hf.SCF:
+        """PySCF's plain SCF class, which skips negligible integrals and never stores any."""
+        return scf.hf.SCF(self.mol)
+
+    def _contract(self, densities: Array, with_exchange: bool) -> tuple[Array, Array]:
+        coulomb, exchange = self._solver.get_jk(self.mol, densities, 0, True, with_exchange)
+        return coulomb, exchange if with_exchange else np.zeros_like(coulomb)
 
 
 @dataclass(frozen=True, eq=False)
@@ -109,44 +137,22 @@ class FittedRepulsion:
 
     @classmethod
     def of(cls, mol: gto.Mole, fitting_basis: dict[str, list]) -> FittedRepulsion:
-        return cls(np.ascontiguousarray(df.incore.cholesky_eri(mol, fitting_basis)))
+        auxmol = df.make_auxmol(mol, fitting_basis)
+        megabytes = 1.03e-6 * 8 * auxmol.nao * (auxmol.nao + mol.nao * (mol.nao + 1) // 2)
+        memory = megabytes + _FITTING_BUFFER_MB  # PySCF would fill 2 GB with its buffers
+        return cls(df.incore.cholesky_eri(mol, auxmol=auxmol, max_memory=memory))
 
     def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
         (count, occupied), size = sums.shape, orbitals.shape[1]
-        factors = _to_orbitals(self.values, orbitals[:, :occupied], orbitals)
+        factors = transformed(self.values, orbitals[:, :occupied], orbitals)
         summed = sums @ factors
         exchange = np.tensordot(summed, factors, (0, 0)).transpose(0, 2, 1, 3)
         half = summed[:, :, :occupied].reshape(len(factors), -1).T @ self.values
-        return _to_orbitals(half, orbitals, orbitals).reshape(count, occupied, size, size), exchange
+        return transformed(half, orbitals, orbitals).reshape(count, occupied, size, size), exchange
 
     def between(self, left: Array, right: Array) -> Array:
-        factors = _to_orbitals(self.values, left, right)
+        factors = transformed(self.values, left, right)
         return np.tensordot(factors, factors, (0, 0))
 
-
-def _general(source: Array | gto.Mole, left: Array, right: Array) -> Array:
-    shape = (left.shape[1], right.shape[1]) * 2
-    return np.reshape(ao2mo.general(source, (left, right) * 2, compact=False), shape)
-
-
-def _second_half(half: Array, orbitals: Array, sums: Array) -> tuple[Array, Array]:
-    """Finish the transformation from (ka|λσ), with rows ordered by k and then a."""
-    (count, occupied), size = sums.shape, orbitals.shape[1]
-    exchange = _to_orbitals(half, orbitals[:, :occupied], orbitals)
-    rows = half.reshape(count, size, -1)[:, :occupied].reshape(count * occupied, -1)
-    return (
-        _to_orbitals(rows, orbitals, orbitals).reshape(count, occupied, size, size),
-        exchange.reshape(count, size, occupied, size).transpose(0, 2, 1, 3),
-    )
-
-
-def _to_orbitals(packed: Array, left: Array, right: Array) -> Array:
-    """Return leftᵀ M right for symmetric matrices M, each packed as one row."""
-    functions = len(left)
-    result = np.empty((len(packed), left.shape[1], right.shape[1]))
-    length = max(1, _BATCH // functions**2)
-    for start in range(0, len(packed), length):
-        square = lib.unpack_tril(packed[start : start + length])
-        half = (square.reshape(-1, functions) @ left).reshape(len(square), functions, -1)
-        np.matmul(half.transpose(0, 2, 1), right, out=result[start : start + length])
-    return result
+    def builds(self, occupied: Array, n_core: int) -> Builds:
+        return FittedBuilds(self.values, occupied, n_core)

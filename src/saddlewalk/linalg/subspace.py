@@ -44,24 +44,42 @@ class Preconditioner(Protocol):
 
 
 @dataclass(frozen=True, eq=False)
-class BlockDiagonal:
-    """A preconditioner: an exact leading block, then a diagonal."""
+class Diagonalized:
+    """A preconditioner: a full matrix, with its eigenvectors as rows."""
 
     eigenvalues: Array
-    block_vectors: Array
+    vectors: Array
 
     @classmethod
-    def of(cls, block: Array, diagonal: Array) -> BlockDiagonal:
-        values, vectors = conventional_eigh(block)
-        return cls(np.concatenate([values, diagonal]), vectors.T)
+    def of(cls, matrix: Array) -> Diagonalized:
+        return cls(*conventional_eigh(matrix))
 
     def to_modes(self, vectors: Array) -> Array:
-        n = len(self.block_vectors)
-        return np.hstack([vectors[:, :n] @ self.block_vectors, vectors[:, n:]])
+        return vectors @ self.vectors.T
 
     def from_modes(self, components: Array) -> Array:
-        n = len(self.block_vectors)
-        return np.hstack([components[:, :n] @ self.block_vectors.T, components[:, n:]])
+        return components @ self.vectors
+
+
+@dataclass(frozen=True, eq=False)
+class BlockDiagonal:
+    """A preconditioner: a leading block, then a diagonal."""
+
+    eigenvalues: Array
+    leading: Preconditioner
+
+    @classmethod
+    def of(cls, block: Array | Preconditioner, diagonal: Array) -> BlockDiagonal:
+        leading = Diagonalized.of(block) if isinstance(block, np.ndarray) else block
+        return cls(np.concatenate([leading.eigenvalues, diagonal]), leading)
+
+    def to_modes(self, vectors: Array) -> Array:
+        n = len(self.leading.eigenvalues)
+        return np.hstack([self.leading.to_modes(vectors[:, :n]), vectors[:, n:]])
+
+    def from_modes(self, components: Array) -> Array:
+        n = len(self.leading.eigenvalues)
+        return np.hstack([self.leading.from_modes(components[:, :n]), components[:, n:]])
 
 
 def flat_curvature(gradient_norm: float) -> float:

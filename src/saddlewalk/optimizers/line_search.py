@@ -96,7 +96,7 @@ class LineSearch:
             raise StalledError("The CI roots did not converge, and no orbital can change.")
         if hessian is None:
             exact = self._kind == "partitioned"
-            hessian = partitioned_hessian(point) if exact else point.orbital_block
+            hessian = partitioned_hessian(point) if exact else point.orbital_hessian.matrix
         pair = descent_pair(hessian, gradient)
         trial, step = self._search(point, pair, hessian)
         self._next_hessian = None

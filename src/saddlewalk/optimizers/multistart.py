@@ -27,7 +27,7 @@ def random_walk(
     origin: McscfPoint, rng: np.random.Generator, controls: Controls
 ) -> Walk[McscfPoint]:
     """Start from a random CI vector in orbitals turned by up to π, the softest the most."""
-    stiffness = abs(np.diag(origin.orbital_block())) + _SOFTEST
+    stiffness = abs(origin.orbital_diagonal()) + _SOFTEST
     kick = rng.normal(size=len(stiffness)) / stiffness
     kick *= rng.uniform(0, np.pi) / max(float(np.linalg.norm(kick)), _NO_KICK)
     return newton(McscfPoint(origin.frame.rotated(kick), rng.normal(size=len(origin.ci))), controls)

@@ -70,7 +70,7 @@ def further_starts(frames: list[Frame], root: int) -> Iterator[McscfPoint]:
 def shaken(point: McscfPoint, rng: np.random.Generator, angle: float) -> McscfPoint:
     """Turn the orbitals at random by an angle, most where that costs the least energy."""
     kick = rng.normal(size=point.surface.rotations.size)
-    kick /= abs(np.diag(point.orbital_block())) + _SOFTEST
+    kick /= abs(point.orbital_diagonal()) + _SOFTEST
     length = np.linalg.norm(kick)
     return McscfPoint(point.frame.rotated(kick * angle / length), point.ci) if length else point
 

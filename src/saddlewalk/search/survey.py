@@ -135,7 +135,7 @@ def _relaxation(point: McscfPoint) -> tuple[Array, float]:
     Along one rotation E(θ) = E + (g/2) sin 2θ + (h/4)(1 − cos 2θ). One that curves down leads to
     a lower state, and is left alone.
     """
-    curvatures = np.diag(point.orbital_block())
+    curvatures = point.orbital_diagonal()
     slopes = point.gradient[: len(curvatures)] * (curvatures > _FLAT)
     gains = np.hypot(curvatures / 4, slopes / 2) - abs(curvatures) / 4
     return -np.arctan2(2 * slopes, abs(curvatures)) / 2, float(gains.sum())

@@ -3,6 +3,8 @@
 from __future__ import annotations
 
 import itertools
+from collections.abc import Iterator
+from functools import cached_property
 
 import numpy as np
 from scipy import sparse
@@ -20,6 +22,7 @@ class OrbitalLayout:
 
     Attributes:
         irreps: The abelian irrep of each orbital.
+        products: The irrep of each product of two orbitals.
         pairs: (a, p) for every occupied p and every a of its irrep, ordered by p. These are the
             elements of a rotation that the energy depends on.
         core_pairs: How many of the pairs have p in the core; they come first.
@@ -38,13 +41,20 @@ class OrbitalLayout:
         self.size, self.n_core, self.n_active = len(self.irreps), space.n_core, space.n_active
         self.n_occupied = self.n_core + self.n_active
         self.active = slice(self.n_core, self.n_occupied)
-        p, a = np.nonzero(self.irreps[: self.n_occupied, None] == self.irreps)
+        self.products = self.irreps[:, None] ^ self.irreps
+        p, a = np.nonzero(self.products[: self.n_occupied] == 0)
         self.pairs: tuple[IntArray, IntArray] = a, p
         self.core_pairs = int((p < self.n_core).sum())
         self.active_pairs = np.flatnonzero(
             (np.minimum(a, p) >= self.n_core) & (a < self.n_occupied)
         )
         self.active_pair_orbitals = tuple(k[self.active_pairs] - self.n_core for k in self.pairs)
+
+    def spread(self, values: Array) -> Array:
+        """Turn rows over the pairs into matrices x_ap, shape (k, orbitals, occupied)."""
+        matrices = np.zeros((len(values), self.size, self.n_occupied))
+        matrices[:, *self.pairs] = values
+        return matrices
 
     def arrange(self, orbitals: SpeciesOrbitals) -> Array:
         """Give the first shells of each species to the core, and the next to the active space."""
@@ -64,17 +74,23 @@ class Rotations:
     Orbitals move as C → C exp(X), with X = x real and antisymmetric (parity +1), or X = i x
     with x real and symmetric (parity −1). One parameter sets x_ap for a pair of shells; a
     degenerate pair turns both components alike, by the parameter over √2.
+
+    Attributes:
+        upper, lower: For each parameter, the first orbital of its two shells.
     """
 
     def __init__(self, layout: OrbitalLayout, shell_pairs: list[tuple[Shell, Shell]]) -> None:
         self.layout, self.shell_pairs, self.size = layout, shell_pairs, len(shell_pairs)
-        elements = [
-            (a, p, k, upper.size**-0.5)
-            for k, (upper, lower) in enumerate(shell_pairs)
-            for a, p in zip(layout.columns[upper], layout.columns[lower], strict=True)
-        ]
-        *indices, self._weights = np.array(elements).reshape(-1, 4).T
-        self._a, self._p, self._parameter = np.array(indices, dtype=np.int64)
+        shells = np.array(
+            [(layout.columns[a].start, layout.columns[p].start, a.size) for a, p in shell_pairs],
+            dtype=np.int64,
+        )
+        self.upper, self.lower, self._sizes = shells.reshape(-1, 3).T
+        self._parameter, component = np.nonzero(self._sizes[:, None] > np.arange(2))
+        self._a, self._p = (
+            first[self._parameter] + component for first in (self.upper, self.lower)
+        )
+        self._weights = self._sizes[self._parameter] ** -0.5
         self._pair_maps = {parity: self._pair_map(parity) for parity in (+1, -1)}
 
     def _pair_map(self, parity: int) -> sparse.csr_array:
@@ -94,6 +110,51 @@ class Rotations:
         x[:, self._p, self._a] = -parity * x[:, self._a, self._p]
         return x
 
+    def to_pairs(self, parameters: Array, parity: int) -> Array:
+        """Return x_ap as rows over the layout's pairs."""
+        return (self._transposed_maps[parity] @ parameters.T).T
+
+    @cached_property
+    def _transposed_maps(self) -> dict[int, sparse.csr_array]:
+        return {parity: pair_map.T.tocsr() for parity, pair_map in self._pair_maps.items()}
+
+    def squared(
+        self, parameters: IntArray, parity: int
+    ) -> tuple[IntArray, IntArray, IntArray, Array]:
+        """List the terms x_ap x_bq in the square of each of some parameters.
+
+        Returns:
+            For each term the parameter's place in the list, both pairs, and the weight.
+        """
+        pair_map = self._pair_maps[parity][parameters]
+        owners = np.zeros(pair_map.shape[1], dtype=np.int64)
+        owners[pair_map.indices] = np.repeat(np.arange(len(parameters)), np.diff(pair_map.indptr))
+        terms = (pair_map.T @ pair_map).tocoo()
+        return owners[terms.row], terms.row, terms.col, terms.data
+
+    def rectangles(self, parameters: IntArray) -> Iterator[tuple[IntArray, IntArray, IntArray]]:
+        """Group some parameters by core or active shells that turn into the same partners.
+
+        A core shell's partners are virtual. An active shell's are in the core or virtual.
+
+        Yields:
+            The places in the list, shape (shells, partners); the orbitals of the shells, and those
+            of the partners, each with a row for every component.
+        """
+        layout, upper, lower = self.layout, self.upper[parameters], self.lower[parameters]
+        to_active = upper < layout.n_occupied
+        owners, partners = np.where(to_active, [upper, lower], [lower, upper])
+        outer = ~to_active | (lower < layout.n_core)
+        groups: dict[tuple[bool, bytes], list[IntArray]] = {}
+        for owner in np.unique(owners[outer]):
+            places = np.flatnonzero(outer & (owners == owner))
+            groups.setdefault((owner < layout.n_core, partners[places].tobytes()), []).append(
+                places
+            )
+        for rows in map(np.array, groups.values()):
+            components = np.arange(self._sizes[parameters[rows[0, 0]]])[:, None]
+            yield rows, owners[rows[:, 0]] + components, partners[rows[0]] + components
+
     def from_pairs(self, derivatives: Array, parity: int) -> Array:
         """Turn derivatives by x_ap, as rows over the layout's pairs, into those by parameters."""
         return (self._pair_maps[parity] @ derivatives.T).T
@@ -111,16 +172,19 @@ def nonredundant_pairs(basis: CsfBasis, layout: OrbitalLayout) -> list[tuple[She
     always_full = core | {s for s, n in zip(active, held.T, strict=True) if (n == 2 * s.size).all()}
     ever_used = core | {s for s, n in zip(active, held.T, strict=True) if n.any()}
     mixing = set() if space.complete else _mixing_active_pairs(basis, layout)
-    return [
-        (upper, lower)
-        for lower, upper in itertools.combinations(layout.shells, 2)
-        if upper.species == lower.species
-        and (
-            (upper, lower) in mixing
-            if upper in active and lower in active
-            else lower in ever_used and upper not in always_full
-        )
-    ]
+    by_species: dict[str, list[Shell]] = {}
+    for shell in layout.shells:
+        by_species.setdefault(shell.species.name, []).append(shell)
+    pairs = []
+    for lower in space.core_shells + active:
+        above = by_species[lower.species.name][lower.number :]
+        occupied = space.occupied_counts[lower.species.name] - lower.number
+        for upper in above[:occupied]:
+            within = lower not in core
+            if (upper, lower) in mixing if within else upper not in always_full:
+                pairs.append((upper, lower))
+        pairs += [(upper, lower) for upper in above[occupied:]] if lower in ever_used else []
+    return pairs
 
 
 def _mixing_active_pairs(basis: CsfBasis, layout: OrbitalLayout) -> set[tuple[Shell, Shell]]:

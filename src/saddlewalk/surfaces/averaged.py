@@ -11,7 +11,8 @@ from saddlewalk.arrays import Array
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import CI_TOLERANCE, Densities, Frame
-from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
+from saddlewalk.surfaces.orbital_hessian import OrbitalHessian, orbital_gradient
+from saddlewalk.surfaces.paths import Path
 
 _SMALLEST_GAP = 1e-9  # where roots of unequal weight cross, the mean has a cusp
 
@@ -52,20 +53,21 @@ class AveragedPoint:
         return np.concatenate([orbital_gradient(self.frame, self.densities), *ci])
 
     @cached_property
-    def orbital_block(self) -> Array:
+    def orbital_hessian(self) -> OrbitalHessian:
         """The Hessian at fixed CI vectors."""
-        return orbital_hessian(self.frame, self.densities, self.densities.two, +1)
+        return OrbitalHessian(self.frame, self.densities, self.densities.two, +1)
 
     @cached_property
-    def _mixing_block(self) -> Array:
-        """The orbital block, plus the mixing among the roots: 2 Σ (Δw/ΔE) v vᵀ."""
-        block = self.orbital_block.copy()
+    def _mixing(self) -> tuple[Array, Array]:
+        """The mixing among the roots adds Σ c v vᵀ to the orbital block: c = 2Δw/ΔE, and v."""
+        still = np.zeros((1, self.surface.rotations.size))
+        factors: list[float] = []
+        forces: list[Array] = [still[:0]]
         for j, k in itertools.combinations(range(len(self.weights)), 2):
             if excess := self.weights[k] - self.weights[j]:
-                (force,), _ = self._states[k].couple(np.zeros((1, len(block))), self.roots[[j]], +1)
-                gap = max(self.energies[k] - self.energies[j], _SMALLEST_GAP)
-                block += 2 * excess / gap * np.outer(force, force)
-        return block
+                forces.append(self._states[k].couple(still, self.roots[[j]], +1)[0])
+                factors.append(2 * excess / max(self.energies[k] - self.energies[j], _SMALLEST_GAP))
+        return np.array(factors), np.vstack(forces)
 
     def _split(self, vectors: Array) -> tuple[Array, list[Array]]:
         count = self.surface.rotations.size
@@ -75,22 +77,32 @@ class AveragedPoint:
         return vectors - vectors @ self.roots.T @ self.roots
 
     def hessian(self, vectors: Array) -> Array:
-        result = np.empty_like(vectors)
+        result, (factors, forces) = np.empty_like(vectors), self._mixing
         for batch in self.surface.batches(len(vectors)):
             parameters, changes = self._split(vectors[batch])
-            columns = [parameters @ self._mixing_block]
+            columns = [parameters @ forces.T * factors @ forces]
             for k, change in zip(self._weighted, changes, strict=True):
                 scale, outside = self.weights[k] ** 0.5, self._outside_roots(change)
                 force, product = self._states[k].couple(scale * parameters, outside, +1)
                 columns[0] += 2 * scale * force
                 columns.append(2 * self._outside_roots(product) + change - outside)
             result[batch] = np.hstack(columns)
+        count = self.surface.rotations.size
+        result[:, :count] += self.orbital_hessian.product(vectors[:, :count])
         return result
 
     def preconditioner(self) -> BlockDiagonal:
+        return self._preconditioner
+
+    @cached_property
+    def _preconditioner(self) -> BlockDiagonal:
         diagonal = self.frame.ci_diagonal + self.frame.core_energy
         gaps = [2 * abs(diagonal - self.energies[k]) + 0.05 for k in self._weighted]
-        return BlockDiagonal.of(self._mixing_block, np.concatenate(gaps))
+        if self.surface.path != Path.BLOCK:
+            return BlockDiagonal.of(self.orbital_hessian.model(), np.concatenate(gaps))
+        factors, forces = self._mixing
+        block = self.orbital_hessian.matrix + forces.T * factors @ forces
+        return BlockDiagonal.of(block, np.concatenate(gaps))
 
     def step(self, vector: Array) -> AveragedPoint:
         (parameters,), changes = self._split(vector[None])

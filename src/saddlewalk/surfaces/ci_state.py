@@ -119,7 +119,7 @@ class CiState:
         one = parity * half + half.transpose(0, 2, 1) - np.einsum("ktvvu->ktu", two)
         b, j = (index[: layout.core_pairs] for index in layout.pairs)
         t, u = layout.active_pair_orbitals
-        one[:, t, u] += x[:, b, j] @ frame.core_response(parity, layout.active_pairs).T
+        one[:, t, u] += x[:, b, j] @ frame.active_response(parity).T
         return one, two
 
     def _orbital_force(self, vectors: Array, excited: Array, parity: int) -> Array:
@@ -133,7 +133,7 @@ class CiState:
         active = (one.transpose(0, 2, 1) + parity * one) @ frame.inactive_fock[layout.active]
         active += two.reshape(len(one), layout.n_active, layout.n_active**3) @ frame.three_active.T
         t, u = layout.active_pair_orbitals
-        core = one[:, t, u] @ frame.core_response(parity, layout.active_pairs)
+        core = one[:, t, u] @ frame.active_response(parity)
         a, p = (index[layout.core_pairs :] for index in layout.pairs)
         force = np.hstack([core, active[:, p - layout.n_core, a]])
         return frame.surface.rotations.from_pairs(force, parity)

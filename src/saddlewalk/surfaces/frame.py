@@ -13,7 +13,7 @@ from typing import NamedTuple
 import numpy as np
 from scipy.linalg import expm
 
-from saddlewalk.arrays import Array, IntArray
+from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
 from saddlewalk.linalg.conventions import positions
@@ -27,6 +27,13 @@ from saddlewalk.linalg.subspace import (
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
 from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_pairs
+from saddlewalk.surfaces.frame_integrals import (
+    BuiltIntegrals,
+    FrameIntegrals,
+    TransformedIntegrals,
+    combined,
+)
+from saddlewalk.surfaces.paths import Path, Sizes, cheapest_path
 
 # CI roots nearer than this, in hartree, share a level. A root other than the optimized one errs
 # to first order in the orbitals, so this is wider than what tells two stationary points apart.
@@ -42,10 +49,15 @@ class McscfSurface:
         dense_limit: Matrices up to this size are built in full; larger ones act by products.
         counts: Of integral transformations and of products, for benchmarks.
         sums: The occupied orbitals that are transformed together; see ``repulsion``.
+        path: To the orbital Hessian; by default the cheapest.
     """
 
     def __init__(
-        self, hamiltonian: Hamiltonian, space: Space, dense_limit: int = DENSE_LIMIT
+        self,
+        hamiltonian: Hamiltonian,
+        space: Space,
+        dense_limit: int = DENSE_LIMIT,
+        path: Path | None = None,
     ) -> None:
         self.hamiltonian, self.space, self.dense_limit = hamiltonian, space, dense_limit
         self.basis = csf_basis(space)
@@ -55,6 +67,29 @@ class McscfSurface:
         irreps = self.layout.irreps[: self.layout.n_occupied] * hamiltonian.exactly_symmetric
         rank = np.tril(irreps[:, None] == irreps, -1).sum(axis=1)
         self.sums = (np.arange(rank.max() + 1)[:, None] == rank).astype(float)
+        self.path = path or cheapest_path(self._sizes())
+
+    def _sizes(self) -> Sizes:
+        layout, values = self.layout, self.hamiltonian.repulsion.values
+        return Sizes(
+            functions=len(self.hamiltonian.overlap),
+            fitting_functions=len(values) if values.ndim == 2 else 0,
+            stored=values.size,
+            occupied=layout.n_occupied,
+            active=layout.n_active,
+            sums=len(self.sums),
+            rotations=self.rotations.size,
+            csfs=self.basis.size,
+        )
+
+    def integrals(self, orbitals: Array) -> FrameIntegrals:
+        """Return the two-electron integrals over orbitals, in the form that the path needs."""
+        self.counts["transformations"] += 1
+        layout, repulsion = self.layout, self.hamiltonian.repulsion
+        if self.path == Path.BUILDS:
+            return BuiltIntegrals(repulsion, orbitals, layout)
+        coulomb, exchange = repulsion.transform(orbitals, layout.irreps, self.sums)
+        return TransformedIntegrals(coulomb, exchange, self.sums, layout)
 
     def frame(self, orbitals: SpeciesOrbitals) -> Frame:
         """Return the frame whose core and active orbitals are the first of each species."""
@@ -84,59 +119,64 @@ class Frame:
         orbitals: Columns in the order of the surface's layout.
         core_energy: Of the nuclei and the core electrons.
         inactive_fock: h_ab + Σ_i 2(ab|ii) − (ai|ib).
-        coulomb: (vw|ab), indexed [v, w, a, b].
-        exchange: (va|wb), indexed [v, w, a, b].
         three_active: (au|vw), shape (orbitals, active³).
     """
 
     def __init__(self, surface: McscfSurface, orbitals: Array) -> None:
         self.surface, self.orbitals = surface, orbitals
         layout, hamiltonian = surface.layout, surface.hamiltonian
-        surface.counts["transformations"] += 1
-        coulomb, exchange = hamiltonian.repulsion.transform(orbitals, layout.irreps, surface.sums)
-        core, active = np.arange(layout.n_core), layout.active
-        sum_of = surface.sums.argmax(axis=0)
-        products = layout.irreps[:, None] ^ layout.irreps
-
-        one_electron = orbitals.T @ hamiltonian.one_electron @ orbitals
-        mean_field = (2 * coulomb[sum_of[core], core] - exchange[sum_of[core], core]).sum(axis=0)
-        self.inactive_fock = (one_electron + mean_field) * (products == 0)
+        self.integrals, core = surface.integrals(orbitals), np.arange(layout.n_core)
+        one_electron = orbitals.T @ hamiltonian.one_electron @ orbitals * (layout.products == 0)
+        self.inactive_fock = one_electron + self.integrals.core_field
         self.core_energy = hamiltonian.constant + float(
             (one_electron + self.inactive_fock)[core, core].sum()
         )
-        allowed = products[active, active, None, None] == products
-        self.coulomb = coulomb[sum_of[active], active] * allowed
-        self.exchange = exchange[sum_of[active], active] * allowed
-        three_active = self.coulomb[..., active].transpose(2, 3, 0, 1)
-        self.three_active = three_active.reshape(layout.size, layout.n_active**3)
-        a, p = (index[:, None] for index in layout.pairs)
-        b, j = (index[: layout.core_pairs] for index in layout.pairs)
-        k = sum_of[p]
-        self._core_integrals = exchange[k, j, a, b], coulomb[k, j, a, b], exchange[k, j, b, a]
+        self.three_active = self.integrals.three_active.reshape(layout.size, layout.n_active**3)
+        self._active_responses: dict[int, Array] = {}
+
+    @property
+    def coulomb(self) -> Array:
+        """(vw|ab), indexed [v, w, a, b]."""
+        return self.integrals.two_active[0]
+
+    @property
+    def exchange(self) -> Array:
+        """(va|wb), indexed [v, w, a, b]."""
+        return self.integrals.two_active[1]
 
     def rotated(self, parameters: Array) -> Frame:
         """Return the frame of the orbitals C exp(κ)."""
         generator = self.surface.rotations.generators(parameters[None], +1)[0]
         return Frame(self.surface, self.orbitals @ expm(generator))
 
-    def core_response(self, parity: int, rows: IntArray | slice = slice(None)) -> Array:
-        """Return L_ap,bj = 2(1+η)(ap|bj) − (ab|pj) − η(aj|bp), shape (pairs, core pairs).
+    def active_response(self, parity: int) -> Array:
+        """Return L_tu,bj = 2(1+η)(tu|bj) − (tb|uj) − η(tj|bu), shape (active pairs, core pairs).
 
         It is the change of the inactive Fock matrix when core orbital j mixes with b.
         """
-        direct, coulomb, crossed = (integrals[rows] for integrals in self._core_integrals)
-        return 4 * direct - coulomb - crossed if parity > 0 else crossed - coulomb
+        if parity not in self._active_responses:
+            layout, coulomb, exchange = self.surface.layout, self.coulomb, self.exchange
+            t, u = (index[:, None] for index in layout.active_pair_orbitals)
+            b, j = (index[: layout.core_pairs] for index in layout.pairs)
+            parts = coulomb[t, u, b, j], exchange[t, u, b, j], exchange[t, u, j, b]
+            self._active_responses[parity] = combined(*parts, parity)
+        return self._active_responses[parity]
 
     def active_fock(self, density: Array) -> Array:
         """Return Σ_vw D_vw [(ab|vw) − ½(av|wb)]."""
-        return np.tensordot(density, self.coulomb, 2) - np.tensordot(density, self.exchange, 2) / 2
+        return self.integrals.active_field(density)
 
-    def generalized_fock(self, densities: Densities) -> Array:
-        """Return F_ap = Σ h_aq D_pq + Σ (aq|rs) d_pqrs, with zero columns for virtual orbitals."""
+    def generalized_fock(self, densities: Densities, whole_fock: Array | None = None) -> Array:
+        """Return F_ap = Σ h_aq D_pq + Σ (aq|rs) d_pqrs, with zero columns for virtual orbitals.
+
+        Args:
+            whole_fock: The inactive plus the active Fock matrix, if it is at hand.
+        """
         layout = self.surface.layout
+        if whole_fock is None:
+            whole_fock = self.inactive_fock + self.active_fock(densities.one)
         fock = np.zeros_like(self.inactive_fock)
-        core = slice(layout.n_core)
-        fock[:, core] = 2 * (self.inactive_fock + self.active_fock(densities.one))[:, core]
+        fock[:, : layout.n_core] = 2 * whole_fock[:, : layout.n_core]
         pair_density = densities.two.reshape(layout.n_active, layout.n_active**3) / 2
         fock[:, layout.active] = (
             self.inactive_fock[:, layout.active] @ densities.one
@@ -148,7 +188,7 @@ class Frame:
     def active_integrals(self) -> tuple[Array, Array]:
         """The inactive Fock matrix and (tu|vw), over the active orbitals."""
         active = self.surface.layout.active
-        return self.inactive_fock[active, active], self.coulomb[:, :, active, active]
+        return self.inactive_fock[active, active], self.integrals.three_active[active]
 
     @cached_property
     def ci_tensor(self) -> Array:

@@ -64,7 +64,7 @@ class FunctionalPoint:
 
     def preconditioner(self) -> BlockDiagonal:
         model = self.state.preconditioner()
-        return BlockDiagonal(abs(model.eigenvalues), model.block_vectors)
+        return BlockDiagonal(abs(model.eigenvalues), model.leading)
 
     def step(self, vector: Array) -> FunctionalPoint:
         return FunctionalPoint(self.state.step(vector), self._lower)

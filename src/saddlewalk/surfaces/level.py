@@ -12,7 +12,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import Densities, Frame, McscfSurface
-from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
+from saddlewalk.surfaces.orbital_hessian import OrbitalHessian, orbital_gradient
 
 Components = dict[McscfSurface, Array]  # for each irrep, orthonormal CI vectors as rows
 
@@ -57,8 +57,8 @@ class LevelPoint:
         return Densities(*(np.tensordot(self._weights, part, 1) for part in parts))
 
     @cached_property
-    def _orbital_block(self) -> Array:
-        return orbital_hessian(self.frame, self._densities, self._densities.two, +1)
+    def _orbital_hessian(self) -> OrbitalHessian:
+        return OrbitalHessian(self.frame, self._densities, self._densities.two, +1)
 
     @cached_property
     def gradient(self) -> Array:
@@ -75,7 +75,7 @@ class LevelPoint:
 
     def hessian(self, vectors: Array) -> Array:
         parameters, *changes = self._split(vectors)
-        columns = [parameters @ self._orbital_block]
+        columns = [self._orbital_hessian.product(parameters)]
         for weight, state, change in zip(self._weights, self._states, changes, strict=True):
             outside = self._outside(state, change)
             force, product = state.couple(weight**0.5 * parameters, outside, +1)
@@ -92,8 +92,12 @@ class LevelPoint:
         return np.hstack([self.surface.rotations.from_pairs(moved[:, *layout.pairs], -1), *changes])
 
     def preconditioner(self) -> BlockDiagonal:
+        return self._preconditioner
+
+    @cached_property
+    def _preconditioner(self) -> BlockDiagonal:
         gaps = [2 * (s.frame.ci_diagonal + s.frame.core_energy - s.energy) for s in self._states]
-        return BlockDiagonal.of(self._orbital_block, np.concatenate(gaps))
+        return BlockDiagonal.of(self._orbital_hessian.model(), np.concatenate(gaps))
 
     def step(self, vector: Array) -> LevelPoint:
         (parameters,), *changes = self._split(vector[None])

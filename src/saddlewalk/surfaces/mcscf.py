@@ -16,7 +16,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import Frame, McscfSurface
-from saddlewalk.surfaces.orbital_hessian import orbital_gradient, orbital_hessian
+from saddlewalk.surfaces.orbital_hessian import OrbitalHessian, orbital_gradient
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 START_TOLERANCE = 1e-4  # CI residual of a starting vector; the walk refines it anyway
@@ -31,7 +31,7 @@ class McscfPoint:
         self.ci = ci / np.linalg.norm(ci)
         self.state = CiState(frame, self.ci)
         self.energy = self.state.energy
-        self._orbital_blocks: dict[int, Array] = {}
+        self._orbital_hessians: dict[int, OrbitalHessian] = {}
         self._preconditioners: dict[int, BlockDiagonal] = {}
         # A reflection that takes c to its leading CSF takes the other CSFs to a basis of the
         # complement, and leaves them nearly in place, so diagonal preconditioning still works.
@@ -82,8 +82,9 @@ class McscfPoint:
         for batch in self.surface.batches(len(vectors)):
             parameters, ci = self.split(vectors[batch])
             force, product = self.state.couple(parameters, ci, parity)
-            force = 2 * force + parameters @ self.orbital_block(parity)
-            result[batch] = self.join(force, 2 * product)
+            result[batch] = 2 * self.join(force, product)
+        count = self.surface.rotations.size
+        result[:, :count] += self.orbital_hessian(parity).product(vectors[:, :count])
         return result
 
     def hessian_matrix(self, parity: int = +1) -> Array:
@@ -96,23 +97,27 @@ class McscfPoint:
         coupling = 2 * complement @ self.state.coupling_matrix(parity)
         return np.block(
             [
-                [self.orbital_block(parity), coupling.T],
+                [self.orbital_hessian(parity).matrix, coupling.T],
                 [coupling, 2 * complement @ shifted @ complement.T],
             ]
         )
 
-    def orbital_block(self, parity: int = +1) -> Array:
+    def orbital_hessian(self, parity: int = +1) -> OrbitalHessian:
         """Return the orbital–orbital block of 2(A − parity·B)."""
-        if parity not in self._orbital_blocks:
+        if parity not in self._orbital_hessians:
             densities, crossed = self.state.densities, self.state.crossed_density(parity)
-            self._orbital_blocks[parity] = orbital_hessian(self.frame, densities, crossed, parity)
-        return self._orbital_blocks[parity]
+            self._orbital_hessians[parity] = OrbitalHessian(self.frame, densities, crossed, parity)
+        return self._orbital_hessians[parity]
+
+    def orbital_diagonal(self) -> Array:
+        """Return the curvature of the energy along each orbital rotation."""
+        return self.orbital_hessian().diagonal(np.arange(self.surface.rotations.size))
 
     def preconditioner(self, parity: int = +1) -> BlockDiagonal:
         if parity not in self._preconditioners:
             gaps = self.frame.ci_diagonal + self.frame.core_energy - self.energy
             self._preconditioners[parity] = BlockDiagonal.of(
-                self.orbital_block(parity), 2 * np.delete(gaps, self._leading)
+                self.orbital_hessian(parity).model(), 2 * np.delete(gaps, self._leading)
             )
         return self._preconditioners[parity]
 
@@ -123,12 +128,12 @@ class McscfPoint:
         i|y⟩, then y·Wx = ⟨y|x⟩. Linear response reads (A−B)x = ω Wᵀy and (A+B)y = ω Wx.
         """
         layout, rotations = self.surface.layout, self.surface.rotations
-        active, density = layout.active, self.density
+        active, density = layout.active, self.density[: layout.n_occupied, : layout.n_occupied]
         a, p = layout.pairs
         result = np.empty_like(vectors)
         for batch in self.surface.batches(len(vectors)):
             parameters, ci = self.split(vectors[batch])
-            x = rotations.generators(parameters, parity)
+            x = layout.spread(rotations.to_pairs(parameters, parity))
             product = x @ density  # ⟨y|x⟩ = Σ y_ap (x D)_ap for orbital rotations
             product[:, active, active] += self.state.transition_density(ci, parity) / 2
             ci = ci + self.state.one_electron_product(x[:, active, active], -parity)
