@@ -7,8 +7,9 @@
 import sys
 from pathlib import Path
 
-from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, StudyPlan
-from saddlewalk.campaign.plan import default_folder, job_log, job_output, load_plan
+from saddlewalk.campaign.plan import FIGURES_LOG, STUDY_FILE, STUDY_LOG, TABLES_LOG, StudyPlan
+from saddlewalk.campaign.plan import batch_output, default_folder, job_log, job_output, load_plan
+from saddlewalk.jobs.scheduling import Schedule
 from saddlewalk.locking import stop_with_launcher, stop_with_run
 
 if config.get("planned"):
@@ -31,6 +32,7 @@ else:
     mend_slurm_plugin(workflow)
 
 PLAN = load_plan(RESULTS)
+SCHEDULE = Schedule(PLAN, RESULTS, workflow)
 
 
 workdir: RESULTS
@@ -38,8 +40,7 @@ workdir: RESULTS
 
 rule all:
     input:
-        [STUDY_FILE] if isinstance(PLAN, StudyPlan) else [*PLAN.final_outputs, "tables/states.csv"],
-        "report.html",
+        [STUDY_FILE, "report.html"] if isinstance(PLAN, StudyPlan) else lambda _: SCHEDULE.targets(),
 
 
 include: "workflow/rules/common.smk"
@@ -54,4 +55,5 @@ else:
     include: "workflow/rules/search.smk"
     include: "workflow/rules/compare.smk"
     include: "workflow/rules/properties.smk"
+    include: "workflow/rules/batch.smk"
     include: "workflow/rules/present.smk"

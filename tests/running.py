@@ -22,6 +22,7 @@ H2 = {
     "starts": ["scf", "state-average"],
     "census": {"starts": 4, "seed": 1},
 }
+APART = H2 | {"points_per_job": 2}  # every job in a process of its own, and none in a batch
 SADDLEWALK = (sys.executable, "-m", "saddlewalk")
 
 

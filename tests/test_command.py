@@ -40,7 +40,7 @@ def test_run_status_show_and_figures(tmp_path):
     assert "-7.897267804" in done.stdout
     assert "rule " not in done.stdout
     folder = tmp_path / "results" / "my lih"
-    assert "rule optimize" in (folder / "logs" / "snakemake.log").read_text()
+    assert "rule batch" in (folder / "logs" / "snakemake.log").read_text()
     checkpoint = folder / assert_lih_results(folder)["checkpoint"].iloc[-1]
 
     assert saddlewalk.load(checkpoint).energy == pytest.approx(REFERENCE[-1], abs=1e-7)
@@ -133,6 +133,6 @@ def test_a_dry_run_changes_nothing(plain, tmp_path):
     before = contents()
     same, other = dry_run(H2), dry_run(H2 | {"molecule": H2["molecule"] | {"basis": "3-21g"}})
     assert (same.returncode, other.returncode) == (0, 0)
-    assert "rule integrals" not in same.stdout + same.stderr
-    assert "rule integrals" in other.stdout + other.stderr
+    assert "rule batch" not in same.stdout + same.stderr
+    assert "rule batch" in other.stdout + other.stderr
     assert contents() == before

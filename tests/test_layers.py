@@ -10,7 +10,7 @@ import saddlewalk
 PACKAGE = Path(saddlewalk.__file__).parent
 LAYERS = [
     "errors", "arrays", "files", "logs", "locking", "bundle", "threads", "naming", "fingerprint",
-    "tables", "failures",
+    "tables", "failures", "startup", "progress",
     "inputs", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
     "exchange", "storage", "search", "properties", "campaign", "studies", "planning", "reporting",
     "jobs", "stages", "api", "__init__", "cli", "__main__",

@@ -7,7 +7,6 @@ messages or logging. The rest is taken to matter, since a stale result is worse 
 from __future__ import annotations
 
 import ast
-from collections.abc import Iterator
 from functools import cache
 from importlib.metadata import version
 from pathlib import Path
@@ -27,6 +26,7 @@ JOBS = ("jobs", "stages")
 STUDIES = (*SEARCH, "studies")
 
 _IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind", "ctx")
+_MAY_ONLY_TELL = (ast.Expr, ast.keyword)
 _WORDS_FOR_READERS = ("description", "title", "caption", "heading", "citation")
 
 
@@ -38,25 +38,38 @@ def code_version(parts: tuple[str, ...], package: Path = PACKAGE) -> str:
         for part in parts
         for path in sorted([*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")])
     ]
-    tokens = [list(_tokens(ast.parse(path.read_bytes()))) for path in sources]
-    return digest(tokens, version("pyscf"))
+    return digest([_digest_of(path.read_bytes()) for path in sources], version("pyscf"))
 
 
-def _tokens(node: object) -> Iterator[str]:
+@cache
+def _digest_of(source: bytes) -> str:
+    tokens: list[str] = []
+    _spell(ast.parse(source), tokens)
+    return digest(tokens)
+
+
+def _spell(node: object, tokens: list[str]) -> None:
     """Spell out a syntax tree. Empty fields are left out, as Python's versions differ in them."""
-    if isinstance(node, list):
+    if isinstance(node, ast.Name):  # a third of all nodes
+        tokens.append(f"name {node.id}")
+    elif isinstance(node, list):
         for item in node:
-            yield from _tokens(item)
+            _spell(item, tokens)
     elif not isinstance(node, ast.AST):
-        yield repr(node)
+        tokens.append(repr(node))
     elif isinstance(node, ast.Raise) and isinstance(node.exc, ast.Call):
-        yield from ("raise", *_tokens(node.exc.func))
-    elif not _only_tells(node):
-        yield type(node).__name__
-        for name, value in ast.iter_fields(node):
-            if name not in _IGNORED_FIELDS and value is not None and value != []:
-                yield from (name, *_tokens(value))
-        yield "end"
+        tokens.append("raise")
+        _spell(node.exc.func, tokens)
+    elif not (isinstance(node, _MAY_ONLY_TELL) and _only_tells(node)):
+        tokens.append(type(node).__name__)
+        for name in node._fields:
+            if name not in _IGNORED_FIELDS and (value := getattr(node, name, None)) not in (
+                None,
+                [],
+            ):
+                tokens.append(name)
+                _spell(value, tokens)
+        tokens.append("end")
 
 
 def _only_tells(node: ast.AST) -> bool:

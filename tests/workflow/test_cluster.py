@@ -11,7 +11,7 @@ from contextlib import ExitStack
 from pathlib import Path
 
 import pytest
-from running import H2, assert_same_tables, finish, run_words, started, succeed, wait_for
+from running import APART, H2, assert_same_tables, finish, run_words, started, succeed, wait_for
 
 pytestmark = pytest.mark.slurm
 
@@ -90,7 +90,8 @@ def queue(inside, *options, rule=""):
 def test_a_scan_with_a_cancelled_job_ends_as_a_local_run_does(inside, undisturbed, tmp_path):
     folder = tmp_path / "on the cluster"
     where = "--default-resources", "slurm_partition=chemistry"
-    with started([*inside, *run_words(folder, "--cluster", "slurm", "--", *QUICK, *where)]) as run:
+    words = run_words(folder, "--cluster", "slurm", "--", *QUICK, *where, mapping=APART)
+    with started([*inside, *words]) as run:
         running = wait_for(lambda: queue(inside, "--states=R", rule="ground_state"), run)
         succeed([*inside, "scancel", running[0][0]])
         complaint = run.communicate()[1]
@@ -119,7 +120,7 @@ def test_the_job_of_a_killed_run_stops_when_the_next_run_begins(inside, tmp_path
     assert queue(inside)
     succeed([*inside, *run_words(folder, "--", "--until", "integrals")])
     wait_for(lambda: not queue(inside), seconds=60)
-    assert 2 <= len(list(folder.glob("checkpoints/*/scf.h5"))) < 4001
+    assert 2 <= len(list(folder.glob("checkpoints/*/scf-1.h5"))) < 4001
 
 
 def test_a_wrong_partition_is_named(inside, tmp_path):

@@ -17,6 +17,7 @@ import psutil
 import pytest
 import yaml
 from running import (
+    APART,
     H2,
     SADDLEWALK,
     assert_same_tables,
@@ -47,6 +48,26 @@ VICTIMS = {
     "Snakemake": lambda command: command.children() or [command],
     "all but the jobs": lambda command: [command, *command.children()],
 }
+TRIPLET = {"irrep": "Sigma_u+", "multiplicity": 3, "roots": [1]}
+WITH_TRIPLET = {"states": [TRIPLET, *H2["states"]]}
+# As sitecustomize.py, it makes a batch fail as it puts a file of this pattern in place.
+FAULT = """
+import fnmatch, os, sys
+
+def fail(event, arguments):
+    if event == "os.rename" and sys.argv[0].endswith(".batch.py"):
+        if fnmatch.fnmatch(str(arguments[1]), {pattern!r}):
+            {action}
+
+sys.addaudithook(fail)
+"""
+CRASH = "os.kill(os.getpid(), 11)"
+
+
+def with_fault(folder, pattern, action):
+    (folder / "sitecustomize.py").write_text(FAULT.format(pattern=pattern, action=action))
+    paths = filter(None, [str(folder), os.environ.get("PYTHONPATH")])
+    return os.environ | {"PYTHONPATH": os.pathsep.join(paths)}
 
 
 def rules_run(folder):
@@ -88,14 +109,15 @@ def test_seeded_kills_in_every_stage_end_with_the_same_tables(tmp_path):
 
 @pytest.mark.parametrize("seed", COMMAND_SEEDS)
 def test_kills_of_the_command_in_every_stage_lose_no_calculation(seed, undisturbed, tmp_path):
-    """A moment is the appearance of a job's log, and a delay."""
+    """A moment is the appearance of a job's log, and a delay. Even seeds kill a batch."""
     folder, rng, kept = tmp_path / "h2", random.Random(seed), {}
+    mapping = APART if seed % 2 else H2
     logs = defaultdict(list)
     for job in Plan.load(undisturbed).jobs:
         logs[job.stage].append(job.log)
     signs = ["plan.json", *map(rng.choice, logs.values()), "logs/tables.log", "logs/figures.log"]
     for sign in signs:
-        with started(run_words(folder, "--cores", 2)) as process:
+        with started(run_words(folder, "--cores", 2, mapping=mapping)) as process:
             wait_for(lambda: run_name(folder).startswith(f"{process.pid}-"), process)
             wait_for((folder / sign).exists, process)
             time.sleep(rng.choice([0, 0.02, 0.2]))
@@ -106,7 +128,7 @@ def test_kills_of_the_command_in_every_stage_lose_no_calculation(seed, undisturb
             assert process.wait() != 0
         assert kept.items() <= calculations(folder).items()
         kept = calculations(folder)
-    succeed(run_words(folder))
+    succeed(run_words(folder, mapping=mapping))
     assert kept.items() <= calculations(folder).items()
     assert calculations(folder).keys() == calculations(undisturbed).keys()
     assert_same_tables(folder, undisturbed)
@@ -132,6 +154,7 @@ def test_two_cores_and_single_points_give_the_same_tables(undisturbed, tmp_path)
     folder = tmp_path / "h2"
     succeed(run_words(folder, "--cores", 2, mapping=H2 | {"points_per_job": 1}))
     assert len(list(folder.glob("logs/integrals/*"))) == 2
+    assert ("batch" in rules_run(folder), rules_run(undisturbed)) == (False, {"batch", "all"})
     assert_same_tables(folder, undisturbed)
 
 
@@ -160,9 +183,8 @@ def test_a_live_run_shows_its_status_refuses_a_second_and_stops_cleanly(send, re
 
 def test_a_crash_costs_only_its_own_rows(undisturbed, tmp_path):
     folder = tmp_path / "h2"
-    triplet = {"irrep": "Sigma_u+", "multiplicity": 3, "roots": [1]}
     shutil.copytree(undisturbed, folder)
-    words = run_words(folder, "--cores", 1, mapping=H2 | {"states": [*H2["states"], triplet]})
+    words = run_words(folder, "--cores", 1, mapping=APART | WITH_TRIPLET)
     with started(words) as process:
         wait_for(lambda: job_process(process, "characterize"), process).send_signal(signal.SIGSEGV)
         complaint = process.communicate()[1]
@@ -177,11 +199,37 @@ def test_a_crash_costs_only_its_own_rows(undisturbed, tmp_path):
     assert pd.read_csv(folder / "tables" / "states.csv")["energy_hartree"].notna().all()
 
 
+@pytest.mark.parametrize(
+    ("action", "cause"), [(CRASH, "crashed or was killed"), ("1 / 0", "ZeroDivisionError")]
+)
+def test_a_member_of_a_batch_costs_only_its_own_rows(action, cause, tmp_path):
+    folder = tmp_path / "h2"
+    words = run_words(folder, mapping=H2 | WITH_TRIPLET | {"census": None})
+    done = finish(words, env=with_fault(tmp_path, "*/jobs/characterize/*3Sigma_u*", action))
+    (log,), (line,) = folder.glob("logs/characterize/*3Sigma_u*"), done.stderr.splitlines()
+    assert (done.returncode, str(log) in line, cause in line) == (1, True, True)
+    assert rules_run(folder) == {"batch", "all"}
+    states = pd.read_csv(folder / "tables" / "states.csv")
+    assert list(states["verdict"] == "failed") == list(states["multiplicity"] == 3)
+    others = {log: log.stat().st_mtime_ns for log in folder.glob("logs/*/*1Sigma_g*")}
+    succeed(words)
+    assert pd.read_csv(folder / "tables" / "states.csv")["energy_hartree"].notna().all()
+    assert others == {log: log.stat().st_mtime_ns for log in others}
+
+
+def test_tables_that_a_batch_left_half_written_are_made_by_their_own_rule(undisturbed, tmp_path):
+    folder = shutil.copytree(undisturbed, tmp_path / "h2")
+    shutil.rmtree(folder / "checkpoints" / "jobs" / "properties")
+    succeed(run_words(folder), env=with_fault(tmp_path, "tables/*.md", CRASH))
+    assert rules_run(folder) == {"batch", "tables", "figures", "all"}
+    assert_same_tables(folder, undisturbed)
+
+
 def test_a_run_that_builds_on_a_failed_job_keeps_nothing(tmp_path):
     folder = tmp_path / "h2"
     states = [H2["states"][0] | {"roots": [1]}, H2["states"][0] | {"roots": [2]}]
     states[1]["optimizers"] = ["bacalis"]
-    mapping = H2 | {"scan": {"R": [2.0]}, "census": None, "states": states}
+    mapping = APART | {"scan": {"R": [2.0]}, "census": None, "states": states}
     with started(run_words(folder, "--cores", 1, mapping=mapping)) as process:
         wait_for(lambda: job_process(process, "optimize"), process).kill()
         process.communicate()

@@ -95,6 +95,17 @@ def test_jobs_run_on_nodes_with_a_read_only_home_and_without_conda(undisturbed, 
 
 
 @pytest.mark.slow
+def test_a_lost_batch_is_tried_again_and_ends_the_campaign(undisturbed, tmp_path):
+    folder, environment = tmp_path / "h2", install(tmp_path / "slurm", ["OUT_OF_MEMORY,"], "RUN")
+    succeed(on_cluster(folder), env=environment, timeout=PATIENCE)
+    ours = Plan.load(folder).batches[0].resources.mem_mb
+    asked = [int(value_of("--mem", words)) for words in submissions(tmp_path / "slurm")]
+    assert asked == [ours, 2 * ours]
+    assert_same_tables(folder, undisturbed)
+    assert (folder / "report.html").exists()
+
+
+@pytest.mark.slow
 def test_a_local_run_calls_no_slurm_command_and_needs_no_home_or_conda(tmp_path):
     environment = install(tmp_path / "slurm") | {"HOME": str(tmp_path / "slurm" / "calls")}
     environment["SNAKEMAKE_PROFILE"] = profile(tmp_path / "site")
@@ -102,4 +113,5 @@ def test_a_local_run_calls_no_slurm_command_and_needs_no_home_or_conda(tmp_path)
     done = succeed(words, env=environment, timeout=PATIENCE)
     assert (tmp_path / "slurm" / "calls").read_text() == ""
     assert "SNAKEMAKE_PROFILE counts only with --cluster" in done.stdout
-    assert [*tmp_path.glob("h2/checkpoints/*/scf.h5")]
+    assert [*tmp_path.glob("h2/checkpoints/*/scf-1.h5")]
+    assert not (tmp_path / "h2" / "logs" / "ground_state").exists()

@@ -15,7 +15,7 @@ wildcard_constraints:
 
 def needs(stage):
     """A job's name holds a digest of all that it depends on, so dates say nothing."""
-    return lambda wildcards: ancient(list(PLAN.job(stage, wildcards.job).needs))
+    return lambda wildcards: ancient(SCHEDULE.awaited(PLAN.job(stage, wildcards.job).needs))
 
 
 def threads(stage):

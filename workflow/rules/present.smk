@@ -7,11 +7,11 @@ rule tables:
     """All jobs' rows, as CSV, Markdown and LaTeX."""
     input:
         "plan.json",
-        [job.output for job in PLAN.jobs],
+        lambda _: SCHEDULE.awaited(PLAN.by_output),
     output:
         expand("tables/{name}.csv", name=["states", "solutions", "runs", "overlaps"]),
     log:
-        "logs/tables.log",
+        TABLES_LOG,
     conda:
         ENVIRONMENT
     script:
@@ -25,7 +25,7 @@ rule figures:
     output:
         "report.html",
     log:
-        "logs/figures.log",
+        FIGURES_LOG,
     conda:
         ENVIRONMENT
     script:

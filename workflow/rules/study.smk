@@ -25,7 +25,7 @@ rule study_figures:
     output:
         "report.html",
     log:
-        "logs/figures.log",
+        FIGURES_LOG,
     conda:
         ENVIRONMENT
     script:

@@ -1,4 +1,7 @@
-from saddlewalk.jobs.work import run_job
-from saddlewalk.stages.compare import follow
+from saddlewalk.startup import importing
+
+with importing():
+    from saddlewalk.jobs.work import run_job
+    from saddlewalk.stages.compare import follow
 
 run_job(follow, snakemake.output[0])

@@ -1,4 +1,7 @@
-from saddlewalk.jobs.work import run_job
-from saddlewalk.stages.search import integrals
+from saddlewalk.startup import importing
+
+with importing():
+    from saddlewalk.jobs.work import run_job
+    from saddlewalk.stages.search import integrals
 
 run_job(integrals, snakemake.output[0])

@@ -1,4 +1,7 @@
-from saddlewalk.jobs.work import run_job
-from saddlewalk.stages.search import optimize
+from saddlewalk.startup import importing
+
+with importing():
+    from saddlewalk.jobs.work import run_job
+    from saddlewalk.stages.search import optimize
 
 run_job(optimize, snakemake.output[0])

@@ -23,6 +23,8 @@ PLAN_FILE = "plan.json"
 ABOUT_FILE = "campaign.json"  # what the tables beside it were computed from
 STUDY_FILE = "tables/study.json"  # a finished study's list of tables and plots
 STUDY_LOG = "logs/study.log"
+TABLES_LOG = "logs/tables.log"
+FIGURES_LOG = "logs/figures.log"
 
 
 def default_folder(campaign_file: str | Path) -> Path:
@@ -44,11 +46,12 @@ class PlannedPoint(Plain):
 
 
 class Resources(Plain):
-    """What a job is expected to need."""
+    """What a job asks for, and the ``seconds`` that it is expected to take, if that is known."""
 
     threads: int = 1
     mem_mb: int
     minutes: int
+    seconds: float | None = None
 
     def at(self, attempt: int) -> Resources:
         """Return the request of an attempt, counted from 1. Each retry doubles it."""
@@ -77,6 +80,33 @@ class Job(Plain):
     @property
     def log(self) -> str:
         return job_log(self.stage, self.name)
+
+
+class Batch(Plain):
+    """Short jobs that one process does in turn. Its output is an empty file, a mark.
+
+    Attributes:
+        members: The outputs of its jobs, each after those that it needs.
+        needs: The outputs of the other jobs that they need.
+    """
+
+    name: str
+    members: tuple[str, ...]
+    needs: tuple[str, ...]
+    resources: Resources
+
+    @property
+    def output(self) -> str:
+        return batch_output(self.name)
+
+    @property
+    def log(self) -> str:
+        return job_log("batch", self.name)
+
+
+def batch_output(name: str = "{job}") -> str:
+    """Return the mark of a batch, or Snakemake's pattern for all of them."""
+    return f"checkpoints/jobs/batch/{name}.done"
 
 
 def job_output(stage: str, name: str = "{job}") -> str:
@@ -113,10 +143,16 @@ class Plan(_SavedPlan):
     starts: tuple[str, ...]
     guide: Guide | None = None  # for a campaign that chooses its orbitals, or reads them
     jobs: tuple[Job, ...] = ()
+    batches: tuple[Batch, ...] = ()
 
     @cached_property
     def by_output(self) -> dict[str, Job]:
         return {job.output: job for job in self.jobs}
+
+    @cached_property
+    def batch_of(self) -> dict[str, Batch]:
+        """The batch of each job that has one, by the job's output."""
+        return {member: batch for batch in self.batches for member in batch.members}
 
     @property
     def settings(self) -> Settings:
@@ -138,6 +174,13 @@ class Plan(_SavedPlan):
 
     def job(self, stage: str, name: str) -> Job:
         return self.by_output[job_output(stage, name)]
+
+    def batch(self, name: str) -> Batch:
+        return next(batch for batch in self.batches if batch.name == name)
+
+    def ends_with(self, batch: Batch) -> bool:
+        """Tell whether no job is left once a batch is done."""
+        return set(self.final_outputs) <= set(batch.members)
 
 
 class StudyPlan(_SavedPlan):

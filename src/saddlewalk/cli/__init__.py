@@ -13,6 +13,7 @@ import typer
 
 from saddlewalk.cli.terminal import errors, out
 from saddlewalk.errors import BusyError, CheckpointError, InputError
+from saddlewalk.startup import importing
 
 app = typer.Typer(add_completion=False, no_args_is_help=True, pretty_exceptions_enable=False)
 
@@ -77,11 +78,12 @@ def run(
     cluster: Annotated[str | None, typer.Option(help="Submit the jobs to: slurm.")] = None,
 ) -> None:
     """Run a campaign, or carry on with one. Only what is missing is computed."""
-    from saddlewalk.campaign.plan import default_folder
-    from saddlewalk.campaign.reading import read_campaign
+    with importing():
+        from saddlewalk.campaign.plan import default_folder
+        from saddlewalk.campaign.reading import read_campaign
 
-    campaign = read_campaign(file)
-    from saddlewalk.cli.launch import run_campaign
+        campaign = read_campaign(file)
+        from saddlewalk.cli.launch import run_campaign
 
     results = folder or default_folder(file)
     finished = run_campaign(campaign, results, cores, cluster, snakemake_args or [])
@@ -90,7 +92,7 @@ def run(
 
 @app.command()
 def status(folder: ResultsFolder) -> None:
-    """Count the jobs that are done, running, failed and waiting."""
+    """Count the jobs that are done, running, failed and waiting; show how far long ones are."""
     from saddlewalk.cli.status import print_status
 
     print_status(folder)

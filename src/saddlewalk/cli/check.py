@@ -44,6 +44,11 @@ def print_check(campaign: Campaign, all_orbitals: bool = False) -> None:
     out.print(
         f"Jobs: {', '.join(f'{n} {stage}' for stage, n in stages.items())}, then tables and figures"
     )
+    if plan.batches:
+        count = len(plan.batches)
+        out.print(
+            f"Batches: {len(plan.batch_of)} short jobs share {count} process{'es' * (count > 1)}"
+        )
     out.print(f"Memory: about {planned.estimate.megabytes / 1024:.1f} GB per job")
     for remark in planned.remarks:
         out.print(f"Note: {remark}")

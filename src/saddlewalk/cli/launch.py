@@ -8,21 +8,24 @@ import signal
 import subprocess
 from collections import defaultdict
 from pathlib import Path
+from typing import NoReturn
 
-from saddlewalk.campaign.plan import STUDY_FILE, Job, Plan, StudyPlan, load_plan
+from saddlewalk.campaign.plan import Job, Plan, load_plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.cli import slurm
 from saddlewalk.cli.causes import CARRIES_ON, Cause, cause_of_job, cause_of_stop, failure_line
+from saddlewalk.cli.monitor import JOB_LOG, Monitor
 from saddlewalk.cli.snakemake_command import Command, snakemake_command
 from saddlewalk.cli.snakemake_process import LOG, Ending, run_snakemake
 from saddlewalk.cli.terminal import errors, out
 from saddlewalk.errors import InputError
 from saddlewalk.files import tells_of_full_disk
-from saddlewalk.jobs.opening import only_prints, open_folder, rehearsal
+from saddlewalk.jobs.opening import forget_tables, only_prints, open_folder, rehearsal
 from saddlewalk.jobs.work import Work
 from saddlewalk.logs import FAILED, RUN_VARIABLE, read_log, started_in
 from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.startup import importing
 
 _USAGE_ERROR = re.compile(
     r"^(?:snakemake|__main__\.py|\S+ -m \S*snakemake): error: (.*)", re.MULTILINE
@@ -78,22 +81,23 @@ def _finish(command: Command, results: Path) -> bool:
     failed: dict[Cause, list[Job]] = defaultdict(list)
     (results / LOG).parent.mkdir(exist_ok=True)
     (results / LOG).write_text("")
-    if isinstance(plan, StudyPlan):
-        stages = {STUDY_FILE: "study"}
-    else:
-        stages = {job.output: job.stage.replace("_", " ") for job in plan.jobs}
-    environment = command.environment(results)
+    environment, monitor = command.environment(results), Monitor(plan, results)
     try:
-        while (ending := run_snakemake(command.words, environment, stages, results)).code != 0:
+        while (ending := run_snakemake(command.words, environment, monitor, results)).code != 0:
             stuck = _stuck_jobs(plan, results, ending) if isinstance(plan, Plan) else []
-            _raise_unless_jobs_failed(stuck, results, ending)
+            _raise_if_no_job_can_run([job for job, _ in stuck], results, ending)
+            if isinstance(plan, Plan) and _batch_failed_after_its_jobs(plan, results, ending):
+                forget_tables(results)  # their own rules now make them, or tell why not
+            elif not stuck:
+                _raise_for_the_workflow(results, ending)
             assert isinstance(plan, Plan)
-            for job in stuck:
-                cause = cause_of_job(job.log, _log_of_this_run(results / job.log), ending)
+            for job, named in stuck:
+                cause = cause_of_job(named, _log_of_this_run(results / job.log), ending)
                 _give_up(plan, results, job, cause)
                 failed[cause].append(job)
-        if (results / "report.html").exists() and all((results / o).exists() for o in stages):
-            from saddlewalk.cli.summary import print_summary  # pandas is slow to import
+        if (results / "report.html").exists() and not monitor.unfinished():
+            with importing():
+                from saddlewalk.cli.summary import print_summary  # pandas is slow to import
 
             print_summary(results)
     finally:
@@ -103,19 +107,40 @@ def _finish(command: Command, results: Path) -> bool:
     return not failed
 
 
-def _stuck_jobs(plan: Plan, results: Path, ending: Ending) -> list[Job]:
-    """Return the jobs that Snakemake tried, and that left no output."""
-    tried = set(re.findall(r"logs/\w+/\S+\.log", ending.output)) if ending.code == 1 else ()
-    return [
-        job
-        for job in plan.jobs
-        if job.log in tried
-        and not (results / job.output).exists()
-        and all((results / need).exists() for need in job.needs)
-    ]
+def _stuck_jobs(plan: Plan, results: Path, ending: Ending) -> list[tuple[Job, str]]:
+    """Return the jobs that were tried and left no output, each with Snakemake's log for it."""
+
+    def is_stuck(job: Job) -> bool:
+        ready = all((results / need).exists() for need in job.needs)
+        return ready and not (results / job.output).exists()
+
+    tried = _tried(ending)
+    stuck = [(job, job.log) for job in plan.jobs if job.log in tried and is_stuck(job)]
+    for batch in plan.batches:
+        if batch.log in tried and all((results / need).exists() for need in batch.needs):
+            ready = list(filter(is_stuck, map(plan.by_output.__getitem__, batch.members)))
+            # A crash is the fault of the member that had begun. The others have their turn next.
+            begun = [job for job in ready if _log_of_this_run(results / job.log)]
+            stuck += [(job, batch.log) for job in begun or ready]
+    return stuck
 
 
-def _raise_unless_jobs_failed(stuck: list[Job], results: Path, ending: Ending) -> None:
+def _tried(ending: Ending) -> set[str]:
+    return set(JOB_LOG.findall(ending.output)) if ending.code == 1 else set()
+
+
+def _batch_failed_after_its_jobs(plan: Plan, results: Path, ending: Ending) -> bool:
+    """Tell whether a batch has done all its jobs and left no mark, as when figures crash it."""
+    tried = _tried(ending)
+    return any(
+        batch.log in tried
+        and not (results / batch.output).exists()
+        and all((results / member).exists() for member in batch.members)
+        for batch in plan.batches
+    )
+
+
+def _raise_if_no_job_can_run(stuck: list[Job], results: Path, ending: Ending) -> None:
     """Tell a fault of the machine or the command, which would fail every job, from a job's own."""
     logs = [text for job in stuck if (text := _log_of_this_run(results / job.log))]
     if reason := tells_of_full_disk("".join([ending.output, *logs])):
@@ -127,8 +152,9 @@ def _raise_unless_jobs_failed(stuck: list[Job], results: Path, ending: Ending) -
             f"SLURM refused a job ({reason}). To name an account or a partition, add "
             "'-- --default-resources slurm_account=NAME slurm_partition=NAME'."
         )
-    if stuck:
-        return
+
+
+def _raise_for_the_workflow(results: Path, ending: Ending) -> NoReturn:
     if rule := _FAILED_RULE.search(ending.output):  # one outside the plan, such as the figures
         cause = cause_of_job(rule[2], _log_of_this_run(results / rule[2]), ending)
         raise _StoppedError(failure_line(f"the {rule[1]} job", cause, results / rule[2]))

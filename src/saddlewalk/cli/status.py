@@ -12,13 +12,14 @@ from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.errors import CheckpointError
 from saddlewalk.locking import live_run
 from saddlewalk.logs import FAILED, read_log, started_in
+from saddlewalk.progress import read_progress
 from saddlewalk.storage.checkpoint import read_checkpoint
 
 _STATES = ("done", "running", "failed", "waiting")
 
 
 def print_status(results: Path) -> None:
-    """Print how many jobs of each stage are in each state, and the logs of those that failed."""
+    """Print how many jobs of each stage are in each state, then the long and the failed ones."""
     plan, live = load_plan(results), live_run(results)
     if isinstance(plan, StudyPlan):
         done = (results / STUDY_FILE).exists()
@@ -31,6 +32,9 @@ def print_status(results: Path) -> None:
     print_table(
         ["stage", *_STATES], ([stage, *(n[s] for s in _STATES)] for stage, n in counts.items())
     )
+    for _, log, state in jobs:
+        if state == "running" and (told := read_progress(results / log)):
+            out.print(f"Running: {told}.")
     for _, log, state in jobs:
         if state == "failed":
             out.print(f"Failed: {logged_cause(read_log(results / log))}. See {results / log}")

@@ -12,7 +12,7 @@ from contextlib import ExitStack, contextmanager
 from pathlib import Path
 from tempfile import TemporaryDirectory
 
-from saddlewalk.campaign.plan import ABOUT_FILE, PLAN_FILE
+from saddlewalk.campaign.plan import ABOUT_FILE, PLAN_FILE, batch_output
 from saddlewalk.campaign.reading import read_campaign
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
@@ -99,13 +99,20 @@ def _clear_remains(results: Path) -> None:
         partial.unlink(missing_ok=True)
     shutil.rmtree(results / CACHE / "snakemake", ignore_errors=True)
     hidden = results / ".snakemake"
-    if any(hidden.glob("incomplete/*")) or (results / FAILURES_FILE).exists():
+    cut_short = any(hidden.glob("incomplete/*")) or not (results / "report.html").exists()
+    if cut_short or (results / FAILURES_FILE).exists():
         # A job's one output is whole or absent, but the tables and figures are many files, and
         # those that failed are tried again.
-        for name in ("tables/states.csv", "report.html"):
-            (results / name).unlink(missing_ok=True)
-    for mark in [*hidden.glob("locks/*"), *hidden.glob("incomplete/*")]:
+        forget_tables(results)
+    marks = [*hidden.glob("locks/*"), *hidden.glob("incomplete/*")]
+    for mark in [*marks, *results.glob(batch_output("*"))]:
         shutil.rmtree(mark) if mark.is_dir() else mark.unlink(missing_ok=True)
+
+
+def forget_tables(results: Path) -> None:
+    """Make Snakemake write the tables, figures and report anew."""
+    for name in ("tables/states.csv", "report.html"):
+        (results / name).unlink(missing_ok=True)
 
 
 def prepare_from_file(campaign_file: str | Path, results: Path, dry: bool) -> Path:

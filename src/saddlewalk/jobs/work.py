@@ -20,6 +20,7 @@ from saddlewalk.hamiltonian.operator import System
 from saddlewalk.jobs.tidying import pack_crowded
 from saddlewalk.locking import stop_with_run
 from saddlewalk.logs import logging_to
+from saddlewalk.progress import begin_job, begin_point
 from saddlewalk.search.request import Sector
 from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import INTEGRALS_FILE, Site
@@ -64,6 +65,8 @@ class Work:
     def site(self, position: int) -> Site:
         """Return a scan point. It holds its integrals for as long as the caller holds it."""
         point, shares = self.plan.points[position], self.job.stage in _SEARCH
+        if shares:  # the search takes its points in order
+            begin_point(position - self.positions.start + 1, len(self.positions))
         system, store = self._system(position), self._store(position)
         return Site(system, store, point.values, self.plan.guide, shares)
 
@@ -135,6 +138,8 @@ def stamp(path: Path) -> str:
 def do_job(stage: Callable[[Work], None], work: Work) -> None:
     """Do a job, with its log and its output."""
     with logging_to(work.results / work.job.log):
+        sector = "" if work.job.sector is None else f"{work.sector.name}, "
+        begin_job(sector + work.job.stage.replace("_", " "))
         # The SCF is PySCF's own work, and keeps its threads.
         with nullcontext() if work.job.stage == "integrals" else one_thread_pool():
             stage(work)

@@ -142,6 +142,7 @@ class _Builder:
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
             mem_mb=megabytes + _SNAKEMAKE_MB,
             minutes=min(10 + math.ceil(_SAFETY * points * seconds / 60), _MOST_MINUTES),
+            seconds=points * seconds,
         )
 
 

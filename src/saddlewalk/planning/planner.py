@@ -15,6 +15,7 @@ from saddlewalk.fingerprint import CHOICE_OF_ORBITALS, SEARCH, code_version
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.naming import digest
+from saddlewalk.planning.batching import plan_batches
 from saddlewalk.planning.estimates import Estimate, estimate_run, fitting_functions
 from saddlewalk.planning.orbital_choice import read_orbitals, reference_point
 from saddlewalk.planning.packing import plan_jobs
@@ -106,7 +107,9 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
         starts=starts,
         guide=guide,
     )
-    plan = plan.model_copy(update={"jobs": plan_jobs(plan, estimate)})
+    jobs = plan_jobs(plan, estimate)
+    batches = () if campaign.points_per_job else plan_batches(jobs)
+    plan = plan.model_copy(update={"jobs": jobs, "batches": batches})
     return Planned(plan, systems, reference, resolver, list(spaces.values()), estimate, remarks)
 
 

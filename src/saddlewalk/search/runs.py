@@ -27,6 +27,7 @@ from saddlewalk.optimizers.machinery.walk import (
 )
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.optimizers.state_average import StateAverageOptions, describe_weights, state_average
+from saddlewalk.progress import working_on
 from saddlewalk.search import starts
 from saddlewalk.search.guide import guided_start
 from saddlewalk.search.request import FILE_START, Sector, Settings
@@ -234,7 +235,10 @@ class Runner:
         """
         name = self.run_file(run)
         iterate = f"iterate-{name}"
-        state = self.store.state(name, lambda: self._optimize(run, iterate, start, lower_states))
+        with working_on(f"{self.sector.name} root {run.root}, {run.optimizer.label}"):
+            state = self.store.state(
+                name, lambda: self._optimize(run, iterate, start, lower_states)
+            )
         self.store.discard(iterate)
         return state
 

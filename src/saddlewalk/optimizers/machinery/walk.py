@@ -11,6 +11,7 @@ from typing import Generic, NamedTuple, Protocol, TypeVar
 import numpy as np
 
 from saddlewalk.linalg.subspace import DENSE_LIMIT
+from saddlewalk.progress import Pace
 from saddlewalk.surfaces.protocol import Point
 
 P = TypeVar("P", bound=Point)
@@ -111,8 +112,10 @@ def walk(start: P, method: Method[P], controls: Controls) -> Walk[P]:
     point, trace, polishing, accepted = start, [], 0, False
     outcome = Outcome.MAX_ITERATIONS
     message = f"Not stationary after {controls.max_iterations} iterations."
+    pace = Pace(controls.gradient_norm, controls.max_iterations)
     for _ in range(controls.max_iterations):
         norm = float(np.linalg.norm(point.gradient))
+        pace.reached(norm)
         polishing += norm <= controls.gradient_norm
         polished = norm <= min(controls.polished_norm, controls.gradient_norm)
         if polished or (norm <= controls.gradient_norm and polishing > _POLISHING_STEPS):

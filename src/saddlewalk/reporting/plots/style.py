@@ -8,6 +8,7 @@ from typing import Any
 
 import matplotlib as mpl
 import matplotlib.style
+from fontTools import subset  # which Matplotlib requires
 from matplotlib.lines import Line2D
 from matplotlib.rcsetup import cycler
 
@@ -18,6 +19,7 @@ PALETTE = ["#0072B2", "#D55E00", "#009E73", "#CC79A7", "#E69F00", "#56B4E9", "#0
 MARKERS = {"confirmed": "o", "doubtful": "^", "missing": "x"}
 MARKER_SIZE = 4.0
 
+_LAYOUT_TABLES = ("GDEF", "GPOS", "GSUB", "MATH")  # of a font
 _DEFAULTS: dict[str, Any] = {
     "axes.prop_cycle": cycler(color=PALETTE),
     "axes.linewidth": 0.6,
@@ -48,6 +50,9 @@ def house_style(name: str | None) -> AbstractContextManager[None]:
     """Apply the style for a block of drawing, whatever the user's matplotlibrc says."""
     # fontTools warns about the dates in Matplotlib's own fonts whenever it embeds one.
     logging.getLogger("fontTools.ttLib.tables._h_e_a_d").setLevel(logging.ERROR)
+    # Matplotlib places each glyph itself, and subsetting these tables is a quarter of all drawing.
+    dropped = getattr(subset.Options, "_drop_tables_default", [])
+    dropped += [table for table in _LAYOUT_TABLES if table not in dropped]
     return mpl.style.context(["default", _DEFAULTS, name or {}, _FIXED])
 
 
