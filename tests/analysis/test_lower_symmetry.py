@@ -9,6 +9,7 @@ from saddlewalk.analysis.irrep_blocks import without_symmetry
 from saddlewalk.analysis.lower_symmetry import NotComputedError, Stability, examine_other_irreps
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
+from saddlewalk.surfaces.paths import Path
 
 
 def solved(mapping, root=1, **options):
@@ -121,6 +122,21 @@ def test_what_is_not_computed_says_why(monkeypatch):
     monkeypatch.setattr(lower_symmetry, "MOST_DETERMINANTS", 3)
     with pytest.raises(NotComputedError, match="the limit is 3"):
         examine_other_irreps(unconverged)
+
+
+@pytest.mark.parametrize("path", [Path.INTEGRALS, Path.BUILDS])
+@pytest.mark.parametrize(
+    "space", [({"A1": 1}, {"A1": 2}), ({"sigma": 1}, {"sigma": 2}, "Sigma+", [1], "auto")]
+)
+def test_every_path_gives_the_same_response(space, path):
+    mapping = lithium_hydride(*space)
+    mapping["molecule"] |= {"basis": "cc-pvdz", "density_fitting": True}
+    dense = examine_other_irreps(solved(mapping))
+    for irrep, block in examine_other_irreps(solved(mapping, dense_limit=0, path=path)).items():
+        assert block.settled
+        assert block[:3] == dense[irrep][:3]
+        expected = dense[irrep].frequencies[: lower_symmetry.EXCITATIONS]
+        assert block.frequencies == pytest.approx(expected, abs=1e-6)
 
 
 def test_products_give_what_full_matrices_do():

@@ -13,44 +13,68 @@ from typing import NamedTuple
 import numpy as np
 from scipy import sparse
 
-from saddlewalk.arrays import Array
+from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
 from saddlewalk.hamiltonian.symmetry import point_group
-from saddlewalk.linalg.subspace import BlockDiagonal
+from saddlewalk.linalg.subspace import BlockDiagonal, Preconditioner
 from saddlewalk.spaces.configurations import fillings
 from saddlewalk.spaces.csf import CsfBasis, csf_basis
 from saddlewalk.spaces.definition import Space, ordered_counts
-from saddlewalk.spaces.rotations import OrbitalLayout, nonredundant_pairs
+from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_pairs
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.paths import Path
 
 
 class Variations(NamedTuple):
-    """Orthonormal rotations and CSFs of one irrep, as rows over those without symmetry."""
+    """The rotations and CSFs of one irrep, among those without symmetry.
 
-    rotations: Array
+    Attributes:
+        parameters: The rotations that lead to its abelian irrep.
+        mixing: In a linear group, their combinations of the right momentum, as orthonormal rows.
+        csfs: As orthonormal rows.
+    """
+
+    parameters: IntArray
+    mixing: Array | None
     csfs: sparse.csr_array
 
     @property
+    def rotations(self) -> int:
+        return len(self.parameters if self.mixing is None else self.mixing)
+
+    @property
     def size(self) -> int:
-        return len(self.rotations) + int(self.csfs.shape[0])
+        return self.rotations + int(self.csfs.shape[0])
 
 
 class IrrepBlock:
     """What ``spectra`` asks of a point, within the variations that lead to one other irrep."""
 
     def __init__(self, point: McscfPoint, variations: Variations) -> None:
-        self._point, (self._rotations, self._csfs) = point, variations
+        self._point, self._count = point, variations.rotations
+        self._parameters, self._mixing, self._csfs = variations
+        self._transposed_csfs = sparse.csr_array(self._csfs.T)
         self.surface, self.gradient = point.surface, np.zeros(variations.size)
+        self._preconditioners: dict[int, BlockDiagonal] = {}
+
+    def _all_rotations(self, own: Array) -> Array:
+        parameters = np.zeros((len(own), self.surface.rotations.size))
+        parameters[:, self._parameters] = own if self._mixing is None else own @ self._mixing
+        return parameters
+
+    def _own_rotations(self, parameters: Array) -> Array:
+        own = parameters[:, self._parameters]
+        return own if self._mixing is None else own @ self._mixing.T
 
     def _widened(self, vectors: Array) -> Array:
-        parameters, ci = np.hsplit(vectors, [len(self._rotations)])
-        return self._point.join(parameters @ self._rotations, ci @ self._csfs)
+        own, ci = vectors[:, : self._count], vectors[:, self._count :]
+        return self._point.join(self._all_rotations(own), (self._transposed_csfs @ ci.T).T)
 
     def _narrowed(self, vectors: Array) -> Array:
         parameters, ci = self._point.split(vectors)
-        return np.hstack([parameters @ self._rotations.T, ci @ self._csfs.T])
+        return np.hstack([self._own_rotations(parameters), (self._csfs @ ci.T).T])
 
     def hessian(self, vectors: Array, parity: int = +1) -> Array:
         return self._narrowed(self._point.hessian(self._widened(vectors), parity))
@@ -62,10 +86,18 @@ class IrrepBlock:
         return self._narrowed(self._point.metric(self._widened(vectors), parity))
 
     def preconditioner(self, parity: int = +1) -> BlockDiagonal:
-        point, frame = self._point, self._point.frame
-        gaps = self._csfs.power(2) @ frame.ci_diagonal + frame.core_energy - point.energy
-        block = self._rotations @ point.orbital_hessian(parity).matrix @ self._rotations.T
-        return BlockDiagonal.of(block, 2 * gaps)
+        if parity not in self._preconditioners:
+            point, frame = self._point, self._point.frame
+            gaps = self._csfs.power(2) @ frame.ci_diagonal + frame.core_energy - point.energy
+            self._preconditioners[parity] = BlockDiagonal.of(self._orbital_model(parity), 2 * gaps)
+        return self._preconditioners[parity]
+
+    def _orbital_model(self, parity: int) -> Array | Preconditioner:
+        hessian = self._point.orbital_hessian(parity)
+        if self._mixing is None:
+            return hessian.model(self._parameters)
+        # One momentum of a linear molecule has few rotations, so their block is affordable.
+        return self._own_rotations(hessian.product(self._all_rotations(np.eye(self._count))))
 
 
 def without_symmetry(point: McscfPoint) -> tuple[McscfPoint, dict[str, IrrepBlock]]:
@@ -73,11 +105,16 @@ def without_symmetry(point: McscfPoint) -> tuple[McscfPoint, dict[str, IrrepBloc
 
     In a linear group the point must be a Σ state: no other keeps the symmetry of the axis.
     """
-    own = point.surface
+    own, orbitals = point.surface, point.frame.orbitals
     space, variations = _variations(own.space, tuple(own.hamiltonian.shell_counts.items()))
     surface = McscfSurface(_in_c1(own.hamiltonian), space, own.dense_limit)
+    integrals = None
+    if own.hamiltonian.exactly_symmetric:  # the integrals keep their symmetry, and its speed
+        integrals = own.integrals(orbitals, surface.layout)
+        if Path.BUILDS in (own.path, surface.path):
+            surface.path = Path.BUILDS if own.path == Path.BUILDS else Path.INTEGRALS
     ci = point.ci @ variations[own.space.irrep].csfs
-    free = McscfPoint(Frame(surface, point.frame.orbitals), ci)
+    free = McscfPoint(Frame(surface, orbitals, integrals), ci)
     others = {k: v for k, v in variations.items() if k != own.space.irrep and v.size}
     return free, {irrep: IrrepBlock(free, block) for irrep, block in others.items()}
 
@@ -98,21 +135,28 @@ def _variations(
     states, layout = point_group(space.group).states, OrbitalLayout(space, dict(shell_counts))
     bases = {name: CsfBasis(replace(space, irrep=name)) for name in states}
     whole = csf_basis(_space_in_c1(space, list(bases.values())))
-    pairs = nonredundant_pairs(whole, OrbitalLayout(whole.space, {"A": layout.size}))
-    a, p = np.array([[s.number - 1 for s in pair] for pair in pairs], dtype=int).reshape(-1, 2).T
+    free = OrbitalLayout(whole.space, {"A": layout.size})
+    rotations = Rotations(free, nonredundant_pairs(whole, free))
+    a, p = rotations.upper, rotations.lower
     reached = layout.irreps[a] ^ layout.irreps[p] ^ space.symmetry.irreps[0]
-    turn = _axial_turn(layout)
-    turn = turn[np.ix_(a, a)] * (p[:, None] == p) + turn[np.ix_(p, p)] * (a[:, None] == a)
 
-    variations = {}
+    variations, modes = {}, {}
     for name, state in states.items():
-        members = reached == state.irreps[0]
-        rotations = np.eye(len(a))[members]
+        members, mixing = np.flatnonzero(reached == (irrep := state.irreps[0])), None
         if state.momentum is not None:
-            squares, vectors = np.linalg.eigh(turn[:, members].T @ turn[:, members])
-            rotations = vectors.T[np.rint(np.sqrt(abs(squares))) == state.momentum] @ rotations
-        variations[name] = Variations(rotations, _embedding(bases[name], whole))
+            if irrep not in modes:
+                modes[irrep] = np.linalg.eigh(_squared_momentum(layout, a, p, members))
+            squares, vectors = modes[irrep]
+            mixing = vectors.T[np.rint(np.sqrt(abs(squares))) == state.momentum]
+        variations[name] = Variations(members, mixing, _embedding(bases[name], whole))
     return whole.space, variations
+
+
+def _squared_momentum(layout: OrbitalLayout, a: IntArray, p: IntArray, members: IntArray) -> Array:
+    """Return −∂²/∂φ² between some of the rotations (a, p)."""
+    turn, b, q = _axial_turn(layout), a[members], p[members]
+    turn = turn[np.ix_(a, b)] * (p[:, None] == q) + turn[np.ix_(p, q)] * (a[:, None] == b)
+    return turn.T @ turn
 
 
 def _axial_turn(layout: OrbitalLayout) -> Array:

@@ -11,7 +11,6 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlewalk.analysis.irrep_blocks import IrrepBlock, without_symmetry
-from saddlewalk.analysis.positive_response import lowest_excitations
 from saddlewalk.analysis.response import PURELY_IMAGINARY, ComplexArray
 from saddlewalk.analysis.spectrum import spectra
 from saddlewalk.arrays import HARTREE_IN_EV
@@ -22,7 +21,7 @@ from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 MOST_DETERMINANTS = 20_000  # of all irreps together; 9 electrons in 9 orbitals
-MOST_ROTATIONS = 2_000  # occupied times all orbitals
+MOST_ROTATIONS = 10_000  # occupied times all orbitals; each irrep costs as much as an optimization
 EXCITATIONS = 3  # per irrep; each further one costs more Hessian products
 _STATIONARY = 1e-5  # gradient norm; beyond it, zero modes cannot be told from soft ones
 
@@ -129,11 +128,7 @@ def _check(surface: McscfSurface) -> None:
 
 
 def _examine(block: IrrepBlock, flat: float) -> Stability:
-    real, imaginary, frequencies, settled = spectra(block, flat)
-    if settled and len(block.gradient) > block.surface.dense_limit:
-        modes = np.vstack([real.vectors, imaginary.vectors])
-        frequencies = np.append(frequencies, lowest_excitations(block, EXCITATIONS, modes, flat))
-        frequencies = np.sort(frequencies)
+    real, imaginary, frequencies, settled = spectra(block, flat, EXCITATIONS)
     return Stability(
         index_real=int((real.values < -flat).sum()),
         index_imag=int((imaginary.values < -flat).sum()),

@@ -2,45 +2,21 @@
 
 from __future__ import annotations
 
-from functools import partial
-from typing import NamedTuple, Protocol
+from typing import NamedTuple
 
 import numpy as np
 
+from saddlewalk.analysis.paired_subspaces import PairedSubspaces, Responding
+from saddlewalk.analysis.positive_response import lowest_excitations
 from saddlewalk.analysis.response import ComplexArray, Response, solve_response
 from saddlewalk.arrays import Array
 from saddlewalk.linalg.inertia import lowest_modes
-from saddlewalk.linalg.subspace import (
-    UNSHIFTED_FLOOR,
-    Eigenpairs,
-    Preconditioner,
-    Subspace,
-    precondition,
-)
-from saddlewalk.surfaces.frame import McscfSurface
+from saddlewalk.linalg.subspace import Eigenpairs, Subspace
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 _STIFF = 100.0  # a curvature that keeps a direction out of the low end of a spectrum
 _RESPONSE_ITERATIONS = 60  # after these, the evidence is reported as unsettled
 _RESPONSE_RESIDUAL = 3e-4  # the error of a frequency is of the order of its square
-
-
-class Responding(Protocol):
-    """An ``McscfPoint``, or its variations of one other irrep."""
-
-    @property
-    def surface(self) -> McscfSurface: ...
-
-    @property
-    def gradient(self) -> Array: ...
-
-    def hessian(self, vectors: Array, parity: int = +1) -> Array: ...
-
-    def hessian_matrix(self, parity: int = +1) -> Array: ...
-
-    def preconditioner(self, parity: int = +1) -> Preconditioner: ...
-
-    def metric(self, vectors: Array, parity: int = +1) -> Array: ...
 
 
 class Spectra(NamedTuple):
@@ -52,14 +28,15 @@ class Spectra(NamedTuple):
     converged: bool
 
 
-def spectra(point: Responding, flat: float) -> Spectra:
+def spectra(point: Responding, flat: float, excitations: int = 0) -> Spectra:
     """Return everything for a small problem; for a large one, all that is not positive and stable.
 
     Args:
         flat: Eigenvalues of 2(A±B) below this in size are zero modes.
+        excitations: How many positive stable frequencies a large problem is to give as well.
     """
-    size = len(point.gradient)
-    spaces = {eta: Subspace(partial(point.hessian, parity=eta), size) for eta in (+1, -1)}
+    paired = PairedSubspaces(point, flat)
+    size, spaces = len(point.gradient), paired.spaces
     if size <= point.surface.dense_limit:
         for parity, space in spaces.items():
             space.fill(point.hessian_matrix(parity))
@@ -75,7 +52,10 @@ def spectra(point: Responding, flat: float) -> Spectra:
         return Spectra(real, imaginary, np.zeros(0, complex), False)
     for space, other in ((spaces[+1], imaginary), (spaces[-1], real)):
         space.extend(other.vectors[other.values < flat])
-    return Spectra(real, imaginary, *_low_response(point, spaces, flat))
+    frequencies, converged = _low_response(paired, flat)
+    if converged and excitations:
+        frequencies = np.sort(np.append(frequencies, lowest_excitations(paired, excitations)))
+    return Spectra(real, imaginary, frequencies, converged)
 
 
 def imaginary_modes_without(point: McscfPoint, level: Array, flat: float) -> Eigenpairs:
@@ -101,57 +81,28 @@ def imaginary_modes_without(point: McscfPoint, level: Array, flat: float) -> Eig
     return lowest_modes(space, point.preconditioner(-1), flat)
 
 
-def _low_response(
-    point: Responding, spaces: dict[int, Subspace], flat: float
-) -> tuple[ComplexArray, bool]:
+def _low_response(paired: PairedSubspaces, flat: float) -> tuple[ComplexArray, bool]:
     """Converge the negative and unstable response roots in a pair of subspaces.
 
     The subspaces hold every negative mode of A−B and A+B. The projected problem has the form
     and the indices of the full one, and the indices fix how many such roots there are: two per
     negative excitation energy, one per imaginary frequency, two per complex pair.
     """
-    xs, ys = spaces[+1], spaces[-1]
     for _ in range(_RESPONSE_ITERATIONS):
-        metric = 2 * ys.basis @ point.metric(xs.basis).T
-        response = solve_response(xs.matrix, ys.matrix, metric, flat)
+        response = paired.solve()
         wanted = ~response.stable | (response.frequencies.real < 0)
-        frequencies = response.frequencies[wanted]
-        residuals = _residuals(point, xs, ys, Response(*(part[wanted] for part in response)))
-        norms = np.hypot(*(np.linalg.norm(r, axis=1) for r in residuals.values()))
-        if not (open_ := norms > _RESPONSE_RESIDUAL).any():
-            return frequencies, _accounted_for(frequencies, xs, ys, flat)
-        corrections = []
-        for parity, residual in residuals.items():
-            parts = np.vstack([residual[open_].real, residual[open_].imag])
-            shifts = np.zeros(len(parts))
-            corrections.append(
-                precondition(point.preconditioner(parity), parts, shifts, UNSHIFTED_FLOOR)
-            )
-        if not (xs.extend(corrections[0]) | ys.extend(corrections[1])):
+        frequencies, x, y = roots = Response(*(part[wanted] for part in response))
+        residuals = paired.residuals(roots)[0] / np.linalg.norm(np.hstack([x, y]), axis=1)[:, None]
+        if not (open_ := np.linalg.norm(residuals, axis=(0, 2)) > _RESPONSE_RESIDUAL).any():
+            return frequencies, _accounted_for(frequencies, list(paired.spaces.values()), flat)
+        if not paired.extend(residuals[:, open_]):
             break
     return frequencies, False
 
 
-def _accounted_for(frequencies: ComplexArray, xs: Subspace, ys: Subspace, flat: float) -> bool:
+def _accounted_for(frequencies: ComplexArray, spaces: list[Subspace], flat: float) -> bool:
     """Tell whether the roots use up both indices, so that none can be missing."""
-    negative_modes = sum(int((space.eigenpairs[0] < -flat).sum()) for space in (xs, ys))
-    zero_modes = sum(int((abs(space.eigenpairs[0]) <= flat).sum()) for space in (xs, ys))
+    negative_modes = sum(int((space.eigenpairs[0] < -flat).sum()) for space in spaces)
+    zero_modes = sum(int((abs(space.eigenpairs[0]) <= flat).sum()) for space in spaces)
     used = len(frequencies) + int((frequencies.imag == 0).sum())
     return 0 <= negative_modes - used <= zero_modes
-
-
-def _residuals(
-    point: Responding, xs: Subspace, ys: Subspace, roots: Response
-) -> dict[int, ComplexArray]:
-    """Return the residuals of both response equations, for solutions of unit length."""
-    frequencies, x, y = roots
-    length = np.linalg.norm(np.hstack([x, y]), axis=1, keepdims=True)
-
-    def metric(coefficients: ComplexArray, basis: Array, parity: int) -> ComplexArray:
-        both = point.metric(np.vstack([coefficients.real, coefficients.imag]) @ basis, parity)
-        return 2 * frequencies[:, None] * (both[: len(x)] + 1j * both[len(x) :])
-
-    return {
-        +1: (x @ xs.images - metric(y, ys.basis, -1)) / length,
-        -1: (y @ ys.images - metric(x, xs.basis, +1)) / length,
-    }

@@ -82,14 +82,17 @@ class McscfSurface:
             csfs=self.basis.size,
         )
 
-    def integrals(self, orbitals: Array) -> FrameIntegrals:
-        """Return the two-electron integrals over orbitals, in the form that the path needs."""
+    def integrals(self, orbitals: Array, layout: OrbitalLayout | None = None) -> FrameIntegrals:
+        """Return the two-electron integrals over orbitals, in the form that the path needs.
+
+        Args:
+            layout: That of the same orbitals in a subgroup, if the integrals are to serve it.
+        """
         self.counts["transformations"] += 1
-        layout, repulsion = self.layout, self.hamiltonian.repulsion
+        layout, repulsion = layout or self.layout, self.hamiltonian.repulsion
         if self.path == Path.BUILDS:
             return BuiltIntegrals(repulsion, orbitals, layout)
-        coulomb, exchange = repulsion.transform(orbitals, layout.irreps, self.sums)
-        return TransformedIntegrals(coulomb, exchange, self.sums, layout)
+        return TransformedIntegrals(repulsion, orbitals, layout, self.layout.irreps, self.sums)
 
     def frame(self, orbitals: SpeciesOrbitals) -> Frame:
         """Return the frame whose core and active orbitals are the first of each species."""
@@ -122,10 +125,12 @@ class Frame:
         three_active: (au|vw), shape (orbitals, active³).
     """
 
-    def __init__(self, surface: McscfSurface, orbitals: Array) -> None:
+    def __init__(
+        self, surface: McscfSurface, orbitals: Array, integrals: FrameIntegrals | None = None
+    ) -> None:
         self.surface, self.orbitals = surface, orbitals
         layout, hamiltonian = surface.layout, surface.hamiltonian
-        self.integrals, core = surface.integrals(orbitals), np.arange(layout.n_core)
+        self.integrals, core = integrals or surface.integrals(orbitals), np.arange(layout.n_core)
         one_electron = orbitals.T @ hamiltonian.one_electron @ orbitals * (layout.products == 0)
         self.inactive_fock = one_electron + self.integrals.core_field
         self.core_energy = hamiltonian.constant + float(

@@ -11,7 +11,7 @@ from __future__ import annotations
 
 from functools import cached_property
 from math import prod
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 import numpy as np
 
@@ -50,9 +50,9 @@ def combined(direct: Array, coulomb: Array, crossed: Array, parity: int) -> Arra
     return 4 * direct - coulomb - crossed if parity > 0 else crossed - coulomb
 
 
-def _allowed(layout: OrbitalLayout) -> Array:
-    """Mark the (vw|ab) that symmetry allows."""
-    return layout.products[layout.active, layout.active, None, None] == layout.products
+def _allowed(products: IntArray, active: slice) -> Array:
+    """Mark the (vw|ab) that symmetry allows, given the irrep of each product of two orbitals."""
+    return products[active, active, None, None] == products
 
 
 def _table(tensor: Array, rows: dict[int, IntArray], columns: dict[int, IntArray]) -> Array:
@@ -67,39 +67,76 @@ def _table(tensor: Array, rows: dict[int, IntArray], columns: dict[int, IntArray
     return stored.take(np.add.outer(offsets[0], offsets[1]))
 
 
-class TransformedIntegrals:
-    """From (kj|ab) and (ka|jb); see ``repulsion`` for the sums k."""
+class _Response(NamedTuple):
+    """L between the pairs of one irrep: all of them as rows, and those of the core as columns."""
 
-    def __init__(self, coulomb: Array, exchange: Array, sums: Array, layout: OrbitalLayout) -> None:
-        self._layout, sum_of = layout, sums.argmax(axis=0)
-        core, active, allowed = np.arange(layout.n_core), layout.active, _allowed(layout)
+    pairs: IntArray
+    by_parity: dict[int, Array]
+
+
+class TransformedIntegrals:
+    """From (kj|ab) and (ka|jb); see ``repulsion`` for the sums k.
+
+    Args:
+        irreps: Of the orbitals. They may have more symmetry than the layout knows of.
+    """
+
+    def __init__(
+        self,
+        repulsion: Repulsion,
+        orbitals: Array,
+        layout: OrbitalLayout,
+        irreps: IntArray,
+        sums: Array,
+    ) -> None:
+        coulomb, exchange = repulsion.transform(orbitals, irreps, sums)
+        self._layout, sum_of, products = layout, sums.argmax(axis=0), irreps[:, None] ^ irreps
+        core, active = np.arange(layout.n_core), layout.active
         field = (2 * coulomb[sum_of[core], core] - exchange[sum_of[core], core]).sum(axis=0)
-        self.core_field = field * (layout.products == 0)
+        self.core_field, allowed = field * (products == 0), _allowed(products, active)
         self.two_active = (
             coulomb[sum_of[active], active] * allowed,
             exchange[sum_of[active], active] * allowed,
         )
         self.three_active = self.two_active[0][..., active].transpose(2, 3, 0, 1)
 
-        (a, p), (b, j) = layout.pairs, (index[: layout.core_pairs] for index in layout.pairs)
-        k = sum_of[p]
-        parts = (
-            _table(exchange, {0: k, 2: a}, {1: j, 3: b}),
-            _table(coulomb, {0: k, 2: a}, {1: j, 3: b}),
-            _table(exchange, {0: k, 3: a}, {1: j, 2: b}),
-        )
-        self.responses = {parity: combined(*parts, parity) for parity in (+1, -1)}
+        self._responses = []
+        for irrep in np.unique(products[layout.pairs]):
+            pairs = np.flatnonzero(products[layout.pairs] == irrep)
+            a, p = (index[pairs] for index in layout.pairs)
+            k, b, j = sum_of[p], a[p < layout.n_core], p[p < layout.n_core]
+            parts = (
+                _table(exchange, {0: k, 2: a}, {1: j, 3: b}),
+                _table(coulomb, {0: k, 2: a}, {1: j, 3: b}),
+                _table(exchange, {0: k, 3: a}, {1: j, 2: b}),
+            )
+            self._responses.append(
+                _Response(pairs, {eta: combined(*parts, eta) for eta in (1, -1)})
+            )
 
     def active_field(self, density: Array) -> Array:
         coulomb, exchange = (np.tensordot(density, part, 2) for part in self.two_active)
         return coulomb - exchange / 2
 
     def response(self, changes: Array, parity: int) -> Array:
-        matrix, count = self.responses[parity], self._layout.core_pairs
-        return np.hstack([changes @ matrix, changes[:, :count] @ matrix[count:].T])
+        result = np.zeros_like(changes)
+        for pairs, by_parity in self._responses:
+            if (own := changes[:, pairs]).any():
+                count, matrix = by_parity[parity].shape[1], by_parity[parity]
+                result[:, pairs] = np.hstack([own @ matrix, own[:, :count] @ matrix[count:].T])
+        return result
+
+    def response_matrix(self, parity: int) -> Array:
+        """Return L, shape (pairs, core pairs)."""
+        if len(self._responses) == 1:
+            return self._responses[0].by_parity[parity]
+        matrix = np.zeros((len(self._layout.pairs[0]), self._layout.core_pairs))
+        for pairs, by_parity in self._responses:
+            matrix[np.ix_(pairs, pairs[: by_parity[parity].shape[1]])] = by_parity[parity]
+        return matrix
 
     def response_elements(self, first: IntArray, second: IntArray, parity: int) -> Array:
-        return self.responses[parity][first, second]
+        return self.response_matrix(parity)[first, second]
 
 
 class BuiltIntegrals:
@@ -109,10 +146,9 @@ class BuiltIntegrals:
         self._orbitals, self._layout = orbitals, layout
         self._builds = repulsion.builds(orbitals[:, : layout.n_occupied], layout.n_core)
         self.core_field = self._field(slice(layout.n_core), 2 * np.eye(layout.n_core))
+        self._allowed = _allowed(layout.products, layout.active)
         three_active = np.tensordot(orbitals, self._builds.three_active(), (0, 0))
-        self.three_active = three_active * _allowed(layout)[..., layout.active].transpose(
-            2, 3, 0, 1
-        )
+        self.three_active = three_active * self._allowed[..., layout.active].transpose(2, 3, 0, 1)
         self._elements: dict[bytes, Array] = {}
 
     def _field(self, members: slice, density: Array) -> Array:
@@ -134,7 +170,7 @@ class BuiltIntegrals:
         lower = self._operators(v + layout.n_core, w + layout.n_core)
         for whole, part in zip(both, lower, strict=True):
             whole[w, v], whole[v, w] = part.transpose(0, 2, 1), part
-        both *= _allowed(layout)
+        both *= self._allowed
         return both[0], both[1]
 
     def active_field(self, density: Array) -> Array:

@@ -57,7 +57,8 @@ class McscfPoint:
     def split(self, vectors: Array) -> tuple[Array, Array]:
         """Return the rotation parameters and the CI vectors of tangent vectors."""
         count = self.surface.rotations.size
-        ci = np.insert(vectors[:, count:], self._leading, 0.0, axis=1)
+        cut, gap = count + self._leading, np.zeros((len(vectors), 1))
+        ci = np.concatenate([vectors[:, count:cut], gap, vectors[:, cut:]], axis=1)
         return vectors[:, :count], ci - np.outer(ci @ self._mirror, self._mirror)
 
     def join(self, parameters: Array, ci: Array) -> Array:

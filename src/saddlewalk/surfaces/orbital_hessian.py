@@ -102,7 +102,7 @@ class OrbitalHessian:
             return self.product(np.eye(rotations.size))
         a, p = layout.pairs
         core, active = slice(layout.core_pairs), slice(layout.core_pairs, None)
-        t, response = p[active] - layout.n_core, integrals.responses[parity]
+        t, response = p[active] - layout.n_core, integrals.response_matrix(parity)
         same_a, same_p = a[:, None] == a, p[:, None] == p
         y = np.empty((len(a), len(a)))
         y[core, core] = 2 * (
