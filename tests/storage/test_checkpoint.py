@@ -1,5 +1,10 @@
 """Checkpoints come back whole, or not at all."""
 
+import errno
+import os
+import resource
+import tracemalloc
+
 import h5py
 import numpy as np
 import pytest
@@ -58,3 +63,24 @@ def test_a_newer_format_and_a_foreign_file_are_refused(tmp_path):
     h5py.File(tmp_path / "other.h5", "w").close()
     with pytest.raises(saddlewalk.CheckpointError, match="not a saddlewalk checkpoint"):
         saddlewalk.load(tmp_path / "other.h5")
+
+
+def test_large_arrays_are_written_without_a_copy(tmp_path):
+    values = np.arange(3e6)
+    tracemalloc.start()
+    write_checkpoint(tmp_path / "large.h5", "integrals", {"values": values, "name": "x"})
+    peak = tracemalloc.get_traced_memory()[1]
+    tracemalloc.stop()
+    assert peak < values.nbytes / 10
+    assert np.array_equal(read_checkpoint(tmp_path / "large.h5")["values"], values)
+
+
+def test_a_large_file_that_outgrows_its_limit_leaves_an_error_and_nothing_else(tmp_path):
+    before = resource.getrlimit(resource.RLIMIT_FSIZE)
+    resource.setrlimit(resource.RLIMIT_FSIZE, (2**23, before[1]))
+    try:
+        with pytest.raises(OSError, match=os.strerror(errno.EFBIG)):
+            write_checkpoint(tmp_path / "large.h5", "integrals", {"values": np.arange(3e6)})
+    finally:
+        resource.setrlimit(resource.RLIMIT_FSIZE, before)
+    assert not list(tmp_path.iterdir())

@@ -19,7 +19,15 @@ def needs(stage):
 
 
 def threads(stage):
-    return lambda wildcards: PLAN.job(stage, wildcards.job).resources.threads
+    """A cluster is asked for what a job needs. On one machine, it gets what would lie idle."""
+
+    def count(wildcards):
+        job = PLAN.job(stage, wildcards.job)
+        if workflow.non_local_exec or workflow.remote_exec:
+            return job.resources.threads
+        return PLAN.local_threads(job, workflow.cores)
+
+    return count
 
 
 def memory(stage):

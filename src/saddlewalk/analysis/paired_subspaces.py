@@ -32,7 +32,7 @@ class Responding(Protocol):
 
 
 class PairedSubspaces:
-    """The subspaces of 2(A−B) and 2(A+B), by parity. From the first ``solve`` on, they only grow."""
+    """The subspaces of 2(A−B) and 2(A+B), by parity. After a ``solve`` they may only grow."""
 
     def __init__(self, point: Responding, flat: float) -> None:
         self.point, self._flat, size = point, flat, len(point.gradient)

@@ -26,7 +26,7 @@ def lowest_excitations(paired: PairedSubspaces, count: int) -> Array:
     for _ in range(_ITERATIONS):
         response = paired.solve()
         positive = response.stable & (response.frequencies.real > 0)
-        roots = Response(*(part[positive][: count + _SPARE].real for part in response))
+        roots = Response(*(part[positive][: count + _SPARE] for part in response))
         residuals, turned = paired.residuals(roots)
         # Measured against 2Wx, since a weakly occupied orbital makes every residual small.
         norms, sizes = (np.linalg.norm(both, axis=(0, 2)) for both in (residuals, turned))

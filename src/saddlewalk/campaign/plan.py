@@ -7,6 +7,7 @@ Paths are relative to the results folder.
 
 from __future__ import annotations
 
+from collections import Counter
 from contextlib import suppress
 from functools import cached_property
 from pathlib import Path
@@ -49,6 +50,7 @@ class Resources(Plain):
     """What a job asks for, and the ``seconds`` that it is expected to take, if that is known."""
 
     threads: int = 1
+    useful_threads: int = 1  # if cores would otherwise be idle
     mem_mb: int
     minutes: int
     seconds: float | None = None
@@ -171,6 +173,14 @@ class Plan(_SavedPlan):
         """The outputs that no job needs. While they exist, so do all the others."""
         needed = {need for job in self.jobs for need in job.needs}
         return [output for output in self.by_output if output not in needed]
+
+    def local_threads(self, job: Job, cores: int) -> int:
+        """Return a job's share of one machine. Jobs side by side use cores better than threads."""
+        return max(1, min(job.resources.useful_threads, cores // self._jobs_by_stage[job.stage]))
+
+    @cached_property
+    def _jobs_by_stage(self) -> Counter[str]:
+        return Counter(job.stage for job in self.jobs)
 
     def job(self, stage: str, name: str) -> Job:
         return self.by_output[job_output(stage, name)]

@@ -10,12 +10,11 @@ from pathlib import Path
 from tempfile import TemporaryFile
 from typing import NamedTuple
 
-import psutil
-
 from saddlewalk.bundle import ROOT
 from saddlewalk.cli import slurm
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.jobs.opening import CACHE
+from saddlewalk.planning import machine
 
 _OURS_TO_GIVE = re.compile(r"(--(config|configfiles?|directory|snakefile)|-[Cds])(=.*)?")
 _PROFILE_VARIABLE = "SNAKEMAKE_PROFILE"
@@ -50,8 +49,8 @@ def snakemake_command(cores: int | None, cluster: str | None, arguments: list[st
         raise InputError(taken, "the campaign file and --out settle this. Leave it out.")
     if cluster is None:
         module, profile = "saddlewalk.cli.local_snakemake", "local"
-        memory = psutil.virtual_memory().total // 2**20
-        options = ["--resources", f"mem_mb={memory}", "--cores", str(cores or "all")]
+        memory = machine.memory_bytes() // 2**20
+        options = ["--resources", f"mem_mb={memory}", "--cores", str(cores or machine.cores())]
     elif (profile := cluster.lower()) == "slurm":
         module = "snakemake"
         options = slurm.snakemake_arguments() + (["--cores", str(cores)] if cores else [])

@@ -20,6 +20,7 @@ _SNAKEMAKE_MB = 400  # on a cluster, two Snakemake processes run beside each job
 _SOLUTIONS_PER_ROOT = 4
 _SECONDS_FOR_MORE_THREADS = 600
 _THREADS = 4
+_SECONDS_FOR_SPARE_CORES, _MOST_THREADS = 5, 8  # of one run; a shorter one has only small matrices
 _RUNS_PER_START = 2  # a census starts far from any stationary point
 _RUNS_PER_ROOT = 6  # a few solutions, each carried both ways
 _FOLLOWING_MEMORY = 3  # it holds the integrals of several geometries
@@ -139,6 +140,7 @@ class _Builder:
         if stage == "properties" and {"full-ci", "nevpt2"} & set(self.plan.campaign.references):
             megabytes += FULL_CI_MB
         return Resources(
+            useful_threads=_MOST_THREADS if estimate.seconds > _SECONDS_FOR_SPARE_CORES else 1,
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
             mem_mb=megabytes + _SNAKEMAKE_MB,
             minutes=min(10 + math.ceil(_SAFETY * points * seconds / 60), _MOST_MINUTES),

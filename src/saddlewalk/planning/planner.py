@@ -5,8 +5,6 @@ from __future__ import annotations
 import hashlib
 from dataclasses import asdict, dataclass
 
-import psutil
-
 from saddlewalk.campaign.plan import Plan, PlannedPoint
 from saddlewalk.campaign.scan import ScanPoint, scan_points
 from saddlewalk.campaign.schema import Campaign
@@ -15,6 +13,7 @@ from saddlewalk.fingerprint import CHOICE_OF_ORBITALS, SEARCH, code_version
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.naming import digest
+from saddlewalk.planning import machine
 from saddlewalk.planning.batching import plan_batches
 from saddlewalk.planning.estimates import Estimate, estimate_run, fitting_functions
 from saddlewalk.planning.orbital_choice import read_orbitals, reference_point
@@ -135,7 +134,7 @@ def _planned_point(point: ScanPoint, system: System, common: str) -> PlannedPoin
 
 def _check_memory(campaign: Campaign, estimate: Estimate) -> None:
     needed = estimate.megabytes / 1024
-    limit = campaign.limits.memory_gb or psutil.virtual_memory().total / 2**30
+    limit = campaign.limits.memory_gb or machine.memory_bytes() / 2**30
     if needed > limit:
         raise InputError(
             "limits.memory_gb",

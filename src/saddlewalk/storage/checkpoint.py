@@ -7,9 +7,9 @@ from __future__ import annotations
 
 import io
 import zlib
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from pathlib import Path
-from typing import Any
+from typing import Any, BinaryIO, cast
 
 import h5py
 import numpy as np
@@ -25,18 +25,59 @@ FORMAT = "saddlewalk checkpoint"
 # understand and refuse the rest. A group that needs a later one says so in NEEDS_FORMAT.
 FORMAT_VERSIONS = (1, 3)  # 2 is the archive of several checkpoints
 NEEDS_FORMAT = "needs_format"
+_MOST_COPIED = 2**24  # bytes; only the two-electron integrals are usually larger
 
 
 def write_checkpoint(path: Path, kind: str, tree: Tree) -> None:
     """Write a checkpoint in one step, so that no reader ever sees part of one."""
     content = _normalized(tree | {"units": "hartree, bohr"})
     header = {"format": FORMAT, "format_version": _format_needed(content), "kind": kind}
-    # In memory first: HDF5 recovers badly from a full disk, and some file systems refuse its locks.
-    image = io.BytesIO()
-    with h5py.File(image, "w") as file:
-        _write(file, content | header | {"checksum": _checksum(content)})
+    content |= header | {"checksum": _checksum(content)}
+    # HDF5 recovers badly from a full disk, and some file systems refuse its locks. So it writes to
+    # memory, or where a second copy of the data would hurt, to a stream that hides its errors.
     with replacing(path) as stream:
-        stream.write(image.getbuffer())
+        target = _Shielded(stream) if _size(content) > _MOST_COPIED else io.BytesIO()
+        with h5py.File(target, "w") as file:
+            _write(file, content)
+        if isinstance(target, io.BytesIO):
+            stream.write(target.getbuffer())
+        elif target.error:
+            raise target.error
+
+
+class _Shielded(io.RawIOBase):
+    """A stream that keeps its first error for later, and from then on does nothing."""
+
+    def __init__(self, stream: BinaryIO) -> None:
+        self._stream = stream
+        self.error: OSError | None = None
+
+    def _attempt(self, action: Callable[..., int], *arguments: Any) -> int:
+        try:
+            return 0 if self.error else action(*arguments)
+        except OSError as error:
+            self.error = error
+            return 0
+
+    def write(self, data: Any) -> int:
+        self._attempt(self._stream.write, data)
+        return len(data)
+
+    def seek(self, offset: int, whence: int = 0) -> int:
+        return self._attempt(self._stream.seek, offset, whence)
+
+    def truncate(self, size: int | None = None) -> int:
+        return self._attempt(self._stream.truncate, size)
+
+    def readinto(self, buffer: Any) -> int:
+        return self._attempt(cast(io.BufferedIOBase, self._stream).readinto, buffer)
+
+
+def _size(value: Any) -> int:
+    """Return the bytes in a tree's arrays."""
+    return (
+        sum(map(_size, value.values())) if isinstance(value, dict) else getattr(value, "nbytes", 0)
+    )
 
 
 def read_checkpoint(path: Path, kind: str | None = None) -> Tree:
