@@ -55,5 +55,6 @@ else:
     include: "workflow/rules/search.smk"
     include: "workflow/rules/compare.smk"
     include: "workflow/rules/properties.smk"
+    include: "workflow/rules/geometry.smk"
     include: "workflow/rules/batch.smk"
     include: "workflow/rules/present.smk"

@@ -9,7 +9,7 @@ from typing import TYPE_CHECKING, Any
 from saddlewalk.errors import CheckpointError, InputError
 
 if TYPE_CHECKING:
-    from saddlewalk.api import Report, State, characterize, load, optimize, overlap
+    from saddlewalk.api import Report, State, characterize, gradient, load, optimize, overlap, relax
 
 __all__ = [
     "CheckpointError",
@@ -17,9 +17,11 @@ __all__ = [
     "Report",
     "State",
     "characterize",
+    "gradient",
     "load",
     "optimize",
     "overlap",
+    "relax",
 ]
 
 

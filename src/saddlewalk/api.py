@@ -16,6 +16,10 @@ from saddlewalk.analysis.verdict import judge
 from saddlewalk.arrays import Array
 from saddlewalk.errors import InputError
 from saddlewalk.exchange.pyscf_objects import Casscf, ci_of_root, from_casscf
+from saddlewalk.geometry.account import account_of, ending_sentences
+from saddlewalk.geometry.descent import Ending, descend
+from saddlewalk.geometry.objectives import Energy
+from saddlewalk.geometry.tracking import Step, Tracker, polished
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
 from saddlewalk.inputs.settings import STATIONARY_BELOW, Convergence
@@ -28,6 +32,7 @@ from saddlewalk.search.site import Site
 from saddlewalk.search.starts import default_starts
 from saddlewalk.search.targets import PORTFOLIO, from_root_one
 from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.state import State, load_state
 from saddlewalk.surfaces import wavefunction as wavefunctions
 from saddlewalk.surfaces.frame import McscfSurface
@@ -147,6 +152,58 @@ def overlap(a: State | Casscf, b: State | Casscf) -> float:
     else:
         raise InputError("b", "the two states have no basis in common. Give two of one model.")
     return wavefunctions.overlap(bra.wavefunction, ket.wavefunction, basis)
+
+
+@one_thread_pool()
+def gradient(state: State | Casscf) -> Array:
+    """Return the nuclear gradient of a stationary state: atoms × 3, in hartree per bohr.
+
+    The axes are those in which the atoms were given. A state that has converged only loosely, as
+    PySCF's do, is polished first.
+    """
+    return tracker_for(state).first().gradient
+
+
+@one_thread_pool()
+def relax(state: State | Casscf) -> State:
+    """Return the state at its nearest minimum, within the point group that it has.
+
+    Warns:
+        RuntimeWarning: If it stopped short of a minimum, or if something happened to the state.
+    """
+    tracker = tracker_for(state)
+    named = isinstance(state, State) and "state" in state.notes.get("verdict", {})
+    descent = descend([tracker], Energy(), (), [named])
+    steps = descent.steps()
+    account = account_of(tracker, steps, descent.ending, named)
+    if descent.ending != Ending.CONVERGED or account.doubts:
+        message = " ".join([*ending_sentences(descent), *account.sentences])
+        warnings.warn(message, RuntimeWarning, stacklevel=3)
+    return state_at(tracker, steps[-1], {"evidence": vars(account.evidence)})
+
+
+def tracker_for(given: State | Casscf) -> Tracker:
+    """Return what takes a state to other geometries, or refuse one that cannot move."""
+    state = _as_state(given)
+    if not isinstance(state.system, Molecule):
+        raise InputError("state", "a model Hamiltonian has no atoms to move. Give a molecule's.")
+    if len(symbols := state.system.symbols) < 2:
+        raise InputError("state", "a single atom has no geometry and no forces. Give a molecule.")
+    if not all(map(gto.charge, symbols)):
+        raise InputError("state", "ghost atoms cannot be moved. Build the molecule without them.")
+    if (point := polished(_point(state))) is None:
+        raise InputError(
+            "state",
+            "it is not a stationary point, so its gradient would be wrong. Converge it with "
+            "saddlewalk.optimize first.",
+        )
+    return Tracker(point)
+
+
+def state_at(tracker: Tracker, step: Step, notes: Tree) -> State:
+    """Return a tracker's step as a state."""
+    hamiltonian = tracker.point(step).surface.hamiltonian
+    return State(step.energy, step.molecule, step.wavefunction, notes, hamiltonian)
 
 
 def load(path: str | Path) -> State:

@@ -22,6 +22,7 @@ SEARCH = (
 )  # fmt: skip
 CHOICE_OF_ORBITALS = ("exchange", "planning")
 PROPERTIES = ("exchange", "properties")
+GEOMETRY = (*PROPERTIES, "geometry")
 JOBS = ("jobs", "stages")
 STUDIES = (*SEARCH, "studies")
 

@@ -55,6 +55,31 @@ class Geometry:
                 found |= item.names if is_angle else set(re.findall(r"\w+", " ".join(inside)))
         return self.variables & found
 
+    def scanned_coordinates(self) -> tuple[tuple[int, ...], ...]:
+        """Return the atoms, counted from 0, of each bond or angle that depends on the scan.
+
+        Raises:
+            ValueError: If the scan moves anything else.
+        """
+        real = [k for k, row in enumerate(self.rows) if row.symbol != _DUMMY]
+        found = []
+        for k, row in enumerate(self.rows):
+            for position in (n for n, item in enumerate(row.numbers) if item.names):
+                if row.partners is None:
+                    raise ValueError(
+                        f"in {quoted(row.text)}, a Cartesian formula does not say what to hold "
+                        "while the rest relaxes. Write a Z-matrix, with the scan variable as a "
+                        "bond length, an angle or a dihedral angle."
+                    )
+                atoms = k, *row.partners[: position + 1]
+                if not set(atoms) <= set(real):
+                    raise ValueError(
+                        f"in {quoted(row.text)}, the scanned coordinate involves a dummy atom, "
+                        "so it cannot be held while the rest relaxes. Define it by real atoms."
+                    )
+                found.append(tuple(map(real.index, atoms)))
+        return tuple(found)
+
     def atoms(self, values: Mapping[str, float], unit: str) -> Atoms:
         """Return the atoms at one scan point; lengths were typed in ``unit``."""
         positions: list[Position] = []

@@ -16,6 +16,7 @@ from typing import Any, Self
 from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.errors import InputError
+from saddlewalk.geometry.request import GeometryRequest
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.naming import slug
 from saddlewalk.search.request import Guide, Plain, Sector, Settings
@@ -72,6 +73,7 @@ class Job(Plain):
     sector: int | None = None
     root: int | None = None
     optimizer: OptimizerChoice | None = None
+    share: tuple[int, int] | None = None  # which of how many jobs that split one task
     needs: tuple[str, ...] = ()
     resources: Resources
 
@@ -144,6 +146,7 @@ class Plan(_SavedPlan):
     sectors: tuple[Sector, ...]
     starts: tuple[str, ...]
     guide: Guide | None = None  # for a campaign that chooses its orbitals, or reads them
+    geometries: GeometryRequest = GeometryRequest()
     jobs: tuple[Job, ...] = ()
     batches: tuple[Batch, ...] = ()
 

@@ -73,6 +73,21 @@ def scan_units(campaign: Campaign) -> dict[str, str]:
     }
 
 
+def held_coordinates(campaign: Campaign) -> tuple[tuple[int, ...], ...]:
+    """Return the bonds, angles and dihedral angles that a relaxed scan holds, by their atoms."""
+    place, (geometry, *more), _ = _placeholders(campaign)
+    if more:
+        raise InputError(
+            place,
+            "the frames of a trajectory do not say what to hold while the rest relaxes. Give one "
+            "frame, or a Z-matrix with the scan variable as a bond length or an angle.",
+        )
+    try:
+        return geometry.scanned_coordinates()
+    except ValueError as error:
+        raise InputError(place, str(error)) from None
+
+
 def fcidump_path(section: Fcidump, values: Mapping[str, float]) -> Path:
     """Return the file of one scan point. For R = 2, ``{R}`` matches 2, 2.0, 2.00 and so on."""
 

@@ -6,6 +6,7 @@ from typing import Annotated, Any, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
+from saddlewalk.campaign.crossings import Crossings
 from saddlewalk.campaign.expected import Expected
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.campaign.space import Space
@@ -58,6 +59,9 @@ class Campaign(Section):
     references: Annotated[tuple[Name, ...], BeforeValidator(as_list)] = Field(
         (), description="Curves to draw beside ours: state-average, full-ci, nevpt2."
     )
+    gradients: bool = Field(False, description="Tabulate the nuclear gradient of each state.")
+    vibrations: bool = Field(True, description="Find the harmonic vibrations of relaxed states.")
+    crossings: Crossings = Field((), description="Pairs of states whose lowest crossing to find.")
     expected: tuple[Expected, ...] = Field((), description="Values to compare the results with.")
     points_per_job: PositiveInteger | None = Field(
         None, description="Scan points that one job handles; by default from their cost."

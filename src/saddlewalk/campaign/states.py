@@ -67,6 +67,7 @@ def _ascending(roots: tuple[int, ...]) -> tuple[int, ...]:
     return tuple(sorted(roots))
 
 
+Multiplicity = Annotated[PositiveInteger, BeforeValidator(_multiplicity, int | str)]
 Optimizers = Annotated[
     tuple[Annotated[OptimizerChoice, BeforeValidator(_gather_options, str | dict[str, Any])], ...],
     Field(min_length=1),
@@ -81,15 +82,14 @@ class States(Section):
     irrep: Annotated[str, AfterValidator(state_irrep)] | None = Field(
         None, description="Sigma+, Sigma_g-, Pi_u, A1, B2u, ...; left out without symmetry."
     )
-    multiplicity: Annotated[PositiveInteger, BeforeValidator(_multiplicity, int | str)] = Field(
-        1, description="2S+1, or singlet, doublet, triplet, ..."
-    )
+    multiplicity: Multiplicity = Field(1, description="2S+1, or singlet, doublet, triplet, ...")
     roots: Annotated[
         tuple[PositiveInteger, ...],
         Field(min_length=1),
         BeforeValidator(_roots, int | list[int]),
         AfterValidator(_ascending),
     ] = Field((1,), description="Which roots, counted from 1 within this spin and irrep.")
+    relax: bool = Field(False, description="Find the nearest minimum of each of these states.")
     optimizers: Optimizers | None = Field(
         None, description="Optimizers for these states, in place of the campaign's."
     )

@@ -6,6 +6,7 @@ import math
 from collections.abc import Iterator
 from pathlib import Path
 
+from saddlewalk.cli.geometry_summary import print_geometries
 from saddlewalk.cli.terminal import errors, out, print_table, verdict_text
 from saddlewalk.reporting.failures import describe_failures
 from saddlewalk.reporting.results import Results, select, term_of
@@ -22,8 +23,10 @@ def print_summary(folder: Path) -> None:
         files = ["figures/", *(f"tables/{name}.csv" for name in results.study["tables"])]
     else:
         files = ["tables/states.csv", "figures/curves.pdf"]
+        files += [f"tables/{name}.csv" for name in ("gradients", "minima", "crossings")]
         _print_states(results)
         _print_census(results)
+        print_geometries(results)
     _print_comparison(results)
     print_failures(folder)
     files = [name for name in files if (folder / name).exists()]

@@ -7,7 +7,7 @@ from functools import partial
 from typing import NamedTuple
 
 import numpy as np
-from pyscf import mp, scf
+from pyscf import df, mp, scf
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.atomic_shells import (
@@ -92,6 +92,8 @@ def pyscf_solver(hamiltonian: Hamiltonian) -> scf.hf.SCF:
     elif hamiltonian.system.fitting_basis:
         solver = solver.density_fit(with_df=Fitting(mol, hamiltonian.system.fitting_basis))
         solver.with_df._cderi = hamiltonian.repulsion.values
+        # PySCF makes this only along with the integrals, and its derivatives need it.
+        solver.with_df.auxmol = df.make_auxmol(mol, hamiltonian.system.fitting_basis)
     return solver
 
 

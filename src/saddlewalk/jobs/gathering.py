@@ -11,6 +11,7 @@ from saddlewalk.analysis.branches import Grid
 from saddlewalk.analysis.doubts import DoubtKind, Identity
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.failures import FAILURES
+from saddlewalk.geometry.completion import complete_geometries
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
 from saddlewalk.reporting.catalogue import TABLES
@@ -18,7 +19,7 @@ from saddlewalk.reporting.variables import key_of
 from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET
 
-_BETWEEN_JOBS = ("_solutions", "_followed")  # large, and of no use to a property
+_BETWEEN_JOBS = ("_solutions", "_followed", "_files")  # large, and of no use to a property
 
 
 def gather_tables(plan: Plan, results: Path) -> Tables:
@@ -32,6 +33,7 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
         plan.campaign.follow,
     )
     failures = complete_tables(scan, tables)
+    complete_geometries(plan.geometries, plan.sectors, len(plan.points), tables)
     numbers = _solution_numbers(tables["solutions"])
     placed = {n: _placed(plan, t, numbers) for n, t in tables.items() if not n.startswith("_")}
     if failures:  # these belong to no scan point

@@ -17,7 +17,16 @@ from saddlewalk.fingerprint import SEARCH, code_version
 from saddlewalk.planning.description import describe, describe_study
 from saddlewalk.planning.planner import Planned
 
-_PACKAGES = ("saddlewalk", "pyscf", "numpy", "scipy", "h5py", "snakemake", "matplotlib")
+_PACKAGES = (
+    "saddlewalk",
+    "pyscf",
+    "numpy",
+    "scipy",
+    "h5py",
+    "snakemake",
+    "matplotlib",
+    "geometric",
+)
 
 
 def write_about(results: Path, about: dict[str, Any]) -> None:

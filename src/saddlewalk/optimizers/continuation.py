@@ -24,11 +24,12 @@ _MOST_CORRECTIONS = 12  # Newton's method needs far fewer beside a stationary po
 _SHORTEST_STEP = 1 / 16  # in t; where this fails, a fold is likely
 
 
-def continue_along(start: P, path: Path[P], controls: Controls) -> Ending[P]:
+def continue_along(start: P, path: Path[P], controls: Controls, arcs: bool = True) -> Ending[P]:
     """Follow a stationary point from t = 0 to 1.
 
     A step that does not converge nearby is halved. Where short steps fail too, arclength
     continuation takes over, and either gets through or finds the fold that ends the branch.
+    That is costly, and without ``arcs`` the last point that short steps reached is returned.
     """
     controls = replace(controls, max_iterations=_MOST_CORRECTIONS)
     point, t, step = start, 0.0, 1.0
@@ -39,6 +40,8 @@ def continue_along(start: P, path: Path[P], controls: Controls) -> Ending[P]:
             step *= 1 if t % (2 * step) else 2
         elif step > _SHORTEST_STEP:
             step /= 2
+        elif not arcs:
+            return Ending(point, t)
         else:
             ending = follow_arc(point, t, path, controls)
             if ending.t < 1:

@@ -10,6 +10,7 @@ from saddlewalk.fingerprint import JOBS, PROPERTIES, code_version
 from saddlewalk.naming import digest, slug
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.planning.estimates import FULL_CI_MB, Estimate
+from saddlewalk.planning.geometry_jobs import GEOMETRY_MEMORY, Task, add_geometry_jobs
 from saddlewalk.search.census import BLOCK, count_blocks
 
 # Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
@@ -43,6 +44,7 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
         compared.append(builder.add("compare", scan, characterized, sector=sector))
     for pack in packs:
         builder.add("properties", pack, compared)
+    add_geometry_jobs(plan, estimate, builder.add, compared)
     return tuple(builder.jobs)
 
 
@@ -102,7 +104,14 @@ class _Builder:
             return _RUNS_PER_ROOT * sum(len(sector.targets) for sector in self.plan.sectors)
         return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
 
-    def add(self, stage: str, pack: tuple[int, int], needs: list[Job], **part: Any) -> Job:
+    def add(
+        self,
+        stage: str,
+        pack: tuple[int, int],
+        needs: list[Job],
+        task: Task | None = None,
+        **part: Any,
+    ) -> Job:
         """Add a job, named by a digest of its points, its part of the campaign and its needs."""
         plan, words = self.plan, [f"points{pack[0] + 1}to{pack[1]}"]
         identity: list[object] = [pack, [point.folder for point in plan.points[slice(*pack)]]]
@@ -120,24 +129,27 @@ class _Builder:
             identity += [plan.campaign.references, code_version(PROPERTIES)]
         if stage == "census":  # its `root` only numbers the shares
             words.append(f"share{part['root']}of{self._census_shares(pack)}")
+        if task:
+            words, identity = [*words, task.label], [*identity, task.depends_on]
         outputs = tuple(need.output for need in needs)
         name = f"{slug(*words)}-{digest(words, identity, outputs)}"
-        resources = self._resources(
-            stage, pack[1] - pack[0], self._runs(stage, pack, part.get("sector"))
-        )
+        runs = task.runs if task else self._runs(stage, pack, part.get("sector"))
+        resources = self._resources(stage, pack[1] - pack[0], runs)
         self.jobs.append(
             Job(stage=stage, name=name, points=pack, needs=outputs, resources=resources, **part)
         )
         return self.jobs[-1]
 
-    def _resources(self, stage: str, points: int, runs: int) -> Resources:
+    def _resources(self, stage: str, points: int, runs: float) -> Resources:
         estimate = self.estimate
         seconds = estimate.seconds * runs
         megabytes = estimate.megabytes * (_FOLLOWING_MEMORY if stage == "follow" else 1)
+        megabytes *= GEOMETRY_MEMORY.get(stage, 1)
         if stage in ("follow", "compare"):  # they hold the solutions of the whole scan
             roots = max(len(sector.targets) for sector in self.plan.sectors)
             megabytes += math.ceil(points * roots * _SOLUTIONS_PER_ROOT * estimate.state_megabytes)
-        if stage == "properties" and {"full-ci", "nevpt2"} & set(self.plan.campaign.references):
+        correlated = {"full-ci", "nevpt2"} & set(self.plan.campaign.references)
+        if stage in ("properties", "relax") and correlated:
             megabytes += FULL_CI_MB
         return Resources(
             useful_threads=_MOST_THREADS if estimate.seconds > _SECONDS_FOR_SPARE_CORES else 1,
@@ -151,5 +163,6 @@ class _Builder:
 # Keys that do not change a job, or only through its points and its sector.
 _NOT_CHEMISTRY = {
     "expected", "title", "figures", "limits", "points_per_job", "molecule", "fcidump",
-    "ppp", "hydrogenic", "scan", "space", "states", "optimizers", "references",
+    "ppp", "hydrogenic", "scan", "space", "states", "optimizers", "references", "gradients",
+    "vibrations", "crossings",
 }  # fmt: skip

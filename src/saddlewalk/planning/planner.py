@@ -16,6 +16,7 @@ from saddlewalk.naming import digest
 from saddlewalk.planning import machine
 from saddlewalk.planning.batching import plan_batches
 from saddlewalk.planning.estimates import Estimate, estimate_run, fitting_functions
+from saddlewalk.planning.geometries import geometry_request, require_molecule
 from saddlewalk.planning.orbital_choice import read_orbitals, reference_point
 from saddlewalk.planning.packing import plan_jobs
 from saddlewalk.planning.references import check_references
@@ -58,6 +59,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
     """
     starts = _starts(campaign)
     points = scan_points(campaign)
+    require_molecule(campaign, points[0])
     systems = resolve_systems(campaign, points)
     campaign.figures.check_scan({k: [p.values[k] for p in points] for k in points[0].values})
     foreign = read_orbitals(campaign)
@@ -106,6 +108,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
         starts=starts,
         guide=guide,
     )
+    plan = plan.model_copy(update={"geometries": geometry_request(plan, list(spaces))})
     jobs = plan_jobs(plan, estimate)
     batches = () if campaign.points_per_job else plan_batches(jobs)
     plan = plan.model_copy(update={"jobs": jobs, "batches": batches})

@@ -1,6 +1,7 @@
 """Every table that a campaign can write, gathered from where each is declared."""
 
 from saddlewalk.failures import FAILURES
+from saddlewalk.geometry import tables as geometry
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.properties.registry import PROPERTIES
 from saddlewalk.search import tables as search
@@ -21,6 +22,7 @@ TABLES = {
         *search.TABLES,
         *(table for optimizer in OPTIMIZERS.values() for table in optimizer.tables),
         *(table for known in PROPERTIES for table in known.tables),
+        *geometry.TABLES,
         COMPARISON,
         FAILURES,
     )

@@ -17,6 +17,10 @@ AVAS = (
     "E. R. Sayfutyarova et al., “Automated construction of molecular active spaces from atomic"
     " valence orbitals”, arXiv:1701.07862 (2017)."
 )
+GEOMETRIC = (
+    "L.-P. Wang and C. Song, “Geometry optimization made simple with translation and rotation"
+    " coordinates”, J. Chem. Phys. 144, 214108 (2016)."
+)
 REFERENCE_CURVES = {
     "state-average": "state-averaged MCSCF",
     "full-ci": "full CI",
@@ -75,6 +79,18 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
         paragraph += (
             " Transition properties refer to the orthogonal states that diagonalize the"
             " Hamiltonian among the chosen ones."
+        )
+    if not results.table("geometry_steps").empty:
+        paragraph += (
+            f" Geometries were optimized with analytic gradients and {program('geomeTRIC')}"
+            f"{cite(GEOMETRIC)}; each state was carried from step to step and checked by overlap."
+        )
+    if not results.table("crossings").empty:
+        paragraph += " Crossings were found by minimising an augmented Lagrangian."
+    if not results.table("vibrations").empty:
+        paragraph += (
+            " Harmonic wavenumbers, for the most abundant isotopes, come from central differences"
+            " of the gradients."
         )
     if named := [REFERENCE_CURVES[name] for name in campaign.get("references", ())]:
         paragraph += f" The energies are compared with {_listed(named)}."

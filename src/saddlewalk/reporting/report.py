@@ -14,7 +14,7 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from saddlewalk.failures import Product
 from saddlewalk.naming import slug
-from saddlewalk.reporting import evidence, property_sheets, sheets
+from saddlewalk.reporting import evidence, geometry_sheets, property_sheets, sheets
 from saddlewalk.reporting.failures import describe_failures, record_failures, unless_failed
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
@@ -73,6 +73,15 @@ def _states_page(results: Results) -> dict[str, Any]:
         }
         for term in results.terms
     ]
+    geometries = {
+        "remarks": list(geometry_sheets.remarks(results)),
+        "sheets": [
+            (title, sheet)
+            for name, (title, build) in geometry_sheets.LAYOUTS.items()
+            for sheet in unless_failed(name, build, results)
+        ],
+        "figures": [figures.pop(name) for name in geometry_sheets.FIGURES if name in figures],
+    }
     return {
         "varying": results.varying,
         "states": states,
@@ -91,6 +100,7 @@ def _states_page(results: Results) -> dict[str, Any]:
             for layout in property_sheets.layouts()
             for sheet in unless_failed(layout.name, layout.sheets, results)
         ],
+        "geometries": geometries,
         "errors": evidence.errors_sheet(results),
         "optimizers": sheets.optimizers_sheets(results),
         "paragraph": paragraph,

@@ -6,7 +6,7 @@ import textwrap
 from pathlib import Path
 
 from saddlewalk.failures import Product, contained
-from saddlewalk.reporting import property_sheets, sheets
+from saddlewalk.reporting import geometry_sheets, property_sheets, sheets
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.markup import latex_text, markdown_text
@@ -21,6 +21,7 @@ EXPORTS = {
     "optimizers": sheets.optimizers_sheets,
     "comparison": sheets.comparison_sheets,
     "stability": property_sheets.stability_sheets,
+    **{name: build for name, (_, build) in geometry_sheets.LAYOUTS.items()},
 }
 ROWS_PER_PAGE = 36  # longer tables need longtable
 WRAP_BEYOND = 20  # characters; columns with longer text become paragraphs

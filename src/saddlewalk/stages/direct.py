@@ -10,7 +10,7 @@ from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.jobs.opening import open_folder
 from saddlewalk.jobs.work import Work, do_job
-from saddlewalk.stages import compare, properties, search
+from saddlewalk.stages import compare, geometry, properties, search
 from saddlewalk.stages.tables import write_tables
 
 STAGES = {
@@ -22,6 +22,11 @@ STAGES = {
     "follow": compare.follow,
     "compare": compare.compare,
     "properties": properties.properties,
+    "gradients": geometry.gradients,
+    "relax": geometry.relax,
+    "displace": geometry.displace,
+    "vibrations": geometry.vibrations,
+    "crossing": geometry.crossing,
 }
 
 

@@ -8,6 +8,7 @@ import pandas as pd
 
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.jobs.gathering import gather_tables
+from saddlewalk.jobs.geometry_files import write_geometry_files
 from saddlewalk.jobs.provenance import write_about
 from saddlewalk.jobs.tidying import tidy_points
 from saddlewalk.reporting import files
@@ -24,7 +25,9 @@ def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
         tables["comparison"] = compare_expected(
             expected, {name: as_written(table) for name, table in tables.items()}, {}
         )
-    tidy_points(plan, results, tables["states"]["checkpoint"])
+    chosen = (tables[name] for name in ("states", "minima", "crossings") if name in tables)
+    tidy_points(plan, results, pd.concat(chosen)["checkpoint"])
+    write_geometry_files(plan, results)
     files.write_tables(results, tables)
     write_about(results, plan.about)
     export_tables(results)

@@ -21,6 +21,7 @@ from saddlewalk.reporting.results import Results
 CM_PER_INCH = 2.54
 SIZES_CM = {"single": (8.5, 6.6), "double": (17.5, 9.5)}
 PANEL_HEIGHT_CM = 4.6
+PAIR_HEIGHT_CM = 7.5
 PANEL_WIDTH_CM = 5.5  # the least that leaves room for the ticks
 
 
@@ -48,6 +49,25 @@ def panels(settings: FigureSettings, count: int = 1, **options: Any) -> tuple[Fi
     for spare in grid[count:]:
         spare.remove()
     return figure, grid[:count]
+
+
+def stacked_panels(
+    settings: FigureSettings, count: int, per_row: int, sharex: bool = True
+) -> tuple[Figure, list[tuple[Axes, Axes]]]:
+    """Return a figure with ``count`` pairs of panels, one above the other."""
+    width = (SIZES_CM[settings.size] if isinstance(settings.size, str) else settings.size)[0]
+    width = max(width, SIZES_CM["double"][0]) if count > 1 else width
+    rows = math.ceil(count / per_row)
+    columns, height = math.ceil(count / rows), rows * PAIR_HEIGHT_CM
+    figure = Figure(figsize=(width / CM_PER_INCH, height / CM_PER_INCH), layout="constrained")
+    FigureCanvasAgg(figure)
+    grid, pairs = figure.add_gridspec(2 * rows, columns), []
+    for row, column in (divmod(k, columns) for k in range(count)):
+        above = figure.add_subplot(grid[2 * row, column])
+        below = figure.add_subplot(grid[2 * row + 1, column], sharex=above if sharex else None)
+        above.tick_params(labelbottom=not sharex)
+        pairs.append((above, below))
+    return figure, pairs
 
 
 def label_axes(axes: list[Axes], x: str, y: str) -> None:

@@ -1,0 +1,1 @@
+"""Nuclear gradients, minima, vibrations and crossings."""

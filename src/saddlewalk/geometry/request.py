@@ -1,0 +1,21 @@
+"""What a campaign asks of the geometries, as plain data. It imports no PySCF."""
+
+from __future__ import annotations
+
+from saddlewalk.search.request import Plain, Sector
+
+Held = tuple[tuple[int, ...], ...]  # bonds, angles and dihedrals, each by its atoms, from 0
+Wanted = tuple[int, int]  # a state, by the position of its sector in the plan, and its root
+
+
+class GeometryRequest(Plain):
+    """The states to relax, the pairs to bring to a crossing, and what a scan holds meanwhile."""
+
+    relaxed: tuple[Wanted, ...] = ()
+    crossings: tuple[tuple[Wanted, Wanted], ...] = ()
+    held: Held = ()
+
+
+def state_label(sector: Sector, root: int) -> str:
+    """Return what the names of files call a state within its sector."""
+    return f"root{root}"

@@ -1,0 +1,4 @@
+from saddlewalk.jobs.work import run_job
+from saddlewalk.stages.geometry import crossing
+
+run_job(crossing, snakemake.output[0])

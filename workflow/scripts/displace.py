@@ -1,0 +1,4 @@
+from saddlewalk.jobs.work import run_job
+from saddlewalk.stages.geometry import displace
+
+run_job(displace, snakemake.output[0])

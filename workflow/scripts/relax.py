@@ -1,0 +1,4 @@
+from saddlewalk.jobs.work import run_job
+from saddlewalk.stages.geometry import relax
+
+run_job(relax, snakemake.output[0])
