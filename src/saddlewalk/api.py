@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import warnings
-from dataclasses import asdict, dataclass, replace
+from dataclasses import dataclass, replace
 from numbers import Integral
 from pathlib import Path
 
@@ -25,18 +25,21 @@ from saddlewalk.hamiltonian.operator import Hamiltonian, build_hamiltonian
 from saddlewalk.inputs.settings import STATIONARY_BELOW, Convergence
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.newton import newton
-from saddlewalk.search.request import Sector, Settings, Target
+from saddlewalk.search.likeness import check_likeness, key_of_state, space_for
+from saddlewalk.search.request import Named, Sector, Settings, Target
 from saddlewalk.search.runs import Runner
 from saddlewalk.search.single_point import find_root
 from saddlewalk.search.site import Site
 from saddlewalk.search.starts import default_starts
-from saddlewalk.search.targets import PORTFOLIO, from_root_one
+from saddlewalk.search.targets import FOR_NAMED_STATES, from_root_one, may_be_thrifty, portfolio
 from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.definition import Space
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.state import State, load_state
 from saddlewalk.surfaces import wavefunction as wavefunctions
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
+from saddlewalk.surfaces.transfer import transferred
 from saddlewalk.surfaces.wavefunction import Wavefunction
 from saddlewalk.threads import one_thread_pool
 
@@ -67,24 +70,40 @@ class Report:
 
 
 @one_thread_pool()
-def optimize(mc: Casscf, root: int = 1, *, gradient_norm: float = STATIONARY_BELOW) -> State:
+def optimize(
+    mc: Casscf,
+    root: int = 1,
+    *,
+    like: State | Casscf | str | Path | None = None,
+    gradient_norm: float = STATIONARY_BELOW,
+) -> State:
     """Optimize one root, counted from 1 within the spin and irrep of ``mc``.
 
     Args:
         mc: A PySCF CASSCF object, solved or not. Its orbitals, active space, spin and
             ``fcisolver.wfnsym`` are the start; it is left unchanged.
+        like: In place of a root: a state, or its checkpoint, whose character is to be kept. It
+            gives the spin and the irrep, and may have another geometry, basis or space.
         gradient_norm: The gradient norm to reach.
 
     Warns:
         RuntimeWarning: If the state is doubtful or missing.
     """
     hamiltonian, start = from_casscf(mc)
-    _check_root(root, csf_basis(start.space).size)
-    runner = _runner(hamiltonian, start, int(root), gradient_norm)
+    if like is None:
+        _check_root(root, csf_basis(start.space).size)
+        runner = _runner(hamiltonian, start, _sector_of_root(start.space, int(root)), gradient_norm)
+    elif root != 1:
+        raise InputError("root", "a state that is like another has no root. Give only one of them.")
+    else:
+        model = load_state(like) if isinstance(like, str | Path) else _as_state(like)
+        runner = _runner(hamiltonian, start, _sector_like(model, hamiltonian, start), gradient_norm)
+        runner.site.given_state = model
     state, fits = find_root(runner)
     if not fits:
+        goal = f"root {root}" if like is None else "like the given state"
         warnings.warn(
-            f"No stationary point was confirmed as root {root}. "
+            f"No stationary point was confirmed as {goal}. "
             "saddlewalk.characterize tells what this one is.",
             RuntimeWarning,
             stacklevel=3,  # past the decorator, to the caller
@@ -218,20 +237,29 @@ def _check_root(root: int, size: int) -> None:
         )
 
 
-def _runner(hamiltonian: Hamiltonian, start: Wavefunction, root: int, tolerance: float) -> Runner:
-    """Set up what a campaign would for this root, with the start's orbitals as its file."""
+def _sector_of_root(space: Space, root: int) -> Sector:
+    thrifty = may_be_thrifty(space)
+    target = Target(root=root, requested=True, optimizers=portfolio(thrifty), rescue=True)
+    return Sector.of(space, from_root_one({root: target}, thrifty), thrifty=thrifty)
+
+
+def _sector_like(model: State, hamiltonian: Hamiltonian, start: Wavefunction) -> Sector:
+    check_likeness(model, hamiltonian.system, start.space, "like")
+    likeness = transferred(model.wavefunction, model.system, hamiltonian.system)
+    if not (space := space_for(likeness, start.space, hamiltonian)):
+        problem = "its active space cannot hold the spin and symmetry of that state. Enlarge it."
+        raise InputError("mc", problem)
+    key = key_of_state(model)
+    named = Named(root=-1, name="like", key=key, optimizers=FOR_NAMED_STATES)
+    return Sector.of(space, (), (named,))
+
+
+def _runner(
+    hamiltonian: Hamiltonian, start: Wavefunction, sector: Sector, tolerance: float
+) -> Runner:
+    """Set up what a campaign would, with the start's orbitals as its file."""
     if not tolerance > 0:
         raise InputError("gradient_norm", f"{tolerance!r} cannot be reached. Give a positive one.")
-    target, space = (
-        Target(root=root, requested=True, optimizers=PORTFOLIO, rescue=True),
-        start.space,
-    )
-    sector = Sector(
-        multiplicity=space.multiplicity,
-        irrep=space.irrep,
-        space=asdict(space),
-        targets=from_root_one({root: target}),
-    )
     site = Site.in_memory(hamiltonian)
     site.given_orbitals = site.surface(sector).layout.by_species(start.orbitals)
     convergence = Convergence.model_validate({"gradient_norm": tolerance})

@@ -110,7 +110,7 @@ def test_a_jump_that_cannot_be_avoided_is_made_where_the_later_rules_put_it():
 
 
 def test_a_lower_solution_that_is_no_upper_bound_does_not_break_a_branch():
-    curve, flipped = [solution(0) for _ in range(3)], solution(-1, ci_root=2)
+    curve, flipped = [solution(0) for _ in range(3)], solution(-1e-3, ci_root=2)
     pools = [OrthogonalPool(s, *[flipped] * (k == 1)) for k, s in enumerate(curve)]
     assert events_of(pools, linked(curve)) == []
 
@@ -163,5 +163,5 @@ def test_a_fold_is_placed_from_the_side_on_which_its_branch_exists():
 
 def test_a_resonance_ranks_above_an_imaginary_frequency():
     impostor = solution(0, unstable_frequencies=np.array([1j, 2j]))
-    resonant = solution(1, unstable_frequencies=np.array([1 + 0.1j, 1 - 0.1j]))
+    resonant = solution(1e-3, unstable_frequencies=np.array([1 + 0.1j, 1 - 0.1j]))
     assert select([OrthogonalPool(impostor, resonant)], 1, 1e-6)[0][1].solution is resonant

@@ -83,7 +83,7 @@ def test_more_states_than_files(tmp_path):
 
 
 def test_damage_inside_an_archive_is_noticed_by_its_date(copy):
-    damage(path := copy / min(name for name in calculations(copy) if name.endswith("/scf.h5")))
+    damage(path := copy / min(name for name in calculations(copy) if name.endswith("/scf-1.h5")))
     (remark,) = prepare(plan_campaign(parse_campaign(BOTH, ".")), copy)
     assert remark.startswith(f"{path}: damaged")
 

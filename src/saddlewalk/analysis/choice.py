@@ -8,7 +8,14 @@ from typing import NamedTuple
 from saddlewalk.analysis.doubts import Doubt, DoubtKind, Identity, identity_of
 from saddlewalk.analysis.identity import SAME_STATE, Skipped
 from saddlewalk.analysis.solutions import Pool, Solution, energy_order
-from saddlewalk.analysis.verdict import Judgement, Verdict, above_bound, fitting_roots, judge
+from saddlewalk.analysis.verdict import (
+    Judgement,
+    Verdict,
+    above_bound,
+    fitting_roots,
+    judge,
+    judge_without_root,
+)
 
 
 class Choice(NamedTuple):
@@ -56,9 +63,11 @@ def assess(
     solution: Solution, root: int, pool: Pool, chosen: Chosen, gradient_norm: float
 ) -> Choice:
     """Judge a solution as a root, given the choices for the lower roots."""
+    if root < 0:
+        return Choice(solution, root, judge_without_root(solution.evidence, gradient_norm))
     judgement = judge(solution.evidence, root, gradient_norm)
     if judgement.verdict != Verdict.UNCONVERGED:
-        for lower in (choice for choice in chosen.values() if choice.root < root and choice.fits):
+        for lower in (c for c in chosen.values() if 0 < c.root < root and c.fits):
             if (size := pool.overlap(solution, lower.solution)) > SAME_STATE:
                 reason = (
                     f"A copy of the state chosen for root {lower.root}: they overlap by {size:.3f}."
@@ -76,7 +85,8 @@ def natural_choice(solution: Solution, pool: Pool, chosen: Chosen, gradient_norm
     for choice in chosen.values():
         if choice.solution is solution:
             return choice
-    roots = (
-        fitting_roots(solution.evidence) or solution.sought or [solution.evidence.index_real + 1]
-    )
+    numbered = [root for root in solution.sought if root > 0]
+    if solution.sought and not numbered:  # only named states led here
+        return assess(solution, max(solution.sought), pool, chosen, gradient_norm)
+    roots = fitting_roots(solution.evidence) or numbered or [solution.evidence.index_real + 1]
     return assess(solution, min(roots), pool, chosen, gradient_norm)

@@ -17,6 +17,7 @@ from saddlewalk.analysis.solutions import Pool, Solution, energy_order
 from saddlewalk.arrays import HARTREE_IN_EV, Array
 
 SAME_STATE = 0.5  # solutions that overlap more than this describe one state
+ALIKE = 0.9  # two descriptions of a state that overlap more are as good as each other
 # Reference states closer than this may mix freely: the correlation that the space lacks could
 # change their order.
 RESOLUTION = 0.5 / HARTREE_IN_EV

@@ -39,6 +39,8 @@ class Surveyed:
         level: A number that the components of a degenerate level share.
         character: Its leading configuration, or the excitation that leads to it.
         needs: The orbitals outside the active space that it needs.
+        alone: The same state with spare orbitals that correlate it, and do not describe other
+            states. It is the better start for a method that keeps the character.
     """
 
     wavefunction: Wavefunction
@@ -47,6 +49,7 @@ class Surveyed:
     level: int
     character: str
     needs: str = ""
+    alone: Wavefunction | None = None
 
 
 @dataclass(frozen=True, eq=False)

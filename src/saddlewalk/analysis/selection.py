@@ -14,18 +14,17 @@ from dataclasses import replace
 from saddlewalk.analysis.choice import Choice, Chosen, assess
 from saddlewalk.analysis.continuity import smoothest
 from saddlewalk.analysis.doubts import DoubtKind
-from saddlewalk.analysis.identity import PURE, RESOLUTION, Assigned, Assignment, assign
+from saddlewalk.analysis.identity import ALIKE, PURE, RESOLUTION, Assigned, Assignment, assign
+from saddlewalk.analysis.named_selection import select_named
 from saddlewalk.analysis.solutions import SAME_ENERGY, Pool, Solution, energy_order
 from saddlewalk.analysis.verdict import Verdict, above_bound, fitting_roots
 from saddlewalk.arrays import HARTREE_IN_EV
-
-_ALIKE = 0.9  # two descriptions of a state that overlap more are as good as each other
 
 
 def select(
     pools: list[Pool], roots: int, gradient_norm: float, neighbours: Sequence[list[int]] = ()
 ) -> list[Chosen]:
-    """Choose roots 1 to ``roots`` at each geometry. A root without any run is left out.
+    """Choose roots 1 to ``roots`` and the named states. One without any run is left out.
 
     Args:
         neighbours: For each pool, the positions of those next to it in the scan.
@@ -40,13 +39,17 @@ def select(
         ]
         for position, winner in smoothest(rivals, neighbours).items():
             picked[position][states[position][0]] = winner.solution
-    return [
-        _Judge(pool, assignment, solutions, gradient_norm).choices(roots)
-        for pool, assignment, solutions in zip(pools, assignments, picked, strict=True)
-    ]
+    numbered = (
+        _Judge(pool, assignments[k], picked[k], gradient_norm).choices(roots)
+        if pool.known
+        else _by_verdict(pool, roots, gradient_norm)
+        for k, pool in enumerate(pools)
+    )
+    named = select_named(pools, gradient_norm, neighbours)
+    return [by_root | by_name for by_root, by_name in zip(numbered, named, strict=True)]
 
 
-def select_by_verdict(pool: Pool, roots: int, gradient_norm: float) -> Chosen:
+def _by_verdict(pool: Pool, roots: int, gradient_norm: float) -> Chosen:
     """Choose without knowing the states: for each root, the best that was sought for it or fits."""
     chosen: Chosen = {}
     for root in range(1, roots + 1):
@@ -73,7 +76,7 @@ def worth_following(pool: Pool, roots: int, gradient_norm: float) -> list[Choice
     judged = (
         (assess(solution, root, pool, chosen, gradient_norm), best)
         for root, best in chosen.items()
-        for solution in pool.solutions
+        for solution in (pool.solutions if root > 0 else [best.solution])
     )
     return [choice for choice, best in judged if choice.fits or choice.solution is best.solution]
 
@@ -169,7 +172,7 @@ class _Judge:
                     f"{1000 * abs(gap):.3g} mEh {'above' if gap > 0 else 'below'} "
                     f"(overlap {size:.4f})."
                 )
-                if size < _ALIKE and abs(gap) > RESOLUTION:
+                if size < ALIKE and abs(gap) > RESOLUTION:
                     choice = choice.doubting(DoubtKind.RIVAL, sentence)
                 else:
                     choice = choice._replace(judgement=choice.judgement.adding(sentence))

@@ -11,6 +11,7 @@ import numpy as np
 
 from saddlewalk.analysis.evidence import Evidence
 from saddlewalk.analysis.known_states import KnownStates
+from saddlewalk.analysis.named import Wanted
 from saddlewalk.arrays import Array
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
@@ -75,12 +76,14 @@ class Pool:
 
     Attributes:
         known: The survey and the reference states. Without them, only verdicts can choose.
+        wanted: The named states, by the negative numbers that stand for their roots.
     """
 
     def __init__(self, basis_overlap: Array, upper_bounds: dict[int, float] | None = None) -> None:
         self.basis_overlap, self.upper_bounds = basis_overlap, upper_bounds or {}
         self.solutions: list[Solution] = []
         self.known: KnownStates | None = None
+        self.wanted: dict[int, Wanted] = {}
         self._overlaps: dict[frozenset[str], float] = {}
 
     def overlap(self, a: Solution, b: Solution) -> float:

@@ -75,6 +75,20 @@ def judge(evidence: Evidence, root: int, gradient_norm: float) -> Judgement:
     return judgement
 
 
+def judge_without_root(evidence: Evidence, gradient_norm: float) -> Judgement:
+    """Judge a named state as the root that its real index would make it."""
+    index = evidence.index_real
+    if evidence.is_stationary(gradient_norm) and not evidence.settled:
+        reason = (
+            f"The energy curves down along at least {index} directions; they were not all counted."
+        )
+        return Judgement(Verdict.PARTIAL, reason)
+    if evidence.is_stationary(gradient_norm) and index != evidence.index_imag:
+        counts = f"{index} real but {evidence.index_imag} imaginary directions"
+        return Judgement(Verdict.IMPROPER, f"The energy curves down along {counts}.")
+    return judge(evidence, index + 1, gradient_norm)
+
+
 def _by_indices_and_response(evidence: Evidence, root: int) -> Judgement:
     index = evidence.index_real
     if root not in fitting_roots(evidence):

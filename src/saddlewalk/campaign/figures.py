@@ -60,6 +60,9 @@ class FigureSettings(Section):
         description="A single (8.5 cm) or double (17.5 cm) journal column, or [width, height] in "
         "cm. Figures with several panels take the room that they need.",
     )
+    line_width_ev: Annotated[Number, Field(ge=0.001, le=10)] = Field(
+        0.4, description="Full width at half height of each line of the spectrum, in eV."
+    )
     style: Annotated[str, AfterValidator(_known_style)] | None = Field(
         None, description="Name of a Matplotlib style, such as ggplot or grayscale."
     )

@@ -27,6 +27,7 @@ STUDY_FILE = "tables/study.json"  # a finished study's list of tables and plots
 STUDY_LOG = "logs/study.log"
 TABLES_LOG = "logs/tables.log"
 FIGURES_LOG = "logs/figures.log"
+_CHAIN = 4  # scan points that start one from the other; longer chains would keep a cluster waiting
 
 
 def default_folder(campaign_file: str | Path) -> Path:
@@ -147,6 +148,7 @@ class Plan(_SavedPlan):
     starts: tuple[str, ...]
     guide: Guide | None = None  # for a campaign that chooses its orbitals, or reads them
     geometries: GeometryRequest = GeometryRequest()
+    ground: int | None = None  # the sector of the ground state, if any state is named
     jobs: tuple[Job, ...] = ()
     batches: tuple[Batch, ...] = ()
 
@@ -169,7 +171,20 @@ class Plan(_SavedPlan):
             picked_orbitals=isinstance(campaign.space.active, tuple),
             convergence=campaign.convergence,
             census=campaign.census,
+            ground=None if self.ground is None else self.sectors[self.ground],
         )
+
+    def neighbour_of(self, position: int) -> int | None:
+        """Return the scan point whose solutions are the first starts at this one, if any."""
+        if position % _CHAIN == 0:
+            return None
+        here, behind = (self.points[k].values for k in (position, position - 1))
+        return position - 1 if sum(here[k] != behind[k] for k in here) == 1 else None
+
+    @property
+    def names(self) -> list[str]:
+        """Those of the named states. The kth has −k in place of a root."""
+        return [states.name for states in self.campaign.states if states.name]
 
     @property
     def final_outputs(self) -> list[str]:

@@ -33,12 +33,20 @@ _NEEDED = {
 }
 
 
-def read_campaign(path: Path | str) -> Campaign | StudyCampaign:
-    """Read and validate a campaign file; the paths in it are relative to its folder."""
+def read_campaign(
+    path: Path | str, placeholders: Mapping[str, Any] | None = None
+) -> Campaign | StudyCampaign:
+    """Read and validate a campaign file; the paths in it are relative to its folder.
+
+    Args:
+        placeholders: Sections to take where the file has none.
+    """
     mapping, lines = load_yaml(read_text(path, "campaign", MAX_CAMPAIGN_MB))
     try:
         if isinstance(mapping, Mapping) and "study" in mapping:
             return _validate(StudyCampaign, mapping, Path(path).parent)
+        if isinstance(mapping, Mapping) and placeholders:
+            mapping = {**mapping, **{k: v for k, v in placeholders.items() if not mapping.get(k)}}
         return parse_campaign(mapping, Path(path).absolute().parent)
     except InputError as error:
         place = error.place

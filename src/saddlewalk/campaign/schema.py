@@ -51,6 +51,9 @@ class Campaign(Section):
     starts: Annotated[tuple[Name, ...], Field(min_length=1), BeforeValidator(as_list)] | None = (
         Field(None, description="Starting guesses; by default several.")
     )
+    full_search: bool = Field(
+        False, description="Run every default optimizer from every start, even without a doubt."
+    )
     convergence: Convergence = Field(
         Convergence.model_validate({}), description="Thresholds that end an optimizer's run."
     )
@@ -80,7 +83,9 @@ class Campaign(Section):
             f"root {root} of multiplicity {entry.multiplicity} {entry.irrep or ''}"
             for entry in states
             for root in entry.roots
+            if not entry.name
         )
+        refuse_repeats((entry.name for entry in states if entry.name), "Give each its own name.")
         return states
 
     @field_validator("starts")

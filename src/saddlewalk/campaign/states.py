@@ -2,16 +2,24 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any
+from typing import Annotated, Any, Self
 
-from pydantic import AfterValidator, BeforeValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field, model_validator
 
+from saddlewalk.campaign.excitation import canonical_excitation
 from saddlewalk.campaign.labels import state_irrep
 from saddlewalk.errors import suggest
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
-from saddlewalk.inputs.section import PositiveInteger, Section, as_list, refuse_repeats
+from saddlewalk.inputs.section import (
+    PositiveInteger,
+    Section,
+    absolute_path,
+    as_list,
+    refuse_repeats,
+)
 from saddlewalk.inputs.text import quoted
 
+_LONGEST_NAME = 60  # characters; it has to fit in a legend
 MULTIPLICITIES = (
     "singlet",
     "doublet",
@@ -62,6 +70,14 @@ def _roots(given: Any) -> Any:
     return as_list(given)
 
 
+def _name(given: Any) -> str:
+    is_text = isinstance(given, str | int | float) and not isinstance(given, bool)
+    name = " ".join(str(given).split())
+    if not (is_text and 0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+        raise ValueError(f"give a name of 1 to {_LONGEST_NAME} characters, in quotes if need be.")
+    return name
+
+
 def _ascending(roots: tuple[int, ...]) -> tuple[int, ...]:
     refuse_repeats(roots)
     return tuple(sorted(roots))
@@ -77,7 +93,7 @@ Optimizers = Annotated[
 
 
 class States(Section):
-    """Some roots of one spin and irrep."""
+    """Some roots of one spin and irrep, or one state by name."""
 
     irrep: Annotated[str, AfterValidator(state_irrep)] | None = Field(
         None, description="Sigma+, Sigma_g-, Pi_u, A1, B2u, ...; left out without symmetry."
@@ -93,3 +109,24 @@ class States(Section):
     optimizers: Optimizers | None = Field(
         None, description="Optimizers for these states, in place of the campaign's."
     )
+    name: Annotated[str, BeforeValidator(_name, str | int)] | None = Field(
+        None, description="In place of roots: what you call the state of `excite` or `like`."
+    )
+    excite: Annotated[str, BeforeValidator(canonical_excitation)] | None = Field(
+        None, description="Electrons to move in the SCF configuration: '2b2 -> 2b1', '1 -> 9'."
+    )
+    like: Annotated[str, AfterValidator(absolute_path)] | None = Field(
+        None, description="A checkpoint of the state, in any geometry, basis or space."
+    )
+
+    @model_validator(mode="after")
+    def _roots_or_name(self) -> Self:
+        if self.excite and self.like:
+            raise ValueError("excite and like each say what the state is. Keep one of them.")
+        if (self.excite or self.like) and not self.name:
+            raise ValueError("the state needs a name for the tables. Add one, as in 'name: n-pi*'.")
+        if self.name and not (self.excite or self.like):
+            raise ValueError("say what the named state is, as in 'excite: 2b2 -> 2b1'.")
+        if self.name and self.roots != (1,):
+            raise ValueError("a named state has no root. Give the roots an entry of their own.")
+        return self

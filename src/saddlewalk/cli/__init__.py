@@ -49,8 +49,17 @@ def check(
     all_orbitals: Annotated[
         bool, typer.Option("--all-orbitals", help="Not only those near the active ones.")
     ] = False,
+    states: Annotated[
+        bool, typer.Option("--states", help="List the low states, as lines for the file.")
+    ] = False,
 ) -> None:
     """Validate a campaign; print its orbitals, CSF counts, jobs and memory."""
+    if states:
+        from saddlewalk.cli.check_states import print_low_states
+
+        print_low_states(file)
+        return
+
     from saddlewalk.campaign.reading import read_campaign
     from saddlewalk.campaign.study import StudyCampaign
 

@@ -9,6 +9,7 @@ from saddlewalk.cli.check_orbitals import print_axes, print_orbitals, spelt
 from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.planning.description import describe
 from saddlewalk.planning.planner import plan_campaign
+from saddlewalk.search.request import Named
 from saddlewalk.spaces.csf import csf_basis
 
 _MOST_FUNCTIONS = 400  # above this, an SCF is no longer part of a quick check
@@ -26,21 +27,22 @@ def print_check(campaign: Campaign, all_orbitals: bool = False) -> None:
         print_orbitals(planned, all_orbitals)
     out.print()
     print_table(
-        ["multiplicity", "irrep", "CSFs", "root", "optimizers"],
+        ["multiplicity", "irrep", "CSFs", "root" if not plan.names else "state", "optimizers"],
         (
             [
                 sector.multiplicity,
                 spelt(sector.irrep),
                 csf_basis(space).size,
-                target.root,
+                target.name if isinstance(target, Named) else target.root,
                 ", ".join(o.label for o in target.optimizers) or "trust-region",
             ]
             for sector, space in zip(plan.sectors, planned.spaces, strict=True)
-            for target in sector.targets
+            for target in sector.requests
         ),
     )
     stages = Counter(job.stage.replace("_", " ") for job in plan.jobs)
-    out.print(f"\nStarts: {', '.join(plan.starts)}")
+    when = " (only where the first runs leave doubt)" * all(s.thrifty for s in plan.sectors)
+    out.print(f"\nStarts: {', '.join(plan.starts)}{when}")
     out.print(
         f"Jobs: {', '.join(f'{n} {stage}' for stage, n in stages.items())}, then tables and figures"
     )

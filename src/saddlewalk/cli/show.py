@@ -26,14 +26,16 @@ def print_state(state: State) -> None:
     out.print(f"Multiplicity {space.multiplicity}, irrep {space.irrep} of {space.group}{place}")
     out.print(f"Energy: {state.energy:.10f} Eh")
     if verdict := notes.get("verdict"):
-        out.print(f"As root {verdict['root']}:", verdict_text(verdict["verdict"]))
+        subject = verdict.get("state") or f"root {verdict['root']}"
+        out.print(f"As {subject}:", verdict_text(verdict["verdict"]))
         if "identity" in verdict:
             out.print("Identity:", verdict_text(verdict["identity"]))
         out.print(verdict["reason"])
         if verdict["found_by"]:
             out.print(f"Found by: {verdict['found_by']}")
     if run := notes.get("run"):
-        out.print(f"Run: {run['optimizer']} from {run['start']} for root {run['root']}")
+        goal = f"root {run['root']}" if run["root"] > 0 else "a named state"
+        out.print(f"Run: {run['optimizer']} from {run['start']} for {goal}")
         out.print(
             f"Outcome: {run['outcome']} after {run['iterations']} iterations. {run['message']}"
         )

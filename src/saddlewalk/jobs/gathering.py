@@ -15,6 +15,7 @@ from saddlewalk.geometry.completion import complete_geometries
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
 from saddlewalk.reporting.catalogue import TABLES
+from saddlewalk.reporting.names import with_names
 from saddlewalk.reporting.variables import key_of
 from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET
@@ -39,7 +40,8 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
     if failures:  # these belong to no scan point
         parts = [placed.get(FAILURES.name), pd.DataFrame(failures)]
         placed[FAILURES.name] = pd.concat(parts, ignore_index=True)
-    return {name: _in_declared_order(plan, name, table) for name, table in placed.items()}
+    ordered = {name: _in_declared_order(plan, name, table) for name, table in placed.items()}
+    return {name: with_names(table, plan.names) for name, table in ordered.items()}
 
 
 def _recorded(plan: Plan, results: Path) -> Tables:
@@ -63,7 +65,7 @@ def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
         (position, sector.multiplicity, sector.irrep, target.root)
         for position in range(len(plan.points))
         for sector in plan.sectors
-        for target in sector.targets
+        for target in sector.requests
         if target.requested
     ]
     table = pd.DataFrame(wanted, columns=keys)

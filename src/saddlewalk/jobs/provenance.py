@@ -37,7 +37,7 @@ def write_about(results: Path, about: dict[str, Any]) -> None:
 def about_campaign(planned: Planned) -> dict[str, Any]:
     """Return the provenance that the figures and the report read."""
     plan = planned.plan
-    optimizers = [o.name for s in plan.sectors for target in s.targets for o in target.optimizers]
+    optimizers = [o.name for s in plan.sectors for target in s.requests for o in target.optimizers]
     facts = {
         "scan": scan_units(plan.campaign),
         "group": planned.spaces[0].group,

@@ -7,7 +7,7 @@ import json
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.jobs.work import Work
 from saddlewalk.search.interaction import known_states
-from saddlewalk.search.pooling import averaged_bounds, solution_from
+from saddlewalk.search.pooling import empty_pool, solution_from
 from saddlewalk.search.runs import Runner
 from saddlewalk.tables import Row, Rows
 
@@ -35,7 +35,7 @@ def read_pools(work: Work, *tables: str) -> list[Pool]:
 
 
 def _read_pool(runner: Runner, rows: list[Row]) -> Pool:
-    pool = Pool(runner.site.basis_overlap, averaged_bounds(runner) if rows else {})
+    pool = empty_pool(runner) if rows else Pool(runner.site.basis_overlap)
     for row in rows:
         solution = solution_from(row["name"], runner.store.read_state(row["name"]))
         history = json.loads(row["history"])

@@ -71,7 +71,10 @@ class Work:
         return Site(system, store, point.values, self.plan.guide, shares)
 
     def runner(self, position: int) -> Runner:
-        return Runner(self.site(position), self.sector, self.plan.settings)
+        runner = Runner(self.site(position), self.sector, self.plan.settings)
+        if (behind := self.plan.neighbour_of(position)) is not None:
+            runner.neighbour = Runner(self.site(behind), self.sector, self.plan.settings)
+        return runner
 
     def _store(self, position: int) -> DiskStore:
         return DiskStore(self.results, self.plan.points[position].folder, self._ledger)

@@ -27,4 +27,6 @@ OPTIMIZERS: dict[str, Optimizer] = {
     **bacalis.NAMED,
 }
 
-DEFAULT_PORTFOLIO = ("trust-region", "mode-control", "keep-character")
+FULL_PORTFOLIO = ("trust-region", "mode-control", "keep-character")
+# One aims at an index and one at a wavefunction, so it means much if they agree.
+DEFAULT_PORTFOLIO = ("trust-region", "keep-character")

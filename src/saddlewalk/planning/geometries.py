@@ -8,11 +8,11 @@ from saddlewalk.campaign.crossings import StateReference
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.scan import ScanPoint, held_coordinates
 from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.states import States
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.geometry.request import GeometryRequest, Held, Wanted
 from saddlewalk.geometry.structure import has_planes
 from saddlewalk.inputs.text import quoted
-from saddlewalk.planning.targets import Symmetry
 
 
 def require_molecule(campaign: Campaign, point: ScanPoint) -> None:
@@ -29,24 +29,18 @@ def require_molecule(campaign: Campaign, point: ScanPoint) -> None:
         raise InputError(asked[0], "a single atom has no geometry and no forces. Remove this key.")
 
 
-def geometry_request(plan: Plan, symmetries: list[Symmetry]) -> GeometryRequest:
-    """Return the states to relax and the pairs to cross.
-
-    Args:
-        symmetries: Of the plan's sectors, as the campaign gives them.
-    """
+def geometry_request(plan: Plan) -> GeometryRequest:
+    """Return the states to relax and the pairs to cross."""
     campaign = plan.campaign
     relaxed = [
-        (symmetries.index((states.multiplicity, states.irrep)), root)
-        for states in campaign.states
+        _wanted(plan, states, root, f"states[{k}]")
+        for k, states in enumerate(campaign.states)
         if states.relax
         for root in states.roots
     ]
     crossings = []
     for k, pair in enumerate(campaign.crossings):
-        a, b = (
-            _wanted(plan, symmetries, one, f"crossings[{k}][{n}]") for n, one in enumerate(pair)
-        )
+        a, b = (_wanted(plan, one, one.root, f"crossings[{k}][{n}]") for n, one in enumerate(pair))
         if a[0] == b[0]:
             raise InputError(
                 f"crossings[{k}]",
@@ -60,22 +54,23 @@ def geometry_request(plan: Plan, symmetries: list[Symmetry]) -> GeometryRequest:
     return GeometryRequest(relaxed=tuple(relaxed), crossings=tuple(crossings), held=held)
 
 
-def _wanted(plan: Plan, symmetries: list[Symmetry], given: StateReference, place: str) -> Wanted:
+def _wanted(plan: Plan, given: States | StateReference, root: int, place: str) -> Wanted:
     if given.name is not None:
-        names = dict[str, Wanted]()
+        names = {n.name: (k, n.root) for k, sector in enumerate(plan.sectors) for n in sector.named}
         if given.name not in names:
             fix = suggest(given.name, names) if names else "Write {irrep, multiplicity, root}."
             raise InputError(place, f"no state has the name {quoted(given.name)}. {fix}")
         return names[given.name]
-    for k, (sector, (multiplicity, irrep)) in enumerate(zip(plan.sectors, symmetries, strict=True)):
+    for k, sector in enumerate(plan.sectors):
         requested = [target.root for target in sector.targets if target.requested]
-        alike = multiplicity == given.multiplicity and given.irrep in (irrep, sector.irrep)
-        if alike and given.root in requested:
-            return k, given.root
+        irrep = given.irrep or (sector.irrep if sector.space["group"] == "C1" else None)
+        alike = (given.multiplicity, irrep) == (sector.multiplicity, sector.irrep)
+        if alike and root in requested:
+            return k, root
     irrep = f"irrep {given.irrep}" if given.irrep else "no irrep"
     raise InputError(
         place,
-        f"root {given.root} of multiplicity {given.multiplicity}, with {irrep}, is not among the "
+        f"root {root} of multiplicity {given.multiplicity}, with {irrep}, is not among the "
         "states. Add it under 'states', or name one that is there.",
     )
 

@@ -34,8 +34,8 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
     packs, compared = _packs(plan, estimate), []
     for pack in packs:
         integrals = builder.add("integrals", pack, [])
-        for sector, characterized in enumerate(pools):
-            characterized.append(builder.search(pack, sector, integrals))
+        for sector in sorted(range(len(pools)), key=lambda k: k != plan.ground):
+            pools[sector].append(builder.search(pack, sector, integrals))
     for sector, characterized in enumerate(pools):
         scan = 0, len(plan.points)
         if plan.campaign.follow and len(plan.points) > 1:
@@ -63,27 +63,38 @@ class _Builder:
 
     def search(self, pack: tuple[int, int], sector: int, integrals: Job) -> Job:
         """Add the jobs of one symmetry on one pack, and return the last."""
-        ground = self.add("ground_state", pack, [integrals], sector=sector)
+        plan, own = self.plan, self.plan.sectors[sector]
+        needs = [integrals]
+        if own.named and plan.ground not in (None, sector):
+            needs.append(self._latest("ground_state", sector=plan.ground))
+        is_chained = own.thrifty and plan.neighbour_of(pack[0]) is not None
+        if is_chained and own.targets:
+            needs.append(self._latest("ground_state", sector=sector))
+        ground = self.add("ground_state", pack, needs, sector=sector)
         runs = [ground]
-        for target in self.plan.sectors[sector].targets:
+        for target in own.requests:
             lower = list(runs)
             for optimizer in target.optimizers:
-                needs = lower if OPTIMIZERS[optimizer.name].needs_lower_states else [ground]
-                runs.append(
-                    self.add(
-                        "optimize",
-                        pack,
-                        needs,
-                        sector=sector,
-                        root=target.root,
-                        optimizer=optimizer,
-                    )
-                )
+                part: dict[str, Any] = {
+                    "sector": sector,
+                    "root": target.root,
+                    "optimizer": optimizer,
+                }
+                method = OPTIMIZERS[optimizer.name]
+                needs = lower if method.needs_lower_states else [ground]
+                if is_chained and target.root > 1 and not method.keeps_character:
+                    needs = [*needs, self._latest("optimize", **part)]
+                runs.append(self.add("optimize", pack, needs, **part))
         shares = [
             self.add("census", pack, runs, sector=sector, root=k + 1)
             for k in range(self._census_shares(pack))
         ]
         return self.add("characterize", pack, runs + shares, sector=sector)
+
+    def _latest(self, stage: str, **part: Any) -> Job:
+        """Return the last job so far of this stage and part."""
+        own = (job for job in reversed(self.jobs) if job.stage == stage)
+        return next(job for job in own if all(getattr(job, k) == v for k, v in part.items()))
 
     def _census_shares(self, pack: tuple[int, int]) -> int:
         """Return how many jobs share the census of one symmetry on one pack."""
@@ -98,10 +109,10 @@ class _Builder:
             blocks = math.ceil(count_blocks(census) / self._census_shares(pack))
             return _RUNS_PER_START * BLOCK * blocks
         if stage == "follow" and sector is not None:
-            roots = len(self.plan.sectors[sector].targets)
+            roots = len(self.plan.sectors[sector].requests)
             return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
         if stage == "properties":
-            return _RUNS_PER_ROOT * sum(len(sector.targets) for sector in self.plan.sectors)
+            return _RUNS_PER_ROOT * sum(len(sector.requests) for sector in self.plan.sectors)
         return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
 
     def add(
@@ -120,9 +131,14 @@ class _Builder:
             sector = plan.sectors[part["sector"]]
             words.append(sector.name)
             campaign = plan.campaign.model_dump(mode="json", exclude=_NOT_CHEMISTRY)
-            identity += [sector.model_dump(mode="json"), plan.starts, campaign]
+            # A named state's key stands for its orbitals, whose last digits may vary.
+            request = sector.model_dump(
+                mode="json", exclude={"named": {"__all__": {"configuration"}}}
+            )
+            identity += [request, plan.starts, campaign]
         if optimizer := part.get("optimizer"):
-            words += [f"root{part['root']}", optimizer.label]
+            root = part["root"]
+            words += [f"root{root}" if root > 0 else f"named{-root}", optimizer.label]
         if stage == "integrals":
             identity.append(sorted({sector.multiplicity for sector in plan.sectors}))
         if stage == "properties":
@@ -146,7 +162,7 @@ class _Builder:
         megabytes = estimate.megabytes * (_FOLLOWING_MEMORY if stage == "follow" else 1)
         megabytes *= GEOMETRY_MEMORY.get(stage, 1)
         if stage in ("follow", "compare"):  # they hold the solutions of the whole scan
-            roots = max(len(sector.targets) for sector in self.plan.sectors)
+            roots = max(len(sector.requests) for sector in self.plan.sectors)
             megabytes += math.ceil(points * roots * _SOLUTIONS_PER_ROOT * estimate.state_megabytes)
         correlated = {"full-ci", "nevpt2"} & set(self.plan.campaign.references)
         if stage in ("properties", "relax") and correlated:

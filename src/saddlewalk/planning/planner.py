@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import hashlib
-from dataclasses import asdict, dataclass
+from dataclasses import dataclass
 
 from saddlewalk.campaign.plan import Plan, PlannedPoint
 from saddlewalk.campaign.scan import ScanPoint, scan_points
@@ -17,14 +17,15 @@ from saddlewalk.planning import machine
 from saddlewalk.planning.batching import plan_batches
 from saddlewalk.planning.estimates import Estimate, estimate_run, fitting_functions
 from saddlewalk.planning.geometries import geometry_request, require_molecule
+from saddlewalk.planning.named import NamedResolver
 from saddlewalk.planning.orbital_choice import read_orbitals, reference_point
 from saddlewalk.planning.packing import plan_jobs
 from saddlewalk.planning.references import check_references
+from saddlewalk.planning.sectors import plan_sectors
 from saddlewalk.planning.space_resolver import SpaceResolver
 from saddlewalk.planning.systems import resolve_systems
-from saddlewalk.planning.targets import plan_targets
 from saddlewalk.search.guide import make_guide
-from saddlewalk.search.request import FILE_START, Sector
+from saddlewalk.search.request import FILE_START
 from saddlewalk.search.starts import STARTS, default_starts
 from saddlewalk.spaces.definition import Space
 
@@ -66,53 +67,49 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
     reference = reference_point(systems, foreign)
     system = systems[reference]
     resolver = SpaceResolver(campaign, system, foreign)
-    spaces = {}
-    for k, states in enumerate(campaign.states):
-        space = resolver.space(states, f"states[{k}]")
-        spaces[states.multiplicity, states.irrep] = space
-    if len(set(spaces.values())) < len(spaces):
-        raise InputError("states", "without symmetry, leave the irrep out of every entry.")
-    targets, remarks = plan_targets(campaign)
+    shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
+    molecule = shared if isinstance(system, Molecule) else None
+    common = digest(molecule, code_version(SEARCH))
+    # What a choice of orbitals rests on, rather than its coefficients, whose last digits may vary.
+    choice = digest(
+        _planned_point(points[reference], system, common).key,
+        campaign.space.model_dump(include={"active"}),
+        resolver.base.core,
+        resolver.base.active,
+        foreign and foreign.fingerprint,
+        code_version(CHOICE_OF_ORBITALS),
+    )
+    by_name = NamedResolver(campaign, resolver, system, choice)
+    sectors, ground, remarks = plan_sectors(campaign, resolver, by_name)
+    spaces = list(sectors)
     sizes = resolver.functions, fitting_functions(system)
-    estimate = max(estimate_run(space, *sizes) for space in spaces.values())
+    estimate = max(estimate_run(space, *sizes) for space in spaces)
     if campaign.limits.memory_gb or not on_cluster:
         _check_memory(campaign, estimate)
-    remarks += check_references(campaign, list(spaces.values()), resolver.available)
+    remarks += check_references(campaign, spaces, resolver.available)
     remarks += resolver.remarks
     if resolver.dropped:
         remarks.append(
             f"The basis is nearly linearly dependent: {resolver.dropped} functions are dropped."
         )
-
-    shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
-    molecule = shared if isinstance(system, Molecule) else None
-    common = digest(molecule, code_version(SEARCH))
     guide = None
     if campaign.space.guided:
-        guide = make_guide(system, resolver.listed.basis, resolver.orbitals, space)
-        # What the choice rests on, rather than its coefficients, whose last digits may vary.
-        chosen_at = _planned_point(points[reference], system, common).key
-        section = campaign.space.model_dump(include={"active"})
-        choice = section, space.core, space.active, foreign and foreign.fingerprint
-        common = digest(chosen_at, *choice, code_version(CHOICE_OF_ORBITALS))
+        guide = make_guide(system, resolver.listed.basis, resolver.orbitals, resolver.base)
+        common = choice
     plan = Plan(
         campaign=campaign,
         molecule=molecule,
         points=tuple(_planned_point(*pair, common) for pair in zip(points, systems, strict=True)),
-        sectors=tuple(
-            Sector(
-                multiplicity=s.multiplicity, irrep=s.irrep, space=asdict(s), targets=targets[key]
-            )
-            for key, s in spaces.items()
-        ),
+        sectors=tuple(sectors.values()),
+        ground=ground,
         starts=starts,
         guide=guide,
     )
-    plan = plan.model_copy(update={"geometries": geometry_request(plan, list(spaces))})
+    plan = plan.model_copy(update={"geometries": geometry_request(plan)})
     jobs = plan_jobs(plan, estimate)
     batches = () if campaign.points_per_job else plan_batches(jobs)
     plan = plan.model_copy(update={"jobs": jobs, "batches": batches})
-    return Planned(plan, systems, reference, resolver, list(spaces.values()), estimate, remarks)
+    return Planned(plan, systems, reference, resolver, spaces, estimate, remarks)
 
 
 def _starts(campaign: Campaign) -> tuple[str, ...]:

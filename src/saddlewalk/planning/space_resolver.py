@@ -16,7 +16,12 @@ from saddlewalk.errors import InputError, suggest
 from saddlewalk.exchange.foreign_orbitals import ForeignOrbitals
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operations import FullSymmetry
-from saddlewalk.hamiltonian.operator import System, build_hamiltonian, one_particle_basis
+from saddlewalk.hamiltonian.operator import (
+    Hamiltonian,
+    System,
+    build_hamiltonian,
+    one_particle_basis,
+)
 from saddlewalk.hamiltonian.orbital_list import OrbitalList, lowest_scf_list
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, expectation_values
 from saddlewalk.hamiltonian.symmetry import point_group
@@ -61,14 +66,22 @@ class SpaceResolver:
         self.available = {name: shells.shape[2] for name, shells in basis.items()}
         self.functions = len(overlap)
         self.dropped = self.functions - sum(s.shape[0] * s.shape[2] for s in basis.values())
-        self._base = self._restricted(self._complete())
+
+    @cached_property
+    def base(self) -> Space:
+        """The space, without a spin or an irrep."""
+        return self._restricted(self._complete())
+
+    @cached_property
+    def hamiltonian(self) -> Hamiltonian:
+        return build_hamiltonian(self._system)
 
     @cached_property
     def listed(self) -> OrbitalList:
         """The file's orbitals, or else the SCF's. Counts by species do not need them."""
         if self._foreign and isinstance(self._system, Molecule):
             return self._foreign.projected(self._system)
-        return lowest_scf_list(build_hamiltonian(self._system), self._multiplicities)
+        return lowest_scf_list(self.hamiltonian, self._multiplicities)
 
     @cached_property
     def _choice(self) -> Choice | None:
@@ -83,7 +96,7 @@ class SpaceResolver:
 
     def space(self, states: States, place: str) -> Space:
         """Return the space of one entry of `states`, which is sure to hold its roots."""
-        base, multiplicity = self._base, states.multiplicity
+        base, multiplicity = self.base, states.multiplicity
         if multiplicity not in base.multiplicities:
             raise InputError(
                 f"{place}.multiplicity",

@@ -5,24 +5,51 @@ from __future__ import annotations
 from pydantic import ValidationError
 
 from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.states import States
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.inputs.section import Section
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.search.request import Target
-from saddlewalk.search.targets import PORTFOLIO, from_root_one
+from saddlewalk.search.targets import FOR_NAMED_STATES, NEWTON, may_be_thrifty, portfolio
+from saddlewalk.spaces.definition import Space
 
-Symmetry = tuple[int, str | None]  # multiplicity and irrep, as the campaign gives them
+# Tables whose rows depend on how many runs were made.
+_OF_THE_SEARCH = ("runs", "traces", "solutions", "overlaps")
 
 
-def plan_targets(campaign: Campaign) -> tuple[dict[Symmetry, tuple[Target, ...]], list[str]]:
-    """Return the targets of each symmetry, and remarks on optimizers that skip a root."""
-    requested: dict[Symmetry, dict[int, Target]] = {}
+def is_thrifty(campaign: Campaign, entries: list[int], space: Space) -> bool:
+    """Tell whether the search for these entries of `states` may stop once nothing is in doubt."""
+    named = campaign.optimizers, campaign.starts, *(campaign.states[k].optimizers for k in entries)
+    about_runs = any(expected.table in _OF_THE_SEARCH for expected in campaign.expected)
+    wants_all = campaign.full_search or campaign.census or about_runs or any(named)
+    return may_be_thrifty(space) and not wants_all
+
+
+def optimizers_for_named(states: States, place: str) -> tuple[OptimizerChoice, ...]:
+    """Return a named state's own optimizers, or else the default ones."""
+    for n, choice in enumerate(states.optimizers or ()):
+        _options(choice, f"{place}.optimizers[{n}]")
+        if not (OPTIMIZERS[choice.name].keeps_character or choice.name == NEWTON.name):
+            raise InputError(
+                f"{place}.optimizers[{n}]",
+                f"{choice.name} needs a root, and a named state has none. Use keep-character or "
+                "newton, or leave the optimizers out.",
+            )
+    return states.optimizers or FOR_NAMED_STATES
+
+
+def plan_targets(
+    campaign: Campaign, entries: list[int], thrifty: bool
+) -> tuple[dict[int, Target], list[str]]:
+    """Return the roots of some entries of `states`, and remarks on optimizers that skip one."""
+    requested: dict[int, Target] = {}
     remarks: list[str] = []
-    for k, states in enumerate(campaign.states):
+    for k in entries:
+        states = campaign.states[k]
         given = states.optimizers or campaign.optimizers
         place = f"states[{k}].optimizers" if states.optimizers else "optimizers"
-        choices = given or PORTFOLIO
+        choices = given or portfolio(thrifty)
         options = [_options(choice, f"{place}[{n}]") for n, choice in enumerate(choices)]
         for root in states.roots:
             objections = {
@@ -40,9 +67,8 @@ def plan_targets(campaign: Campaign) -> tuple[dict[Symmetry, tuple[Target, ...]]
             target = Target(
                 root=root, requested=True, optimizers=able, rescue=not (given or campaign.starts)
             )
-            requested.setdefault((states.multiplicity, states.irrep), {})[root] = target
-    targets = {key: from_root_one(roots) for key, roots in requested.items()}
-    return targets, list(dict.fromkeys(remarks))
+            requested[root] = target
+    return requested, remarks
 
 
 def _options(choice: OptimizerChoice, place: str) -> Section:

@@ -24,7 +24,10 @@ from saddlewalk.tables import Row, Rows
 
 @dataclass(frozen=True, eq=False)
 class Judged:
-    """A solution as a root. It is ``found`` if it was chosen, and is not missing."""
+    """A solution as a root, or as a named state if that is negative.
+
+    It is ``found`` if it was chosen, and is not missing.
+    """
 
     site: Site
     sector: Sector
@@ -40,7 +43,7 @@ class Judged:
 
     @property
     def requested(self) -> bool:
-        return self.sector.targets[self.root - 1].requested
+        return self.sector.request(self.root).requested
 
     @property
     def key(self) -> tuple[object, ...]:

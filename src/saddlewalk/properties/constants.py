@@ -115,7 +115,7 @@ def _with_term_values(rows: list[Row]) -> list[Row]:
     """Add T_e, from the minimum of the lowest curve, if that is a root 1 and has a minimum."""
     ground = min(rows, key=lambda row: np.nan_to_num(row["lowest"], nan=np.inf), default={})
     for row in (row for row in rows if "minimum_hartree" in row):
-        if ground["root"] == 1 and "minimum_hartree" in ground:
+        if ground["root"] <= 1 and "minimum_hartree" in ground:
             error = row["minimum_error_hartree"] + ground["minimum_error_hartree"]
             row["t_e_per_cm"] = HARTREE_IN_WAVENUMBERS * (
                 row["minimum_hartree"] - ground["minimum_hartree"]

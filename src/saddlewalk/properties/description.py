@@ -21,6 +21,9 @@ _PROPERTIES = Table(
         *OF_STATE,
         *numbers("energy_hartree", "excitation_ev"),
         *optional(*numbers(*DIPOLE, "dipole_debye")),
+        *texts("character"),
+        *numbers("promoted_electrons", "extent_change_bohr2", "transfer_distance_bohr"),
+        *texts("difference_file"),
     ),
 )
 _OCCUPATIONS = Table("occupations", (*OF_STATE, *texts("orbital"), *numbers("occupation")))

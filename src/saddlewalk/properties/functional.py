@@ -20,7 +20,7 @@ def _values(here: PointStates) -> Rows:
         lower = [
             other.wavefunction
             for other in here.chosen
-            if other.sector is state.sector and other.root < state.root and other.found
+            if other.sector is state.sector and 0 < other.root < state.root and other.found
         ]
         if lower and len(lower) == state.root - 1 and state.verdict != "unconverged":
             value = functional_value(here.site.hamiltonian, state.wavefunction, state.energy, lower)

@@ -13,12 +13,14 @@ from saddlewalk.analysis.interaction import (
     interact,
     oscillator_strength,
 )
+from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.arrays import HARTREE_IN_EV, Array
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
 from saddlewalk.properties.declaration import Property
 from saddlewalk.properties.description import DIPOLE
 from saddlewalk.surfaces.couplings import within_reach
+from saddlewalk.surfaces.wavefunction import overlap
 from saddlewalk.tables import (
     OF_STATE,
     OF_SYMMETRY,
@@ -31,6 +33,7 @@ from saddlewalk.tables import (
     texts,
 )
 
+_REPEATS = 0.8  # weight in that span; what is left of such a state is no state of its own
 _INTERACTION = Table(
     "interaction",
     (*OF_STATE, *numbers("energy_hartree", "shift_hartree", "weight"), *texts("note")),
@@ -72,16 +75,48 @@ def _spin_rows(chosen: list[Judged]) -> Rows:
         note = "Not computed: the complete space of the active orbitals is too large."
         yield from (("interaction", state.target | {"note": note}) for state in states)
         return
+    twins = _twins(states)
+    for state, twin in twins.items():
+        same = f"root {twin.root}" if twin.root > 0 else "a state of another name"
+        yield "interaction", state.target | {"note": f"Takes part as {same}, which it repeats."}
+    everyone, states = states, _in_order([state for state in states if state not in twins])
     blocks = []
     for irrep, members in itertools.groupby(states, lambda state: state.sector.irrep):
         own = list(members)
         wavefunctions, energies = [s.wavefunction for s in own], [s.energy for s in own]
         blocks.append(interact(own[0].site.hamiltonian, wavefunctions, energies))
-        missing = [s.root for s in chosen if s.sector.irrep == irrep and not s.found]
+        missing = [s.root for s in chosen if s.sector.irrep == irrep and not s.found and s.root > 0]
         yield from _symmetry_rows(own, blocks[-1], missing)
+        for state in (state for state in everyone if twins.get(state, state) in own):
+            column = blocks[-1].coefficients[:, own.index(twins.get(state, state))]
+            for part, coefficient in zip(own, column, strict=True):
+                yield "_mixing", state.target | {"part": part.root, "coefficient": coefficient}
     if len(states) > 1:
         mixing = block_diag(*(block.coefficients for block in blocks))
-        yield from _transition_rows(states, np.concatenate([b.energies for b in blocks]), mixing)
+        levels = np.concatenate([block.energies for block in blocks])
+        columns = {state: states.index(twins.get(state, state)) for state in everyone}
+        yield from _transition_rows(states, columns, levels, mixing)
+
+
+def _twins(states: list[Judged]) -> dict[Judged, Judged]:
+    """Map each named state that lies within the span of earlier ones to the nearest of those."""
+    twins: dict[Judged, Judged] = {}
+    for k, state in enumerate(states):
+        earlier = [s for s in states[:k] if s.sector is state.sector and s not in twins]
+        if state.root < 0 and earlier:
+            basis, both = state.site.basis_overlap, [*earlier, state]
+            matrix = np.array(
+                [[overlap(a.wavefunction, b.wavefunction, basis) for a in both] for b in earlier]
+            )
+            if matrix[:, -1] @ np.linalg.solve(matrix[:, :-1], matrix[:, -1]) > _REPEATS:
+                twins[state] = earlier[abs(matrix[:, -1]).round(6).argmax()]
+    return twins
+
+
+def _in_order(states: list[Judged]) -> list[Judged]:
+    """Put the named states among the roots of their irrep, by energy."""
+    irreps = [state.sector.irrep for state in states]
+    return sorted(states, key=lambda s: (irreps.index(s.sector.irrep), energy_order(s.energy)))
 
 
 def _symmetry_rows(states: list[Judged], solved: Interaction, missing: list[int]) -> Rows:
@@ -94,8 +129,6 @@ def _symmetry_rows(states: list[Judged], solved: Interaction, missing: list[int]
             "shift_hartree": solved.energies[k] - state.energy,
             "note": f"Not made orthogonal to root {lacking}, which is left out." if lacking else "",
         }  # fmt: skip
-        for part, coefficient in zip(states, solved.coefficients[:, k], strict=True):
-            yield "_mixing", state.target | {"part": part.root, "coefficient": coefficient}
     for j, k in itertools.combinations(range(len(states)), 2):
         yield "couplings", states[j].symmetry | {
             "root_a": states[j].root, "root_b": states[k].root,
@@ -103,12 +136,17 @@ def _symmetry_rows(states: list[Judged], solved: Interaction, missing: list[int]
         }  # fmt: skip
 
 
-def _transition_rows(states: list[Judged], energies: Array, mixing: Array) -> Rows:
+def _transition_rows(
+    states: list[Judged], columns: dict[Judged, int], energies: Array, mixing: Array
+) -> Rows:
+    """Yield a row for each pair; ``columns`` gives the orthogonal state that stands for each."""
     site, wavefunctions = states[0].site, [state.wavefunction for state in states]
     dipoles = None
     if isinstance(site.system, Molecule):
         dipoles = mixing.T @ dipole_matrix(site.hamiltonian, wavefunctions) @ mixing
-    for (j, a), (k, b) in itertools.combinations(enumerate(states), 2):
+    for (a, j), (b, k) in itertools.combinations(columns.items(), 2):
+        if j == k:
+            continue
         gap = energies[k] - energies[j]
         row = {
             "multiplicity": a.sector.multiplicity, "irrep_a": a.sector.irrep, "root_a": a.root,

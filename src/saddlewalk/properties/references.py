@@ -55,17 +55,20 @@ def _rows(here: PointStates) -> Rows:
         problem = [sector.space, len(sector.targets)]
         symmetry = {"multiplicity": sector.multiplicity, "irrep": sector.irrep}
         rows: list[tuple[str, Row]] = []
-        if "state-average" in wanted:
+        if "state-average" in wanted and sector.is_surveyed:
             keys, runner = [*problem, [s.key for s in own]], Runner(site, sector, here.settings)
             kept = partial(cached_rows, site, "average", keys, partial(_average, runner, own))
             rows += rows_or_failure(site, "state average", kept, {})
-        if "full-ci" in wanted:
+        if "full-ci" in wanted and sector.is_surveyed:
             kept = partial(cached_rows, site, "full-ci", problem, partial(_full_ci, site, sector))
             rows += rows_or_failure(site, FULL_CI, kept, {})
+        refused = [named.root for named in sector.named if named.core_hole]
         for state in (s for s in own if "nevpt2" in wanted and s.found and s.requested):
+            if state.root in refused:
+                continue
             rows += rows_or_failure(site, NEVPT2, partial(_kept_nevpt2, state), state.target)
         for table, row in rows:
-            if "root" not in row or sector.targets[row["root"] - 1].requested:
+            if "root" not in row or sector.request(row["root"]).requested:
                 yield table, symmetry | row
 
 

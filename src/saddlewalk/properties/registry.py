@@ -4,6 +4,7 @@ from functools import partial
 
 from saddlewalk.failures import Product, contained
 from saddlewalk.properties import (
+    character,
     constants,
     description,
     functional,
@@ -22,6 +23,7 @@ from saddlewalk.tables import Row, Rows
 # One that works on the tables of another comes after it.
 PROPERTIES = (
     description.PROPERTY,
+    character.PROPERTY,
     levels.PROPERTY,
     stability.PROPERTY,
     functional.PROPERTY,

@@ -4,6 +4,7 @@ from saddlewalk.failures import FAILURES
 from saddlewalk.geometry import tables as geometry
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.properties.registry import PROPERTIES
+from saddlewalk.reporting.names import ROOT_AND_STATE
 from saddlewalk.search import tables as search
 from saddlewalk.tables import Kind, Table, numbers, texts
 
@@ -27,8 +28,12 @@ TABLES = {
         FAILURES,
     )
 }
+COLUMNS = (
+    *(column for table in TABLES.values() for column in table.columns),
+    *texts(*ROOT_AND_STATE.values()),
+)
 
 
 def columns_of(kind: Kind) -> frozenset[str]:
     """Return the names of all columns of one kind. A name has the same kind in every table."""
-    return frozenset(c.name for table in TABLES.values() for c in table.columns if c.kind is kind)
+    return frozenset(column.name for column in COLUMNS if column.kind is kind)

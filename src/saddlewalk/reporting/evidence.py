@@ -52,6 +52,12 @@ def evidence_sheet(results: Results, term: Term) -> Sheet:
         f" negative excitation energies are {term.root - 1}, and there is no instability."
         " Among crowded or degenerate states, a right state often fails these tests."
     )
+    if term.state:
+        caption = (
+            "A named state is proper if both Hessian indices (real, imaginary) and the number of"
+            " negative excitation energies are equal, and there is no instability. High states"
+            " seldom are, and their identity does not rest on it."
+        )
     return Sheet([caption], [*place_header(results), *header, "Optimizer", "Checkpoint"], rows)
 
 

@@ -13,12 +13,18 @@ from saddlewalk.naming import slug
 from saddlewalk.planning.description import symbols
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.orbital_pictures import draw_orbitals
-from saddlewalk.reporting.report import orbital_picture
-from saddlewalk.reporting.results import IDENTITIES, Results, term_of
+from saddlewalk.reporting.report import HOLE_AND_PARTICLE, orbital_picture
+from saddlewalk.reporting.results import IDENTITIES, Results, select, term_of
+from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.storage.state import State, load_state
 from saddlewalk.tables import TARGET, Row
 
-_OURS = ("orbitals/*-root*.molden", "figures/orbitals/*_*_*.png", "figures/orbitals/*_*_*.txt")
+_OURS = (
+    "orbitals/*-root*.molden",
+    "orbitals/*-named*.molden",
+    "figures/orbitals/*_*_*.png",
+    "figures/orbitals/*_*_*.txt",
+)
 
 
 def export_orbitals(folder: str | Path) -> None:
@@ -41,6 +47,9 @@ def export_orbitals(folder: str | Path) -> None:
                 with contained(failures, Product.ORBITALS, "picture of the orbitals", place):
                     picture = _draw(results, row, state, state.system)
                     stale -= {picture, picture.with_suffix(".txt")}
+                with contained(failures, Product.ORBITALS, "picture of the excitation", place):
+                    if change := _draw_change(results, row, state.system):
+                        stale -= {change, change.with_suffix(".txt")}
     record_failures(folder, Product.ORBITALS, failures)
     for path in filter(Path.is_file, stale):
         path.unlink()
@@ -53,7 +62,7 @@ def _representative(row: dict[str, Any]) -> tuple[int, float]:
 
 def _write(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:
     term, place = term_of(row), (f"{name.strip()}_{row[name]:.10g}" for name in results.scan)
-    name = slug(f"{term.multiplicity}{term.irrep}", f"root{term.root}", *place)
+    name = slug(f"{term.multiplicity}{term.irrep}", term.label, *place)
     path = results.folder / "orbitals" / f"{name}.molden"
     write_molden(path, molecule, state.wavefunction)
     return path
@@ -73,4 +82,24 @@ def _draw(results: Results, row: dict[str, Any], state: State, molecule: Molecul
         caption += " One orbital stands for each degenerate pair."
     path = orbital_picture(results.folder, term)
     draw_orbitals(path, molecule, natural.coefficients[:, first], titles, caption)
+    return path
+
+
+def _draw_change(results: Results, row: dict[str, Any], molecule: Molecule) -> Path | None:
+    """Draw the orbitals that lose and gain electrons, from the ground state to this one."""
+    term = term_of(row)
+    found = select(results.rows("properties", term), {name: row[name] for name in results.scan})
+    if found.empty or not (own := found.to_dict("records")[0]).get("difference_file"):
+        return None
+    tree = read_checkpoint(results.folder / own["difference_file"], "difference")
+    titles = [
+        f"{'hole' if n < 0 else 'particle'}: {n:+.2f}".replace("-", "−") for n in tree["electrons"]
+    ]
+    place = f" at {results.place(row)}" if results.scan else ""
+    caption = (
+        f"From the ground state to {term}{place}, {own['character']}: the orbitals that lose and "
+        "gain electrons, with how many."
+    )
+    path = orbital_picture(results.folder, term, HOLE_AND_PARTICLE)
+    draw_orbitals(path, molecule, tree["orbitals"], titles, caption)
     return path

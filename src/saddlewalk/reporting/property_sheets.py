@@ -101,7 +101,7 @@ def excitations_sheets(results: Results) -> list[Sheet]:
     if table.empty:
         return []
     keys = [*results.scan, *TARGET]
-    table = table.merge(results.table("composition").drop_duplicates(keys), on=keys)
+    table = table.merge(results.table("composition").drop_duplicates(keys), on=[*keys, "state"])
     numbers = {"excitation_ev": "ΔE / eV", "dipole_debye": "μ / D", "weight": "Weight"}
     numbers = {name: heading for name, heading in numbers.items() if name in table}
     rows: list[list[Cell]] = [
@@ -110,6 +110,7 @@ def excitations_sheets(results: Results) -> list[Sheet]:
             term_of(row),
             *(number(row[name], "z.3f") for name in numbers),
             configuration_text(row["configuration"]),
+            *([row["character"]] if "character" in table else []),
         ]
         for row in table.to_dict("records")
     ]
@@ -118,12 +119,16 @@ def excitations_sheets(results: Results) -> list[Sheet]:
         " the lowest state of the scan; the weight is that of the leading configuration."
     )
     header = [*place_header(results), "State", *numbers.values(), "Configuration"]
+    header += ["Character"] * ("character" in table)
     return [Sheet([caption], header, rows)]
 
 
 def pair_of(row: dict[str, Any]) -> tuple[Term, Term]:
     """Return the two states of a transition."""
-    a, b = (Term(int(row["multiplicity"]), row[f"irrep_{s}"], int(row[f"root_{s}"])) for s in "ab")
+    a, b = (
+        Term(int(row["multiplicity"]), row[f"irrep_{s}"], int(row[f"root_{s}"]), row[f"state_{s}"])
+        for s in "ab"
+    )
     return a, b
 
 

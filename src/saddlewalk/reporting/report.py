@@ -26,6 +26,7 @@ from saddlewalk.reporting.trust import MEANINGS, assess
 LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser draws faster
 WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column
 MOST_STUDY_ROWS = 100
+HOLE_AND_PARTICLE = "_change"  # ends the name of their picture
 _MEDIA_TYPES = {".svg": "image/svg+xml", ".png": "image/png"}
 
 
@@ -70,6 +71,8 @@ def _states_page(results: Results) -> dict[str, Any]:
             "evidence": evidence.evidence_sheet(results, term),
             "competitors": evidence.competitors_sheet(results, term),
             "orbitals": _orbitals(results.folder, term),
+            "hole_and_particle": _orbitals(results.folder, term, HOLE_AND_PARTICLE),
+            "character": _characters(results, term),
         }
         for term in results.terms
     ]
@@ -89,6 +92,7 @@ def _states_page(results: Results) -> dict[str, Any]:
             v: text for v, text in MEANINGS.items() if v in set(results.states["identity"])
         },
         "curves": figures.pop("curves", None),
+        "spectrum": figures.pop("spectrum", None),
         "convergence": figures.pop("convergence", None),
         "figures": list(figures.values()),
         "skipped": evidence.skipped_sheet(results),
@@ -106,6 +110,12 @@ def _states_page(results: Results) -> dict[str, Any]:
         "paragraph": paragraph,
         "references": references,
     }
+
+
+def _characters(results: Results, term: Term) -> str:
+    """Return a state's character, or each that it has along the scan."""
+    words = results.rows("properties", term).get("character", ())
+    return "; ".join(filter(None, dict.fromkeys(words)))
 
 
 def _census_sheet(results: Results) -> sheets.Sheet:
@@ -153,16 +163,16 @@ def _figures(folder: Path) -> dict[str, Picture]:
     return pictures
 
 
-def orbital_picture(folder: Path, term: Term) -> Path:
+def orbital_picture(folder: Path, term: Term, suffix: str = "") -> Path:
     """Return where a state's orbitals are drawn. The caption is beside it, ending in .txt."""
-    name = slug(f"{term.multiplicity}_{term.irrep}_{term.root}")
+    name = slug(f"{term.multiplicity}_{term.irrep}_{term.label.removeprefix('root')}{suffix}")
     return folder / "figures" / "orbitals" / f"{name}.png"
 
 
-def _orbitals(folder: Path, term: Term) -> Picture | None:
-    if not (path := orbital_picture(folder, term)).is_file():
+def _orbitals(folder: Path, term: Term, suffix: str = "") -> Picture | None:
+    if not (path := orbital_picture(folder, term, suffix)).is_file():
         return None
-    caption = f"Active natural orbitals of {term}."
+    caption = f"Orbitals of {term}."
     with suppress(OSError):
         caption = path.with_suffix(".txt").read_text("utf-8")
     return Picture(_data_uri(path), caption, wide=True)

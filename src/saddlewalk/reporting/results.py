@@ -15,6 +15,7 @@ from saddlewalk.campaign.plan import ABOUT_FILE, STUDY_FILE
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import read_table
 from saddlewalk.reporting.first_release import doubts_of_first_release, with_identities
+from saddlewalk.reporting.names import with_roots
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.variables import key_of
 from saddlewalk.tables import TARGET
@@ -40,6 +41,8 @@ class Results:
         self._variables = list(self.about["scan"])
         self.about["scan"] = {key_of(name): unit for name, unit in self.about["scan"].items()}
         self.title: str = self.about.get("title") or self.folder.resolve().name
+        entries = self.about.get("campaign", {}).get("states", ())
+        self._names = [entry["name"] for entry in entries if entry.get("name")]
         self._tables: dict[str, pd.DataFrame] = {}
         self.study = (
             _read_json(self.folder / STUDY_FILE, "plots", list) if "study" in self.about else {}
@@ -60,9 +63,8 @@ class Results:
         """Return tables/NAME.csv, or an empty frame where there is none."""
         if name not in self._tables:
             path = self.folder / "tables" / f"{name}.csv"
-            self._tables[name] = (
-                read_table(path, self._variables) if path.exists() else self._absent(name)
-            )
+            table = read_table(path, self._variables) if path.exists() else self._absent(name)
+            self._tables[name] = table if self.study else with_roots(table, self._names)
         return self._tables[name]
 
     def _absent(self, name: str) -> pd.DataFrame:
@@ -72,10 +74,10 @@ class Results:
 
     @cached_property
     def terms(self) -> list[Term]:
-        """The targets: symmetries in the order of the table, roots ascending within each."""
-        terms = [term_of(row) for row in self.states[TARGET].drop_duplicates().to_dict("records")]
+        """The states: symmetries in the order of the table; in each, the roots and then names."""
+        terms = list(dict.fromkeys(map(term_of, self.states.to_dict("records"))))
         symmetries = [term[:2] for term in terms]
-        return sorted(terms, key=lambda term: (symmetries.index(term[:2]), term.root))
+        return sorted(terms, key=lambda t: (symmetries.index(t[:2]), t.root < 0, abs(t.root)))
 
     @cached_property
     def varying(self) -> list[str]:
@@ -115,7 +117,7 @@ class Results:
 
 def term_of(row: Mapping[str, Any]) -> Term:
     """Return the target that a table's row belongs to."""
-    return Term(int(row["multiplicity"]), str(row["irrep"]), int(row["root"]))
+    return Term(int(row["multiplicity"]), str(row["irrep"]), int(row["root"]), row.get("state", ""))
 
 
 def select(table: pd.DataFrame, values: Mapping[str, Any]) -> pd.DataFrame:

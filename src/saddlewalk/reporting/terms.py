@@ -4,8 +4,10 @@ from __future__ import annotations
 
 import html
 import re
+from collections.abc import Callable
 from typing import NamedTuple
 
+from saddlewalk.naming import slug
 from saddlewalk.reporting.markup import RAISED, latex_text, matplotlib_text
 
 _GREEK = {"Sigma": "Σ", "Pi": "Π", "Delta": "Δ", "Phi": "Φ", "Gamma": "Γ"}
@@ -21,6 +23,7 @@ class Term(NamedTuple):
     multiplicity: int
     irrep: str
     root: int
+    state: str = ""  # the name of a state that has no root
 
     def __str__(self) -> str:
         return self.unicode
@@ -28,7 +31,12 @@ class Term(NamedTuple):
     @property
     def unicode(self) -> str:
         """``2 ¹Σg⁺``; Unicode has no subscript g, so parity stays on the line."""
-        return f"{self.root} {self.symmetry}"
+        return f"{self.state} ({self.symmetry})" if self.state else f"{self.root} {self.symmetry}"
+
+    @property
+    def label(self) -> str:
+        """A word for file names. No two states share it, whatever their names."""
+        return f"named{-self.root}-{slug(self.state)[:30]}" if self.state else f"root{self.root}"
 
     @property
     def symmetry(self) -> str:
@@ -40,28 +48,39 @@ class Term(NamedTuple):
     @property
     def mathtext(self) -> str:
         """A Matplotlib label."""
-        return self._tex() or matplotlib_text(self.unicode)
+        return self._tex(matplotlib_text)
+
+    @property
+    def symmetry_mathtext(self) -> str:
+        """A Matplotlib label without the root or the name."""
+        return f"${tex}$" if (tex := self._symmetry_tex()) else matplotlib_text(self.symmetry)
 
     @property
     def latex(self) -> str:
         """For LaTeX's text mode; needs no package."""
-        return self._tex() or latex_text(self.unicode)
+        return self._tex(latex_text)
 
     def __html__(self) -> str:
         letter, lower, upper = self._parts()
         symbol = html.escape(_GREEK.get(letter, letter)) + (f"<sub>{lower}</sub>" if lower else "")
         upper = {"⁺": "<sup>+</sup>", "⁻": "<sup>−</sup>"}.get(upper, upper)
-        return f"{self.root}&nbsp;<sup>{self.multiplicity}</sup>{symbol}{upper}"
+        term = f"<sup>{self.multiplicity}</sup>{symbol}{upper}"
+        return f"{html.escape(self.state)} ({term})" if self.state else f"{self.root}&nbsp;{term}"
 
     def _parts(self) -> tuple[str, str, str]:
         """Return the letter, its subscript and its sign or primes."""
         match = _IRREP.fullmatch(self.irrep)
         return (match[1], match[2], _UPPER[match[3]]) if match else (self.irrep, "", "")
 
-    def _tex(self) -> str | None:
+    def _tex(self, escaped: Callable[[str], str]) -> str:
+        if not (tex := self._symmetry_tex()):
+            return escaped(self.unicode)
+        return f"{escaped(self.state)} (${tex}$)" if self.state else f"${self.root}\\,{tex}$"
+
+    def _symmetry_tex(self) -> str | None:
         if not _IRREP.fullmatch(self.irrep):
             return None
         letter, lower, upper = self._parts()
         symbol = f"\\{letter}" if letter in _GREEK else f"\\mathrm{{{letter}}}"
         symbol += f"_{{\\mathrm{{{lower}}}}}" if lower else ""
-        return f"${self.root}\\,{{}}^{{{self.multiplicity}}}{symbol}{_UPPER_TEX[upper]}$"
+        return f"{{}}^{{{self.multiplicity}}}{symbol}{_UPPER_TEX[upper]}"

@@ -11,9 +11,9 @@ from collections.abc import Iterable
 
 import pandas as pd
 
-from saddlewalk.reporting.catalogue import TABLES
+from saddlewalk.reporting.catalogue import COLUMNS
 
-_RESULTS = frozenset(column.name for table in TABLES.values() for column in table.columns)
+_RESULTS = frozenset(column.name for column in COLUMNS)
 
 
 def key_of(variable: str) -> str:

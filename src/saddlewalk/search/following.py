@@ -40,10 +40,11 @@ def follow(pools: list[Pool], grid: Grid, runner_at: Callable[[int], Runner]) ->
     number_branches(pools, grid, leads)
     for position, (pool, unconverged) in enumerate(zip(pools, attempts, strict=True)):
         pool.solutions += unconverged
-        if len(pool.solutions) > counts[position]:
+        if pool.known and len(pool.solutions) > counts[position]:
             Interactor(runner_at(position), pool).update()
     choices = select(pools, len(targets), tolerance, grid.neighbours)
-    events = find_events(pools, choices, grid, leads, tolerance)
+    numbered = [{root: c for root, c in chosen.items() if root > 0} for chosen in choices]
+    events = find_events(pools, numbered, grid, leads, tolerance)
     return [event for event in events if targets[event.root - 1].requested]
 
 
@@ -54,7 +55,8 @@ class _Follower:
         self.pools, self.grid, self.roots = pools, grid, len(runner(0).sector.targets)
         self.tolerance = runner(0).convergence.gradient_norm
         self.leads: Leads = {}
-        self._room = [len(pool.solutions) + _MOST_NEW_PER_ROOT * self.roots for pool in pools]
+        room = _MOST_NEW_PER_ROOT * len(runner(0).sector.requests)
+        self._room = [len(pool.solutions) + room for pool in pools]
         self._waiting = list(range(len(pools)))  # a heap of ranks in the grid
         self._runner = runner
         self._passage = lru_cache(2)(lambda a, b: Passage(runner(a).surface, runner(b).surface))
@@ -66,7 +68,8 @@ class _Follower:
             if len(self.pools[home].solutions) > self._room[home]:
                 log.warning("Too many solutions at %s to follow them all.", self.grid.values[home])
                 continue
-            if self.pools[home].solutions and not self.pools[home].known:
+            is_surveyed = self._runner(home).sector.is_surveyed
+            if is_surveyed and self.pools[home].solutions and not self.pools[home].known:
                 Interactor(self._runner(home), self.pools[home]).update()
             travellers = worth_following(self.pools[home], self.roots, self.tolerance)
             for away in self.grid.neighbours[home]:

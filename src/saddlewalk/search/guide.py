@@ -34,7 +34,9 @@ def make_guide(
     )
 
 
-def guided_start(name: str, site: Site, space: Space) -> SpeciesOrbitals:
+def guided_orbitals(
+    name: str, site: Site, space: Space, chosen_at: Guide, scf_spin: int
+) -> SpeciesOrbitals:
     """Return the start ``file``, or a mean-field start with the chosen orbitals in their places.
 
     The guide moves with the atoms. Then ``scf`` takes those combinations of this point's
@@ -42,11 +44,10 @@ def guided_start(name: str, site: Site, space: Space) -> SpeciesOrbitals:
     orbitals. The other starts replace the virtual ones by their own nearest, if any are near.
     """
     hamiltonian = site.hamiltonian
-    assert site.guide is not None
-    guide = _moved(site.guide, site, space)
+    guide = _moved(chosen_at, site, space)
     if name == FILE_START:
         return guide
-    field, overlap = site.mean_field(space.multiplicity), hamiltonian.overlap
+    field, overlap = site.mean_field(scf_spin), hamiltonian.overlap
     orbitals, own = scf_orbitals(hamiltonian, field), FROM_MEAN_FIELD[name](hamiltonian, field)
     fock = field.operator(overlap, field.orbital_energies)
     filled = Counter(row.species for row in shell_table(hamiltonian, field) if row.filled)

@@ -8,7 +8,7 @@ import numpy as np
 
 from saddlewalk.analysis.choice import Chosen
 from saddlewalk.analysis.evidence import degenerate_partners, examine
-from saddlewalk.analysis.selection import select, select_by_verdict
+from saddlewalk.analysis.selection import select
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.naming import digest
 from saddlewalk.optimizers.machinery.walk import Controls, Outcome
@@ -41,7 +41,7 @@ class Collector:
         self, runner: Runner, pool: Pool | None = None, upper_bounds: dict[int, float] | None = None
     ) -> None:
         self.runner, self.site, self.store = runner, runner.site, runner.store
-        self.pool = pool or Pool(self.site.basis_overlap, upper_bounds or averaged_bounds(runner))
+        self.pool = pool or empty_pool(runner, upper_bounds)
         self.outcomes: list[tuple[Run, Tree | None, Solution | None]] = []
         self.rows: list[tuple[str, Row]] = []
 
@@ -93,7 +93,7 @@ class Collector:
             # A run that keeps its character may have gone for another component of a level.
             keep_images = OPTIMIZERS[run.optimizer.name].keeps_character
             solution = self.add(origin, state.energy, state.wavefunction, keep_images)
-            _credit(solution, run)
+            _credit(solution, run._replace(start=state.notes["run"]["start"]))
         self.outcomes.append((run, state.notes if state else None, solution))
 
     def add_runs_below(self, root: int) -> None:
@@ -107,10 +107,7 @@ class Collector:
 
     def chosen(self, roots: int) -> Chosen:
         """Return the choice for each root, on this point's evidence alone."""
-        tolerance = self.runner.convergence.gradient_norm
-        if self.pool.known:
-            return select([self.pool], roots, tolerance)[0]
-        return select_by_verdict(self.pool, roots, tolerance)
+        return select([self.pool], roots, self.runner.convergence.gradient_norm)[0]
 
     def state_of(self, solution: Solution) -> State:
         """Return a solution as the first run that reached it left it, or else as characterized."""
@@ -125,22 +122,30 @@ class Collector:
         ]:
             _, run = min(attempts, key=lambda attempt: attempt[0])
             name = self.runner.run_file(run)
-            wavefunction = self.store.read_state(name).wavefunction
-            _credit(self._characterized(self.store.origin(name), wavefunction), run)
+            state = self.store.read_state(name)
+            solution = self._characterized(self.store.origin(name), state.wavefunction)
+            _credit(solution, run._replace(start=state.notes["run"]["start"]))
 
 
-def averaged_bounds(runner: Runner) -> dict[int, float]:
+def empty_pool(runner: Runner, upper_bounds: dict[int, float] | None = None) -> Pool:
+    """Return a pool that knows what its solutions are judged against."""
+    pool = Pool(runner.site.basis_overlap, upper_bounds or _averaged_bounds(runner))
+    pool.wanted = {named.root: runner.wanted(named.root) for named in runner.sector.named}
+    return pool
+
+
+def _averaged_bounds(runner: Runner) -> dict[int, float]:
     """Return an upper bound to each excited root N: CI root N in averaged orbitals."""
 
-    def compute(root: int) -> Tree:
-        return {
-            "energy": McscfPoint.at_root(runner.start_frame("state-average", root), root).energy
-        }
+    def compute(root: int, averaged: int) -> Tree:
+        frame = runner.start_frame("state-average", averaged)
+        return {"energy": McscfPoint.at_root(frame, root).energy}
 
-    bounds = {}
-    for root in range(2, len(runner.sector.targets) + 1):
-        name = runner.file("upper-bound", root)
-        bounds[root] = runner.store.tree(name, "bound", partial(compute, root))["energy"]
+    bounds, count = {}, len(runner.sector.targets)
+    for root in range(2, count + 1):
+        averaged = count if runner.sector.thrifty else root  # the survey has those orbitals
+        name = runner.file("upper-bound", root, depends_on=averaged)
+        bounds[root] = runner.store.tree(name, "bound", partial(compute, root, averaged))["energy"]
     return bounds
 
 
@@ -159,4 +164,5 @@ def lower_states(runner: Runner, root: int) -> tuple[Wavefunction, ...]:
     """Return the best states that the planned runs found for the roots below this one."""
     collector = Collector(runner)
     collector.add_runs_below(root)
-    return tuple(choice.solution.wavefunction for choice in collector.chosen(root - 1).values())
+    chosen = collector.chosen(root - 1).values()
+    return tuple(choice.solution.wavefunction for choice in chosen if choice.root > 0)

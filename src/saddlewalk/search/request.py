@@ -2,14 +2,17 @@
 
 from __future__ import annotations
 
-from dataclasses import dataclass, field
-from typing import Any
+from dataclasses import asdict, dataclass, field
+from typing import TYPE_CHECKING, Any
 
 from pydantic import BaseModel, ConfigDict
 
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.inputs.settings import Census, Convergence
 from saddlewalk.naming import slug
+
+if TYPE_CHECKING:
+    from saddlewalk.spaces.definition import Space
 
 FILE_START = "file"  # the orbitals of a file, or of a PySCF object
 
@@ -41,13 +44,71 @@ class Target(Plain):
     rescue: bool  # whether to search further if these optimizers find nothing that fits
 
 
+class Configuration(Plain):
+    """A configuration, as a space that holds nothing else, and the orbitals that it is made of."""
+
+    space: dict[str, Any]
+    guide: Guide
+
+
+class Named(Plain):
+    """A state that is asked for by what it is: a configuration, or the likeness of a checkpoint.
+
+    Attributes:
+        root: A negative number that stands for the name wherever states go by their roots.
+        key: A digest of what it should be like.
+        excited: False for the SCF configuration itself.
+    """
+
+    root: int
+    name: str
+    key: str
+    optimizers: tuple[OptimizerChoice, ...]
+    configuration: Configuration | None = None
+    like: str | None = None
+    excited: bool = True
+    core_hole: bool = False
+    requested: bool = True
+
+
 class Sector(Plain):
-    """The targets of one multiplicity and irrep, from root 1 up, and their space."""
+    """The states of one multiplicity and irrep, and their space.
+
+    Attributes:
+        targets: From root 1 up. There are none if all states are named.
+        thrifty: Whether each optimizer runs from one start, and more only where there is doubt.
+    """
 
     multiplicity: int
     irrep: str
     space: dict[str, Any]
     targets: tuple[Target, ...]
+    named: tuple[Named, ...] = ()
+    thrifty: bool = False
+
+    @classmethod
+    def of(
+        cls,
+        space: Space,
+        targets: tuple[Target, ...],
+        named: tuple[Named, ...] = (),
+        thrifty: bool = False,
+    ) -> Sector:
+        symmetry: dict[str, Any] = {"multiplicity": space.multiplicity, "irrep": space.irrep}
+        return cls(**symmetry, space=asdict(space), targets=targets, named=named, thrifty=thrifty)
+
+    @property
+    def is_surveyed(self) -> bool:
+        """Whether any root was asked for. The ground state of named states needs no survey."""
+        return any(target.requested for target in self.targets)
+
+    @property
+    def requests(self) -> tuple[Target | Named, ...]:
+        return *self.targets, *self.named
+
+    def request(self, root: int) -> Target | Named:
+        """Return the target or the named state that a root number stands for."""
+        return next(request for request in self.requests if request.root == root)
 
     @property
     def name(self) -> str:
@@ -63,6 +124,7 @@ class Settings:
         named_starts: Whether the user named them, so that the ground state takes them too.
         from_file: Whether there is a ``FILE_START``. It then takes the SCF's place as the first.
         picked_orbitals: Whether the user picked the active orbitals, and not just their number.
+        ground: The symmetry of the ground state, if named states need it.
         polished: Whether walks go on past the threshold, to tell zero modes from soft ones.
     """
 
@@ -72,4 +134,5 @@ class Settings:
     picked_orbitals: bool = False
     convergence: Convergence = field(default_factory=lambda: Convergence.model_validate({}))
     census: Census | None = None
+    ground: Sector | None = None
     polished: bool = True

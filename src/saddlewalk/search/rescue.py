@@ -7,24 +7,33 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from saddlewalk.analysis.identity import PURE, Assigned
+from saddlewalk.analysis.doubts import Identity
+from saddlewalk.analysis.identity import ALIKE, PURE, Assigned
 from saddlewalk.analysis.known_states import KnownStates, held_states
 from saddlewalk.analysis.selection import numbered_states
+from saddlewalk.analysis.solutions import SAME_ENERGY
+from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
+from saddlewalk.search.checks import checked
 from saddlewalk.search.interaction import Interactor
 from saddlewalk.search.pooling import Collector
-from saddlewalk.search.runs import SURVEY_START, Run
-from saddlewalk.search.starts import further_starts, shaken
+from saddlewalk.search.runs import (
+    ALONE_START,
+    FIRST_START,
+    GROUND_STATE_OPTIMIZER,
+    SURVEY_START,
+    Run,
+)
+from saddlewalk.search.starts import GROUND_STATE_STARTS, further_starts, shaken
+from saddlewalk.search.targets import KEEP, KEEP_NEAREST, NEWTON
 from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import projection
 
-_KEEP = OptimizerChoice.plain("keep-character")
-_KEEP_NEAREST = _KEEP.model_copy(update={"options": {"weak_orbitals": "nearest"}})
-_NEWTON = OptimizerChoice.plain("newton")
 _BY_INDEX = [OptimizerChoice.plain(name) for name in ("mode-control", "trust-region")]
 # In hartree, above the highest root. An unrelaxed state this near may come to lie below it.
 _MARGIN = 0.03
+_LIKELIEST = "state-average"  # of the full search's starts; it also needs the fewest steps
 _ROUNDS = 6  # of attempts at each state that still lacks a pure solution
 _SHAKE = 0.25  # radians
 _UNCROWDED_ROOTS = 2  # above this, and in a degenerate level, right states often fail the tests
@@ -41,6 +50,17 @@ class Rescue:
 
     def run(self) -> None:
         self._relax_the_survey()
+        self._pursue_the_wanting()
+        for root in range(1, self._roots + 1):
+            if self._runner.sector.thrifty:
+                self._search_more_widely(root)
+            self._improve_verdict(root)
+        # Where a run gave up tells more of a missing state's energy than the survey does.
+        for state in self._wanting():
+            if not state.purities:
+                self._collector.keep_attempt(self._attempts.get(self._number(state), []))
+
+    def _pursue_the_wanting(self) -> None:
         for attempt in range(_ROUNDS):
             known = self._interactor.update()
             if not (wanting := self._wanting()):
@@ -49,18 +69,52 @@ class Rescue:
                 self._try_again(state, known, attempt)
         else:
             self._interactor.update()
-        for root in range(1, self._roots + 1):
-            self._improve_verdict(root)
-        # Where a run gave up tells more of a missing state's energy than the survey does.
-        for state in self._wanting():
-            if not state.purities:
-                self._collector.keep_attempt(self._attempts.get(self._number(state), []))
+
+    def _search_more_widely(self, root: int) -> None:
+        """Go through the starts of the full search, for as long as the root is in doubt."""
+        collector, runner = self._collector, self._runner
+        runs = [run for o in _BY_INDEX for run in runner.runs_from_every_start(root, o)]
+        runs += [Run(1, GROUND_STATE_OPTIMIZER, s) for s in GROUND_STATE_STARTS if root == 1]
+        starts = sorted(dict.fromkeys(run.start for run in runs), key=lambda s: s != _LIKELIEST)
+        for tried, start in enumerate(starts):
+            if self._is_settled(root, tried > 0):
+                return
+            count = len(collector.pool.solutions)
+            for run in (run for run in runs if run.start == start):
+                collector.run(run)
+            if len(collector.pool.solutions) > count:
+                self._interactor.update()
+
+    def _is_settled(self, root: int, disagreement_is_allowed: bool) -> bool:
+        """Tell whether a root is confirmed, and its first runs all ended on that state."""
+        collector = self._collector
+        choice = collector.chosen(self._roots).get(root)
+        if not choice or checked(choice, self._runner).identity != Identity.CONFIRMED:
+            return False
+        is_proper = choice.judgement.verdict == Verdict.PROPER
+        if self._is_uncrowded(root) and not (is_proper or choice.skipped):
+            return False
+        first = FIRST_START, f"{ALONE_START}{root}"
+        ends = [
+            end for run, _, end in collector.outcomes if run.root == root and run.start in first
+        ]
+        if root == 1:  # of two minima the lower counts, however alike they are
+            return all(
+                end and abs(end.energy - choice.solution.energy) < SAME_ENERGY for end in ends
+            )
+        alike = (end and collector.pool.overlap(end, choice.solution) > ALIKE for end in ends)
+        return disagreement_is_allowed or all(alike)
+
+    def _is_uncrowded(self, root: int) -> bool:
+        """Tell whether there is reason to expect a point that passes Golab's tests."""
+        levels = [state.level for state in held_states(self._runner.surveyed)[: root + 1]]
+        return root <= _UNCROWDED_ROOTS and len(set(levels)) == len(levels)
 
     def _relax_the_survey(self) -> None:
         held = held_states(self._runner.surveyed)
         for number, state in enumerate(held, start=1):
             if state.energy < held[self._roots - 1].energy + _MARGIN:
-                self._attempt(number, Run(number, _KEEP, f"{SURVEY_START}{number}"))
+                self._attempt(number, Run(number, KEEP, f"{ALONE_START}{number}"))
 
     def _attempt(self, number: int, run: Run, start: McscfPoint | None = None) -> None:
         self._attempts.setdefault(number, []).append(run)
@@ -83,13 +137,14 @@ class Rescue:
     def _try_again(self, state: Assigned, known: KnownStates, attempt: int) -> None:
         number = self._number(state)
         if attempt == 0:
-            for optimizer in (_KEEP, _KEEP_NEAREST):
-                self._attempt(number, Run(number, optimizer, f"{SURVEY_START}{number}"))
+            runs = [(KEEP, ALONE_START), (KEEP_NEAREST, SURVEY_START)]
+            for optimizer, kind in runs + [(KEEP, SURVEY_START)] * bool(state.surveyed.alone):
+                self._attempt(number, Run(number, optimizer, f"{kind}{number}"))
             return
         start, origin = self._reference_point(state, known), f"{known.name} {state.reference}"
         if attempt > 2:
             start = shaken(start, np.random.default_rng(attempt), _SHAKE * (attempt - 2))
-        optimizers = [_NEWTON, *_BY_INDEX] if attempt == 2 else [_KEEP, _KEEP_NEAREST]
+        optimizers = [NEWTON, *_BY_INDEX] if attempt == 2 else [KEEP, KEEP_NEAREST]
         for optimizer in optimizers:
             run = Run(state.reference + 1, optimizer, f"reference-{attempt}", origin)
             self._attempt(number, run, start)
@@ -106,9 +161,7 @@ class Rescue:
     def _improve_verdict(self, root: int) -> None:
         """Look for a description that passes Golab's tests, where there is reason to expect one."""
         collector, count = self._collector, len(self._collector.pool.solutions)
-        held = held_states(self._runner.surveyed)
-        levels = [state.level for state in held[: root + 1]]
-        if root > _UNCROWDED_ROOTS or len(set(levels)) < len(levels):
+        if not self._is_uncrowded(root):
             return
         for run, start in self._runs_by_index(root):
             choice = collector.chosen(self._roots).get(root)
@@ -121,7 +174,7 @@ class Rescue:
 
     def _runs_by_index(self, root: int) -> Iterator[tuple[Run, McscfPoint | None]]:
         # Between nearly degenerate roots the way up is too flat to be climbed on purpose.
-        yield Run(root, _NEWTON, "state-average"), None
+        yield Run(root, NEWTON, "state-average"), None
         frames = [self._runner.start_frame(s, root) for s in ("state-average", "improved-virtuals")]
         starts = itertools.islice(further_starts(frames, root), _STARTS_FOR_A_VERDICT)
         for number, point in enumerate(starts, start=1):

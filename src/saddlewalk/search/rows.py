@@ -11,7 +11,7 @@ from saddlewalk.analysis.choice import Choice, Chosen, natural_choice
 from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.solutions import Pool, energy_order
 from saddlewalk.analysis.verdict import Verdict
-from saddlewalk.naming import digest
+from saddlewalk.naming import digest, slug
 from saddlewalk.search.checks import checked
 from saddlewalk.search.pooling import Collector
 from saddlewalk.search.runs import Runner
@@ -28,7 +28,8 @@ _SPECTRUM_LENGTH = 6  # values listed above the negative ones
 def run_rows(collector: Collector) -> Rows:
     """Yield each run, its trace, and what its optimizer tabulated."""
     for run, notes, reached in collector.outcomes:
-        who = {"root": run.root, "optimizer": run.optimizer.label, "start": run.start}
+        start = notes["run"]["start"] if notes else run.start
+        who = {"root": run.root, "optimizer": run.optimizer.label, "start": start}
         checkpoint = collector.store.path(collector.runner.run_file(run)) if notes else ""
         ending = {"solution": reached.name if reached else "", "checkpoint": checkpoint}
         for table, row in _run_rows(notes):
@@ -73,7 +74,7 @@ def choice_rows(runner: Runner, pool: Pool, chosen: Chosen) -> Rows:
         hits = {"hits": choice.solution.hits} if runner.settings.census else {}
         yield (
             "solutions",
-            _row(site, choice, flag["chosen"]) | flag | hits | labels[choice.solution.name],
+            _row(runner, choice, flag["chosen"]) | flag | hits | labels[choice.solution.name],
         )
     for choice in [*chosen.values(), *(c for c in judged if c not in chosen.values())]:
         yield "_judged", _summary(choice, choice in chosen.values())
@@ -86,15 +87,15 @@ def choice_rows(runner: Runner, pool: Pool, chosen: Chosen) -> Rows:
             "overlap": pool.overlap(a.solution, b.solution),
         }  # fmt: skip
     for root, choice in chosen.items():
-        if runner.sector.targets[root - 1].requested:
+        if runner.sector.request(root).requested:
             yield (
                 "states",
-                _row(site, choice, True) | _identity(choice) | labels[choice.solution.name],
+                _row(runner, choice, True) | _identity(choice) | labels[choice.solution.name],
             )
             for doubt in choice.doubts:
                 yield "doubts", {"root": root, "kind": str(doubt.kind), "description": doubt.detail}
             yield from (("spectra", row) for row in _spectrum_rows(choice))
-    requested = {r: c for r, c in chosen.items() if runner.sector.targets[r - 1].requested}
+    requested = {r: c for r, c in chosen.items() if runner.sector.request(r).requested}
     yield from _skipped_rows(requested)
 
 
@@ -138,20 +139,25 @@ def _labels(site: Site, pool: Pool) -> dict[str, Row]:
     }
 
 
-def _row(site: Site, choice: Choice, chosen: bool) -> Row:
+def _row(runner: Runner, choice: Choice, chosen: bool) -> Row:
     """Describe a judged solution, and keep it with its verdict as a checkpoint."""
-    solution, evidence = choice.solution, choice.solution.evidence
+    site, solution, evidence = runner.site, choice.solution, choice.solution.evidence
     found_by = "; ".join(f"{optimizer}/{start}" for optimizer, start in solution.found_by)
     verdict = {"root": choice.root, **choice.judgement._asdict(), "found_by": found_by}
     verdict |= {"identity": str(choice.identity)} if chosen else {}
     sector = solution.name.split("-solution-")[0]
-    name = f"{sector}-root{choice.root}-{digest(solution.name, verdict)}.h5"
+    if choice.root < 0:
+        verdict["state"] = next(n.name for n in runner.sector.named if n.root == choice.root)
+    label = slug(verdict["state"])[:30] if choice.root < 0 else f"root{choice.root}"
+    name = f"{sector}-{label}-{digest(solution.name, verdict)}.h5"
     notes = {"evidence": vars(evidence), "verdict": verdict, "scan": site.values}
     site.store.state(
         name, lambda: State(solution.energy, site.system, solution.wavefunction, notes)
     )
     row = {"root": choice.root, "energy_hartree": solution.energy, **choice.judgement._asdict()}
-    row |= {column.name: getattr(evidence, column.name) for column in EVIDENCE}
+    # Where the lower states were too many to count, only the gradient is known.
+    known = EVIDENCE if evidence.settled or choice.root > 0 else EVIDENCE[:1]
+    row |= {column.name: getattr(evidence, column.name) for column in known}
     row |= {"optimizer": solution.found_by[0][0], "checkpoint": site.store.path(name)}
     row |= {"solution": solution.name, "found_by": found_by}
     return row if solution.branch is None else row | {"branch": solution.branch}

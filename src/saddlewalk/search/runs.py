@@ -12,6 +12,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlewalk.analysis.known_states import Surveyed, held_states
+from saddlewalk.analysis.named import Wanted
 from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
@@ -29,19 +30,23 @@ from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.optimizers.state_average import StateAverageOptions, describe_weights, state_average
 from saddlewalk.progress import working_on
 from saddlewalk.search import starts
-from saddlewalk.search.guide import guided_start
-from saddlewalk.search.request import FILE_START, Sector, Settings
+from saddlewalk.search.guide import guided_orbitals
+from saddlewalk.search.likeness import likeness_at, starts_like
+from saddlewalk.search.request import FILE_START, Named, Sector, Settings
 from saddlewalk.search.site import Site
 from saddlewalk.search.survey import roots_to_average, survey
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import (
     read_rows,
     read_survey,
+    read_wanted,
     survey_tree,
     table_tree,
+    wanted_tree,
     wavefunction_tree,
 )
 from saddlewalk.storage.state import State
+from saddlewalk.surfaces.carrying import carried_from
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.protocol import Point
@@ -49,6 +54,9 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 
 GROUND_STATE_OPTIMIZER = OptimizerChoice.plain("trust-region")
 SURVEY_START = "survey-"  # and the number of the state among those that the space holds
+ALONE_START = "alone-"  # and the same number; see ``Surveyed.alone``
+LIKE_START = "like-"  # and the number of a named state's start
+FIRST_START = "first"  # the solution at the neighbouring scan point, or else the likeliest start
 SECONDS_BETWEEN_ITERATES = 30.0
 _PLAIN_STARTS = (FILE_START, *starts.FROM_MEAN_FIELD)  # those that need no optimization
 
@@ -65,12 +73,17 @@ class Run(NamedTuple):
 
 
 class Runner:
-    """The runs of one multiplicity and irrep at one scan point."""
+    """The runs of one multiplicity and irrep at one scan point.
+
+    Attributes:
+        neighbour: Those of the scan point whose solutions are the first starts here.
+    """
 
     def __init__(self, site: Site, sector: Sector, settings: Settings) -> None:
         self.site, self.sector, self.settings = site, sector, settings
         self.store, self.convergence = site.store, settings.convergence
         self.first_start = FILE_START if settings.from_file else "scf"
+        self.neighbour: Runner | None = None
 
     @cached_property
     def surface(self) -> McscfSurface:
@@ -90,9 +103,14 @@ class Runner:
     def run_file(self, run: Run) -> str:
         choice = run.optimizer
         depends_on: list[object] = [choice.options, run.origin]
+        if run.root < 0:
+            depends_on.append(self.named_file(run.root))
+            return self.file("named", choice.name, run.start, depends_on=depends_on)
         if run.start == "ground-state":
             depends_on.append([ground.start for ground in self.ground_state_runs()])
-        if run.start.startswith(SURVEY_START):
+        if (run.root, run.start) == (1, FIRST_START):
+            depends_on.append(self._likeliest_plain_start)
+        elif run.start.startswith((SURVEY_START, ALONE_START, FIRST_START)):
             depends_on.append(self.survey_file)
         if weights := self.weighted_starts(run.root).get(run.start):
             depends_on.append(weights)
@@ -102,15 +120,31 @@ class Runner:
 
     def ground_state_runs(self) -> list[Run]:
         """The runs that give the ground state, whichever optimizers the campaign names."""
+        if not self.sector.targets:
+            return []
+        if self.sector.thrifty:
+            return [Run(1, GROUND_STATE_OPTIMIZER, FIRST_START)]
         named = self.settings.starts if self.settings.named_starts else ()
         given = [name for name in named if name in _PLAIN_STARTS]
         names = given or dict.fromkeys([self.first_start, *starts.GROUND_STATE_STARTS])
         return [Run(1, GROUND_STATE_OPTIMIZER, name) for name in names]
 
+    def ground_state(self) -> Wavefunction:
+        """Return the lowest end of those runs."""
+        states = [self.finish(run) for run in self.ground_state_runs()]
+        return min(states, key=lambda state: energy_order(state.energy)).wavefunction
+
     def runs(self, root: int, optimizer: OptimizerChoice) -> list[Run]:
-        """One run from each of the campaign's starts, or from the survey's state of this number."""
+        """The planned runs of an optimizer: from its best start, or from each of the campaign's."""
+        if root < 0:
+            return [Run(root, optimizer, f"{LIKE_START}1")]
         if OPTIMIZERS[optimizer.name].keeps_character and not self.settings.named_starts:
-            return [Run(root, optimizer, f"{SURVEY_START}{root}")]
+            return [Run(root, optimizer, f"{ALONE_START}{root}")]
+        if self.sector.thrifty:
+            return [Run(root, optimizer, FIRST_START)]
+        return self.runs_from_every_start(root, optimizer)
+
+    def runs_from_every_start(self, root: int, optimizer: OptimizerChoice) -> list[Run]:
         names = []
         for name in self.settings.starts:
             if name == "turned":
@@ -149,7 +183,8 @@ class Runner:
 
     @property
     def survey_file(self) -> str:
-        depends_on = self.first_start, self.settings.picked_orbitals
+        lowest = [run.start for run in self.ground_state_runs()]
+        depends_on = self.first_start, self.settings.picked_orbitals, lowest
         return self.file("survey", len(self.sector.targets), depends_on=depends_on)
 
     @cached_property
@@ -161,16 +196,65 @@ class Runner:
             averaged = self.start_frame("state-average", roots)
             if (wider := roots_to_average(averaged, roots)) > roots:
                 averaged = self.start_frame("state-average", wider)
-            return survey_tree(survey(averaged, roots, not self.settings.picked_orbitals))
+            may_turn = not self.settings.picked_orbitals
+            return survey_tree(survey(averaged, self.ground_state(), roots, may_turn))
 
         return read_survey(self.store.tree(self.survey_file, "survey", compute))
 
+    def named_file(self, root: int) -> str:
+        request, ground = self.sector.request(root), self.settings.ground
+        assert isinstance(request, Named)
+        lowest = ground and (ground.space, ground.thrifty, self.settings.starts)
+        return self.file("wanted", depends_on=[request.key, self.first_start, lowest])
+
+    def wanted(self, root: int) -> Wanted:
+        """Return what a named state should be like here, with its starts."""
+
+        def compute() -> Tree:
+            request, ground = self.sector.request(root), self.settings.ground
+            assert isinstance(request, Named)
+            lowest = Runner(self.site, ground, self.settings) if ground else self
+            likeness = likeness_at(self.site, request, lowest.sector.multiplicity)
+            state = lowest.ground_state() if ground else None
+            found = starts_like(likeness, self.surface, lowest._spare_orbitals(state))
+            return wanted_tree(Wanted(likeness, found, state if request.excited else None))
+
+        return read_wanted(self.store.tree(self.named_file(root), "wanted", compute))
+
+    def _spare_orbitals(self, ground: Wavefunction | None) -> list[Wavefunction]:
+        """Return where a named state may take the active orbitals from that it does not need."""
+        space, names = self.surface.space, [self.first_start]
+        if space.complete and self._likeliest_plain_start not in names:
+            names.append(self._likeliest_plain_start)
+        plain = [Wavefunction(space, self.start_orbitals(n, 1), np.zeros(0)) for n in names]
+        return plain + ([ground] if ground else [])
+
     def start_point(self, run: Run) -> McscfPoint:
-        """Return the surveyed state that a run names, or else its CI root in its orbitals."""
-        if run.start.startswith(SURVEY_START):
-            number = int(run.start.removeprefix(SURVEY_START))
-            return self.point_of(held_states(self.surveyed)[number - 1].wavefunction)
+        """Return the state that a run's start names, or else its CI root in those orbitals."""
+        kind, _, number = run.start.rpartition("-")
+        if f"{kind}-" == LIKE_START:
+            return self.point_of(self.wanted(run.root).starts[int(number) - 1])
+        if f"{kind}-" in (SURVEY_START, ALONE_START):
+            state = held_states(self.surveyed)[int(number) - 1]
+            alone = state.alone if f"{kind}-" == ALONE_START else None
+            return self.point_of(alone or state.wavefunction)
         return McscfPoint.at_root(self.start_frame(run.start, run.root), run.root)
+
+    @property
+    def _likeliest_plain_start(self) -> str:
+        """MP2 finds the orbitals that correlate, but is costly and less telling for open shells."""
+        is_given = self.settings.from_file or self.settings.picked_orbitals
+        return self.first_start if is_given or self.sector.multiplicity > 1 else "mp2"
+
+    def _first_start(self, run: Run) -> tuple[str, McscfPoint]:
+        """Return the start that ``FIRST_START`` stands for here, and its name.
+
+        The run's checkpoint does not depend on which it is, so a longer scan reuses it.
+        """
+        if (state := self.neighbour and self.neighbour.finished(run)) and state.converged:
+            return "neighbour", carried_from(state.system, state.wavefunction, self.surface)
+        name = self._likeliest_plain_start if run.root == 1 else f"{SURVEY_START}{run.root}"
+        return name, self.start_point(run._replace(start=name))
 
     def start_frame(self, name: str, root: int) -> Frame:
         return Frame(self.surface, self.start_orbitals(name, root))
@@ -181,8 +265,7 @@ class Runner:
         if name in _PLAIN_STARTS:
             return layout.arrange(self.plain_start(name))
         if name == "ground-state":
-            states = [self.finish(run) for run in self.ground_state_runs()]
-            return min(states, key=lambda state: energy_order(state.energy)).wavefunction.orbitals
+            return self.ground_state().orbitals
         if name.startswith("turned-"):
             turn = starts.turns(self.surface)[int(name.removeprefix("turned-")) - 1]
             return self.start_frame(self.first_start, root).rotated(turn).orbitals
@@ -207,7 +290,8 @@ class Runner:
             if name == FILE_START and site.given_orbitals:
                 return {"orbitals": site.given_orbitals}
             if site.guide:
-                return {"orbitals": guided_start(name, site, self.surface.space)}
+                space = self.surface.space
+                return {"orbitals": guided_orbitals(name, site, space, site.guide, multiplicity)}
             field = site.mean_field(multiplicity)
             return {"orbitals": starts.FROM_MEAN_FIELD[name](site.hamiltonian, field)}
 
@@ -251,6 +335,9 @@ class Runner:
     ) -> State:
         optimizer, began = OPTIMIZERS[run.optimizer.name], time.perf_counter()
         earlier: list[Iteration] = []
+        if run.start == FIRST_START:
+            name, start = self._first_start(run)
+            run = run._replace(start=name)
         if saved := self.store.find_state(iterate):
             point = self.point_of(saved.wavefunction)
             earlier = [Iteration(**row) for row in read_rows(saved.notes["trace"])]

@@ -16,6 +16,7 @@ from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.search.census import merge_census
 from saddlewalk.search.checks import checked
 from saddlewalk.search.interaction import Interactor
+from saddlewalk.search.named import pursue_named
 from saddlewalk.search.pooling import Collector, lower_states
 from saddlewalk.search.rescue import Rescue
 from saddlewalk.search.runs import GROUND_STATE_OPTIMIZER, SURVEY_START, Run, Runner
@@ -27,16 +28,20 @@ _RELIABLE_ROOTS = 2  # above this, a proper point is too often another state
 
 def prepare_starts(runner: Runner) -> None:
     """Optimize the lowest root, and prepare the starts that all optimizers share."""
+    for named in runner.sector.named:
+        runner.wanted(named.root)
     for run in runner.ground_state_runs():
         runner.finish(run)
-    for target in runner.sector.targets:
+    if not runner.sector.is_surveyed:
+        return
+    runner.start_point(Run(1, GROUND_STATE_OPTIMIZER, f"{SURVEY_START}1"))
+    for target in () if runner.sector.thrifty else runner.sector.targets:
         for run in runner.runs(target.root, target.optimizers[0]) if target.optimizers else ():
             runner.start_point(run)
-    runner.start_point(Run(1, GROUND_STATE_OPTIMIZER, f"{SURVEY_START}1"))
 
 
 def optimize_root(runner: Runner, root: int, optimizer: OptimizerChoice) -> None:
-    """Run one optimizer for one root, from every start."""
+    """Make the planned runs of one optimizer for one root, or for one named state."""
     for run in runner.runs(root, optimizer):
         runner.finish(run, lower_states=partial(lower_states, runner, root))
 
@@ -47,9 +52,21 @@ def gather(runner: Runner) -> Collector:
     collector.add_runs_below(len(targets) + 1)
     if runner.settings.census:
         merge_census(collector, runner.settings.census)
-    if not any(notes for _, notes, _ in collector.outcomes):
-        return collector  # every job failed
-    interactor = Interactor(runner, collector.pool)
+    if runner.sector.is_surveyed and any(notes for _, notes, _ in collector.outcomes):
+        _search_on(collector)
+    count = len(collector.pool.solutions)
+    for named in runner.sector.named:
+        pursue_named(collector, named)
+    if collector.pool.known and len(collector.pool.solutions) > count:
+        Interactor(runner, collector.pool).update()
+    return collector
+
+
+def _search_on(collector: Collector) -> None:
+    targets, interactor = (
+        collector.runner.sector.targets,
+        Interactor(collector.runner, collector.pool),
+    )
     interactor.update()
     if any(target.rescue and target.requested for target in targets):
         Rescue(collector, interactor).run()
@@ -57,13 +74,12 @@ def gather(runner: Runner) -> Collector:
         if root not in collector.chosen(len(targets)):
             collector.keep_attempt([run for run, *_ in collector.outcomes if run.root == root])
     interactor.update()
-    return collector
 
 
 def search_here(runner: Runner) -> tuple[Collector, Chosen]:
     """Do in this process what a campaign's jobs do at one geometry, and choose the roots."""
     prepare_starts(runner)
-    for target in runner.sector.targets:
+    for target in runner.sector.requests:
         for optimizer in target.optimizers:
             optimize_root(runner, target.root, optimizer)
     collector = gather(runner)
@@ -72,10 +88,10 @@ def search_here(runner: Runner) -> tuple[Collector, Chosen]:
 
 
 def find_root(runner: Runner) -> tuple[State, bool]:
-    """Return the state for the sector's highest root, and whether it can stand for that root."""
-    root = len(runner.sector.targets)
+    """Return the sector's named state or else its highest root, and whether it is confirmed."""
+    root = runner.sector.requests[-1].root
     hasty = Runner(runner.site, runner.sector, replace(runner.settings, polished=False))
-    if root <= _RELIABLE_ROOTS and (state := _from_first_start(hasty, root)):
+    if 0 < root <= _RELIABLE_ROOTS and (state := _from_first_start(hasty, root)):
         return state, True
     collector, chosen = search_here(runner)
     return collector.state_of(chosen[root].solution), chosen[root].identity == Identity.CONFIRMED

@@ -17,6 +17,7 @@ from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
 from saddlewalk.search.request import Guide, Sector
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import space_from_plain, system_tree
+from saddlewalk.storage.state import State
 from saddlewalk.storage.store import MemoryStore, Store
 from saddlewalk.surfaces.frame import McscfSurface
 
@@ -33,6 +34,7 @@ class Site:
 
     Attributes:
         given_orbitals: The start ``file``, if it needs no carrying from another geometry.
+        given_state: What a named state should be like, if that is in memory and not in a file.
     """
 
     def __init__(
@@ -45,6 +47,7 @@ class Site:
     ) -> None:
         self.system, self.store, self.values, self.guide = system, store, values or {}, guide
         self.given_orbitals: SpeciesOrbitals | None = None
+        self.given_state: State | None = None
         self._shares_integrals = shares_integrals
         self._surfaces: dict[str, McscfSurface] = {}
 

@@ -8,6 +8,7 @@ its active orbitals turn into those that the state needs.
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Iterable, Iterator
 from dataclasses import replace
 
@@ -23,11 +24,12 @@ from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import START_TOLERANCE, McscfPoint
 from saddlewalk.surfaces.nearest import (
     density_matrix,
-    natural_orbitals_of,
+    essential_density,
+    in_natural_orbitals,
     symmetric_orbitals,
     with_roles,
 )
-from saddlewalk.surfaces.wavefunction import Wavefunction, overlap, projection
+from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
 _ROOTS_PER_TARGET, _SPARE_ROOTS = 2, 4  # CI roots looked at, in a space too large for all of them
 _MOST_ROOTS = 40
@@ -44,14 +46,16 @@ _PARTLY_OUTSIDE, _OUTSIDE = 0.1, 0.5
 _NOTHING_NEW = 0.9  # weight of the space's own roots in such a start
 _HELD = 0.6  # weight of such a root that the space must hold, once its orbitals have turned
 _ONE_ROOT = 0.7  # weight of a CI root in a projected vector, for that root to replace it
+_AS_GOOD = 0.01  # hartree; estimates that differ by less do not tell which start is better
 _NEEDED = 0.25  # electrons that an orbital gains or loses in a state that needs it
 
 
-def survey(averaged: Frame, roots: int, may_turn: bool) -> list[Surveyed]:
+def survey(averaged: Frame, lowest: Wavefunction, roots: int, may_turn: bool) -> list[Surveyed]:
     """Return the states up to somewhat above the given root, by estimated energy.
 
     Args:
         averaged: Orbitals for the mean of the lowest roots.
+        lowest: The optimized first root.
         may_turn: Whether the active orbitals may turn into others. Not if the user picked them.
     """
     canonical = _canonical(averaged, roots)
@@ -60,7 +64,32 @@ def survey(averaged: Frame, roots: int, may_turn: bool) -> list[Surveyed]:
     ceiling = inside[roots - 1].energy
     inside = [state for state in inside if state.energy < ceiling + _ESTIMATE_REACH]
     outside = _outside(frame.surface, canonical, inside, ceiling, roots, may_turn)
-    return sorted(_merged(inside, outside, frame.surface.hamiltonian.overlap), key=_by_energy)
+    states = _merged(inside, outside, frame.surface.hamiltonian.overlap)
+    levels = Counter(state.level for state in states)
+    states = [
+        _alone(s, frame.surface, lowest, roots) if levels[s.level] == 1 else s for s in states
+    ]
+    return sorted(states, key=_by_energy)
+
+
+def _alone(state: Surveyed, surface: McscfSurface, lowest: Wavefunction, roots: int) -> Surveyed:
+    """Try a state with the correlating orbitals of the lowest one as its spare orbitals.
+
+    Averaged orbitals keep the neighbouring states in the space. A state that gains much by
+    relaxing would have to pass them, and would mix with them on the way.
+    """
+    own, basis = state.wavefunction, surface.hamiltonian.overlap
+    if state.place == Place.BEYOND or not own.space.complete:
+        return state
+    if overlap(own, lowest, basis) ** 2 > _HELD:
+        return state
+    orbitals, ci = in_natural_orbitals(surface, own, with_roles(essential_density(own), lowest))
+    if ci @ ci < _ONE_ROOT:
+        return state
+    point = _correlated(McscfPoint(Frame(surface, orbitals), ci), roots)
+    if (energy := relaxed_energy(point)) > state.energy + _AS_GOOD:
+        return state
+    return replace(state, alone=point.wavefunction, energy=min(energy, state.energy))
 
 
 def _merged(inside: list[Surveyed], outside: Iterable[Surveyed], basis: Array) -> list[Surveyed]:
@@ -180,8 +209,7 @@ def _outside(
     turned = 0
     for root, energy, level in zip(found, energies, -1 - levels, strict=True):
         density = with_roles(density_matrix(root, window.active_density(root)), former)
-        orbitals = surface.layout.arrange(natural_orbitals_of(surface, density))
-        ci = projection(root, surface.space, orbitals, hamiltonian.overlap)
+        orbitals, ci = in_natural_orbitals(surface, root, density)
         words = _excitation(root, former), _needs(window.changes(root), canonical, surface)
         is_further = window.weight_outside(root) > _OUTSIDE
         if ci @ ci < _HELD or (is_further and not may_turn):

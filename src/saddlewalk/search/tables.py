@@ -32,7 +32,15 @@ _LEVEL = (*counts("level_size"), *numbers("level_energy_hartree"))
 
 STATES = Table(
     "states",
-    (*_JUDGED, *_BRANCH, *_FURTHER, *optional(*numbers("nevpt2_hartree")), *_IDENTITY, *_LEVEL),
+    (
+        *_JUDGED,
+        *_BRANCH,
+        *_FURTHER,
+        *optional(*numbers("nevpt2_hartree")),
+        *_IDENTITY,
+        *_LEVEL,
+        *texts("state"),
+    ),
     always=True,
 )
 SOLUTIONS = Table(

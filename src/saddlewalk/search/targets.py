@@ -1,16 +1,34 @@
 """The roots that a search goes for, and with what unless the user says otherwise."""
 
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
-from saddlewalk.optimizers.registry import DEFAULT_PORTFOLIO
+from saddlewalk.optimizers.registry import DEFAULT_PORTFOLIO, FULL_PORTFOLIO
 from saddlewalk.search.request import Target
+from saddlewalk.spaces.definition import Space
 
-PORTFOLIO = tuple(map(OptimizerChoice.plain, DEFAULT_PORTFOLIO))
+KEEP = OptimizerChoice.plain("keep-character")
+KEEP_NEAREST = OptimizerChoice(
+    name=KEEP.name, label="keep-nearest", options={"weak_orbitals": "nearest"}
+)
+NEWTON = OptimizerChoice.plain("newton")
+FOR_NAMED_STATES = (KEEP, KEEP_NEAREST)
 
 
-def from_root_one(requested: dict[int, Target]) -> tuple[Target, ...]:
+def may_be_thrifty(space: Space) -> bool:
+    """Tell whether one start can do. A restricted space has many solutions for each state."""
+    return space.complete
+
+
+def portfolio(thrifty: bool) -> tuple[OptimizerChoice, ...]:
+    """Return the optimizers that run side by side for each root."""
+    return tuple(map(OptimizerChoice.plain, DEFAULT_PORTFOLIO if thrifty else FULL_PORTFOLIO))
+
+
+def from_root_one(requested: dict[int, Target], thrifty: bool) -> tuple[Target, ...]:
     """Add the roots below a requested one: only they can expose it as a mere copy."""
     return tuple(
         requested.get(root)
-        or Target(root=root, requested=False, optimizers=PORTFOLIO if root > 1 else (), rescue=True)
-        for root in range(1, max(requested) + 1)
+        or Target(
+            root=root, requested=False, optimizers=portfolio(thrifty) * (root > 1), rescue=True
+        )
+        for root in range(1, max(requested, default=0) + 1)
     )

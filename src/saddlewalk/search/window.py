@@ -88,6 +88,7 @@ class Window:
         self, hamiltonian: Hamiltonian, canonical: CanonicalOrbitals, roots: list[Wavefunction]
     ) -> None:
         self._hamiltonian, self._roots, self._own = hamiltonian, roots, roots[0].space
+        self._canonical = canonical
         self._complete = _widened(self._own, canonical, hamiltonian.shell_counts)
         own = set(self._own.active_shells)
         self.added = [shell for shell in self._complete.active_shells if shell not in own]
@@ -104,10 +105,12 @@ class Window:
         return one, hamiltonian.repulsion.between(active, active)
 
     @cached_property
+    def _nearby(self) -> IntArray:
+        return _low_configurations(self._leading_configurations(), *self._integrals)
+
+    @cached_property
     def _space(self) -> Space:
-        space, (one, two) = self._complete, self._integrals
-        leading = self._leading_configurations()
-        nearby = _low_configurations(leading, one, two)
+        space, nearby = self._complete, self._nearby
         is_open = nearby == 1
         irreps = np.bitwise_xor.reduce(is_open * np.array(space.active_irreps), axis=1)
         fitting = (irreps == space.symmetry.irreps[0]) & (is_open.sum(1) >= space.multiplicity - 1)
@@ -135,14 +138,24 @@ class Window:
     def _determinants(self) -> DeterminantList:
         return DeterminantList(csf_basis(self._space).determinants, self._space.n_active)
 
+    def in_symmetry(self, multiplicity: int, irrep: str) -> Window | None:
+        """Return the same window for other states, if it has any. The integrals are shared."""
+        other = Window(self._hamiltonian, self._canonical, self._roots)
+        other._complete = replace(self._complete, multiplicity=multiplicity, irrep=irrep)
+        other._integrals, other._nearby = self._integrals, self._nearby
+        has_spin = multiplicity in self._complete.multiplicities
+        return (
+            other
+            if has_spin and other._space.configurations and csf_basis(other._space).size
+            else None
+        )
+
     def roots(self) -> tuple[Array, list[Wavefunction]]:
-        """Return every root, with its energy above the lowest."""
+        """Return every root, with its energy above that of the window's core."""
         basis = csf_basis(self._space)
         matrix = basis.project(basis.project(self._determinants.hamiltonian(*self._integrals)).T)
         energies, vectors = np.linalg.eigh(matrix)
-        return energies - energies[0], [
-            Wavefunction(self._space, self._orbitals, c) for c in vectors.T
-        ]
+        return energies, [Wavefunction(self._space, self._orbitals, c) for c in vectors.T]
 
     def active_density(self, root: Wavefunction) -> Array:
         return self._determinants.density(csf_basis(self._space).expand(root.ci))

@@ -14,6 +14,7 @@ import numpy as np
 
 from saddlewalk.analysis.evidence import Evidence
 from saddlewalk.analysis.known_states import Place, Surveyed
+from saddlewalk.analysis.named import Wanted
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
@@ -93,22 +94,42 @@ def read_wavefunction(tree: Tree) -> Wavefunction:
 
 def survey_tree(states: list[Surveyed]) -> Tree:
     """Lay out a survey."""
-    listed = (vars(s) | {"wavefunction": wavefunction_tree(s.wavefunction)} for s in states)
+
+    def laid_out(value: Any) -> Any:
+        return wavefunction_tree(value) if isinstance(value, Wavefunction) else value
+
+    listed = ({name: laid_out(value) for name, value in vars(s).items()} for s in states)
     return {"states": {str(number): state for number, state in enumerate(listed)}}
 
 
 def read_survey(tree: Tree) -> list[Surveyed]:
     """Undo ``survey_tree``."""
-    return [
-        Surveyed(
-            **state
-            | {
-                "wavefunction": read_wavefunction(state["wavefunction"]),
-                "place": Place(state["place"]),
-            }
-        )
-        for state in tree["states"].values()
-    ]
+
+    def read(state: Tree) -> Surveyed:
+        parts: Tree = {k: read_wavefunction(v) for k, v in state.items() if isinstance(v, dict)}
+        parts["place"] = Place(state["place"])
+        return Surveyed(**state | parts)
+
+    return [read(state) for state in tree["states"].values()]
+
+
+def wanted_tree(wanted: Wanted) -> Tree:
+    """Lay out what a named state should be like."""
+    ground = [wanted.ground] if wanted.ground else []
+    parts = {"likeness": wanted.likeness, "starts": wanted.starts, "ground": ground}
+    return {
+        name: {str(k): wavefunction_tree(state) for k, state in enumerate(states)}
+        for name, states in parts.items()
+    }
+
+
+def read_wanted(tree: Tree) -> Wanted:
+    """Undo ``wanted_tree``."""
+    likeness, starts, ground = (
+        [read_wavefunction(state) for state in tree[name].values()]
+        for name in ("likeness", "starts", "ground")
+    )
+    return Wanted(likeness, starts, ground[0] if ground else None)
 
 
 def read_evidence(tree: Tree) -> Evidence:

@@ -12,10 +12,11 @@ from scipy.linalg import null_space, polar
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule, centred
-from saddlewalk.hamiltonian.operator import System, build_hamiltonian
+from saddlewalk.hamiltonian.operator import System, build_hamiltonian, one_particle_basis
+from saddlewalk.spaces.rotations import OrbitalLayout
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.wavefunction import overlap
+from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
 # Half turns about the axes keep the name of every irrep, so two frames may differ by one.
 _HALF_TURNS = np.array([[1, 1, 1], [1, -1, -1], [-1, 1, -1], [-1, -1, 1]])
@@ -45,9 +46,21 @@ def carried(point: McscfPoint, surface: McscfSurface) -> McscfPoint:
     The orbitals move with their atoms and are orthonormalized within each species: first the
     core, then the active and then the virtual ones, each set as little as may be (Löwdin).
     """
-    old, new, space = point.surface, surface.hamiltonian, surface.space
-    orbitals = _basis_map(old.hamiltonian.system, new.system, new.mol) @ point.frame.orbitals
-    shells = old.layout.by_species(orbitals)
+    old = point.surface
+    return _carried(old.hamiltonian.system, old.layout, point.wavefunction, surface)
+
+
+def carried_from(system: System, state: Wavefunction, surface: McscfSurface) -> McscfPoint:
+    """Do as ``carried`` for a wavefunction whose own integrals are not at hand."""
+    counts = {name: shells.shape[2] for name, shells in one_particle_basis(system)[2].items()}
+    return _carried(system, OrbitalLayout(state.space, counts), state, surface)
+
+
+def _carried(
+    system: System, layout: OrbitalLayout, state: Wavefunction, surface: McscfSurface
+) -> McscfPoint:
+    new, space = surface.hamiltonian, surface.space
+    shells = layout.by_species(_basis_map(system, new.system, new.mol) @ state.orbitals)
     core, occupied = dict(space.core), space.occupied_counts
     result = dict(new.basis)
     for name in shells.keys() & new.basis.keys():
@@ -55,7 +68,7 @@ def carried(point: McscfPoint, surface: McscfSurface) -> McscfPoint:
         coefficients = new.basis[name][0].T @ new.overlap @ shells[name][0]
         sets = np.split(coefficients, [core.get(name, 0), occupied.get(name, 0)], axis=1)
         result[name] = new.basis[name] @ orthonormal_in_turn(sets)
-    return McscfPoint(surface.frame(result), point.ci)
+    return McscfPoint(surface.frame(result), state.ci)
 
 
 def orthonormal_in_turn(sets: list[Array]) -> Array:

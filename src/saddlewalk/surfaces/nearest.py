@@ -8,13 +8,14 @@ from scipy.sparse.csgraph import connected_components
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, eigenorbitals, expectation_values
 from saddlewalk.surfaces.frame import McscfSurface
-from saddlewalk.surfaces.wavefunction import Wavefunction
+from saddlewalk.surfaces.wavefunction import Wavefunction, projection
 
 # Natural orbitals that are empty, or full, keep the roles that they had. This is the share of
 # those roles in the density: enough to outweigh correlation, too little to outweigh an excitation.
 _ROLE_SHARE = 0.05
 _ENERGY_SHARE = 1e-4  # per hartree: orders the empty orbitals that had no role
 _CONNECTED = 0.1  # overlap with the image of another orbital, within one degenerate shell
+_WEAK = 0.15  # electrons; an orbital with fewer only correlates the others
 _ESSENTIAL = 0.1  # electrons or holes per orbital, in a shell that the active space must have
 
 
@@ -26,10 +27,24 @@ def density_matrix(wavefunction: Wavefunction, active_density: Array | None = No
     return 2 * core @ core.T + active @ active_density @ active.T
 
 
-def with_roles(density: Array, former: Wavefunction) -> Array:
+def with_roles(density: Array, former: Wavefunction, share: float = _ROLE_SHARE) -> Array:
     """Bias a density matrix towards the core and the active orbitals of a former wavefunction."""
     roles = density_matrix(former, np.eye(former.space.n_active))
-    return (1 - _ROLE_SHARE) * density + _ROLE_SHARE * roles
+    return (1 - share) * density + share * roles
+
+
+def essential_density(wavefunction: Wavefunction) -> Array:
+    """Return the density matrix without the nearly empty natural orbitals."""
+    occupations, turn = np.linalg.eigh(wavefunction.active_density())
+    return density_matrix(wavefunction, turn * (occupations * (occupations > _WEAK)) @ turn.T)
+
+
+def in_natural_orbitals(
+    surface: McscfSurface, state: Wavefunction, density: Array
+) -> tuple[Array, Array]:
+    """Return the natural orbitals of a density, and the projection of a state on their CSFs."""
+    orbitals = surface.layout.arrange(natural_orbitals_of(surface, density))
+    return orbitals, projection(state, surface.space, orbitals, surface.hamiltonian.overlap)
 
 
 def natural_orbitals_of(surface: McscfSurface, density: Array) -> SpeciesOrbitals:

@@ -44,7 +44,16 @@ def gather(results: Results, settings: FigureSettings, scale: EnergyScale) -> pd
     )
     optional = [name for name in ("branch", "method", "event") if name in table]
     table = table[
-        [*results.scan, "series", *TARGET, "identity", "verdict", *optional, "energy_hartree"]
+        [
+            *results.scan,
+            "series",
+            *TARGET,
+            "state",
+            "identity",
+            "verdict",
+            *optional,
+            "energy_hartree",
+        ]
     ]
     return scale.add_to(within_scan_range(table, settings))
 

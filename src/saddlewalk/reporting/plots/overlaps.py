@@ -22,9 +22,10 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         return None
     worst = pairs.loc[pairs["overlap"].idxmax(), results.scan].to_dict()
     data = select(pairs, worst)
+    named = {term[:3]: term for term in results.terms}
     values: dict[tuple[Term, Term], float] = {}
     for row in data.itertuples():
-        a, b = (Term(row.multiplicity, row.irrep, root) for root in (row.root_a, row.root_b))
+        a, b = (named[row.multiplicity, row.irrep, root] for root in (row.root_a, row.root_b))
         values |= {(a, a): 1.0, (b, b): 1.0, (a, b): row.overlap, (b, a): row.overlap}
     terms = [term for term in results.terms if (term, term) in values]
     matrix = np.array([[values.get((a, b), np.nan) for b in terms] for a in terms])
@@ -53,7 +54,9 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
 def _chosen_pairs(results: Results) -> pd.DataFrame:
     """Return the overlap of every two targets of one symmetry, through their solutions' names."""
     block = [*results.scan, *SYMMETRY]
-    chosen = results.states.loc[results.states["solution"] != "", [*block, "root", "solution"]]
+    chosen = results.states.loc[
+        results.states["solution"] != "", [*block, "root", "state", "solution"]
+    ]
     pairs = chosen.merge(chosen, on=block, suffixes=("_a", "_b"))
     pairs = pairs[pairs["root_a"] < pairs["root_b"]]
     keys = [*block, "solution_a", "solution_b"]
@@ -61,4 +64,6 @@ def _chosen_pairs(results: Results) -> pd.DataFrame:
     swapped = known.rename(columns={"solution_a": "solution_b", "solution_b": "solution_a"})
     pairs = pairs.merge(pd.concat([known, swapped]).drop_duplicates(keys), on=keys, how="left")
     pairs["overlap"] = pairs["overlap"].abs().mask(pairs["solution_a"] == pairs["solution_b"], 1.0)
-    return pairs[[*block, "root_a", "root_b", "overlap"]].dropna(subset="overlap")
+    return pairs[[*block, "root_a", "state_a", "root_b", "state_b", "overlap"]].dropna(
+        subset="overlap"
+    )

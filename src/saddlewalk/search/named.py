@@ -1,0 +1,43 @@
+"""Searching on for a named state, if its planned runs leave any doubt."""
+
+from __future__ import annotations
+
+from saddlewalk.analysis.doubts import Identity
+from saddlewalk.analysis.named import CLEAR_WEIGHT
+from saddlewalk.analysis.named_selection import select_named
+from saddlewalk.search.pooling import Collector
+from saddlewalk.search.request import Named
+from saddlewalk.search.runs import LIKE_START, Run
+from saddlewalk.search.targets import NEWTON
+
+
+def pursue_named(collector: Collector, named: Named) -> None:
+    """Add the planned runs to the pool, and those from further starts until the state is clear."""
+    runner, root = collector.runner, named.root
+    runs = [run for optimizer in named.optimizers for run in runner.runs(root, optimizer)]
+    states = [runner.finished(run) for run in runs]
+    for run, state in zip(runs, states, strict=True):
+        collector.add_run(run, state)
+    if not any(states):
+        return  # every job failed
+    for number in range(2, len(collector.pool.wanted[root].starts) + 1):
+        if _weight(collector, root) > CLEAR_WEIGHT:
+            return
+        for optimizer in named.optimizers:
+            runs.append(Run(root, optimizer, f"{LIKE_START}{number}"))
+            collector.run(runs[-1])
+    if not _weight(collector, root):
+        # Unlike the others, this run does not give up, so it shows what the state turns into.
+        runs.append(Run(root, NEWTON, f"{LIKE_START}1"))
+        collector.run(runs[-1])
+        if not any(root in solution.sought for solution in collector.pool.solutions):
+            collector.keep_attempt(runs)
+
+
+def _weight(collector: Collector, root: int) -> float:
+    """Return the weight of the best solution so far, or 0 if there is none."""
+    pool, tolerance = collector.pool, collector.runner.convergence.gradient_norm
+    choice = select_named([pool], tolerance)[0].get(root)
+    if not choice or choice.identity == Identity.MISSING:
+        return 0.0
+    return pool.wanted[root].weight(choice.solution.wavefunction, pool.basis_overlap)
