@@ -42,6 +42,7 @@ papers: $(READY)
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py
+	$(BIN)/python benchmarks/speed.py threads
 	$(BIN)/python benchmarks/speed.py large
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/success.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/identity.py

@@ -1,7 +1,11 @@
 """Our speed against PySCF's, from the same SCF orbitals to the same gradient norm.
 
 Each measurement has its own process and one thread. The SCF is not timed, and both programs
-inherit its integrals. With `large`, the two big cases run instead, on two threads and alone.
+inherit its integrals. Both run on the same BLAS kernels.
+
+    python benchmarks/speed.py [CASE ...]           # a case is named by the start of its name
+    python benchmarks/speed.py threads [CASE ...]   # ours on two cores against one
+    python benchmarks/speed.py large [CASE ...]     # the cases that test our limits, on two cores
 """
 
 from __future__ import annotations
@@ -9,30 +13,34 @@ from __future__ import annotations
 import json
 import os
 import resource
+import signal
 import statistics
 import subprocess
 import sys
 import time
 from typing import Any
 
+import kernels
 from markdown_table import print_table
-from speed_cases import CASES, LARGE_CASES, Case
+from speed_cases import CASES, LARGE_CASES, URACIL, Case
 
 from saddlewalk import characterize, optimize
 
 GRADIENT = 1e-5
 AGREEMENT = 1e-7  # hartree
 PEERS = ("CASSCF", "CASSCF.newton()")
+ALL = CASES | URACIL | LARGE_CASES
 
 
 def measure_ours(case: Case) -> dict[str, Any]:
     """Time `optimize`, then `characterize`."""
     casscf = case.casscf(case.mean_field())
-    start = time.perf_counter()
+    wall, start = time.perf_counter(), time.process_time()
     state = optimize(casscf, case.root, gradient_norm=GRADIENT)
-    middle = time.perf_counter()
+    times = {"seconds": time.process_time() - start, "wall": time.perf_counter() - wall}
     report = characterize(state, case.root, gradient_norm=GRADIENT)
-    times = {"seconds": middle - start, "characterize": time.perf_counter() - middle}
+    times["characterize"] = time.process_time() - start - times["seconds"]
+    times["characterize wall"] = time.perf_counter() - wall - times["wall"]
     return (
         times
         | {"energy": state.energy, "converged": state.converged, "verdict": report.verdict}
@@ -40,64 +48,73 @@ def measure_ours(case: Case) -> dict[str, Any]:
     )
 
 
-def measure_peer(case: Case, name: str) -> dict[str, Any]:
-    """Time PySCF. An excited root needs a spin penalty, or a triplet would take its place."""
+def measure_peer(case: Case, name: str, patience: float) -> dict[str, Any]:
+    """Time PySCF. An excited root needs a spin penalty, or a triplet would take its place.
+
+    Args:
+        patience: CPU seconds after which the process is ended.
+    """
     casscf = case.casscf(case.mean_field())
     if name != "CASSCF":
         casscf = casscf.newton()
     if case.root > 1:
         casscf.fix_spin_(ss=0).state_specific_(case.root - 1)
     casscf.conv_tol, casscf.conv_tol_grad, casscf.max_cycle_macro = 1e-8, GRADIENT, 40
-    start = time.perf_counter()
+    start = time.process_time()
+    signal.setitimer(signal.ITIMER_PROF, patience)
     casscf.kernel()
+    signal.setitimer(signal.ITIMER_PROF, 0)
     return {
-        "seconds": time.perf_counter() - start,
+        "seconds": time.process_time() - start,
         "energy": casscf.e_tot,
         "converged": bool(casscf.converged),
     }
 
 
 def in_own_process(
-    case: str, program: str, threads: int = 1, timeout: float | None = None
+    case: str, program: str, threads: int = 1, patience: float = 3600
 ) -> dict[str, Any] | None:
-    """Return a measurement, or None if it failed or ran out of time."""
-    command = [sys.executable, __file__, "measure", case, program]
-    environment = os.environ | dict.fromkeys(
-        ("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads)
-    )
-    try:
-        done = subprocess.run(
-            command, env=environment, capture_output=True, timeout=timeout, check=program == "ours"
-        )
-    except subprocess.TimeoutExpired:
-        return None
+    """Return a measurement, or None if PySCF failed or ran out of time."""
+    command = [sys.executable, __file__, "measure", case, program, str(patience)]
+    environment = os.environ | kernels.common()
+    environment |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
+    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=program == "ours")
     return json.loads(done.stdout.splitlines()[-1]) if done.returncode == 0 else None
 
 
-def compare() -> None:
+def chosen(words: list[str], default: dict[str, Case]) -> list[str]:
+    """Return the cases whose names start with one of the words."""
+    for word in words:
+        if not any(name.startswith(word) for name in ALL):
+            sys.exit(f"No case is called '{word}'. The cases are: {'; '.join(ALL)}.")
+    return [name for name in ALL if name.startswith(tuple(words))] or list(default)
+
+
+def compare(names: list[str]) -> None:
     """Print the table of ratios; fail if the energies differ."""
-    rows, ratios = [], []
-    for name, case in CASES.items():
+    rows, ratios = [], {}
+    for name in names:
         ours, peers = in_own_process(name, "ours"), {}
         for peer in PEERS:
             # A second peer only matters if it beats the first.
-            patience = 20 + min((m["seconds"] for m in peers.values()), default=3600)
-            found = in_own_process(name, peer, timeout=patience)
+            patience = min((m["seconds"] for m in peers.values()), default=3600)
+            found = in_own_process(name, peer, patience=patience)
             if found and abs(found["energy"] - ours["energy"]) < AGREEMENT:
                 peers[peer] = found
-        if not (peers and ours["converged"] and abs(ours["energy"] - case.energy) < AGREEMENT):
+        reference = ALL[name].energy or ours["energy"]
+        if not (peers and ours["converged"] and abs(ours["energy"] - reference) < AGREEMENT):
             sys.exit(
                 f"{name}: our energy {ours['energy']:.9f} is not PySCF's, or not the reference."
             )
         peer, best = min(peers.items(), key=lambda item: item[1]["seconds"])
-        ratios.append(best["seconds"] / ours["seconds"])
+        ratios[name] = best["seconds"] / ours["seconds"]
         rows.append(
             [
                 name,
                 f"{ours['seconds']:.2f}",
                 f"{best['seconds']:.1f}{'' if best['converged'] else '*'}",
                 peer,
-                f"{ratios[-1]:.1f}",
+                f"{ratios[name]:.1f}",
                 f"{ours['characterize'] / ours['seconds']:.2f}",
                 f"{ours['megabytes']} / {best['megabytes']}",
                 ours["transformations"],
@@ -118,17 +135,34 @@ def compare() -> None:
         ],
         rows,
     )
-    print(f"Geometric mean of the speed-ups: {statistics.geometric_mean(ratios):.1f}")
+    for program, measured in (("saddlewalk", ours), ("PySCF", best)):
+        print(f"BLAS kernels of {program}: {kernels.described(measured['kernels'])}.")
+    if set(CASES) <= set(ratios):
+        mean = statistics.geometric_mean(ratios[name] for name in CASES)
+        print(f"Geometric mean of the speed-ups with symmetry: {mean:.1f}")
     if any("*" in row[2] for row in rows):
         print("* PySCF reached the energy, but did not call itself converged.")
 
 
-def large() -> None:
+def two_cores(names: list[str]) -> None:
+    """Print wall times of `optimize` on one thread and on two. The machine must be idle."""
+    rows = []
+    for name in names:
+        one, two = (in_own_process(name, "ours", threads) for threads in (1, 2))
+        if abs(one["energy"] - two["energy"]) > AGREEMENT:
+            sys.exit(f"{name}: the energy depends on the number of threads.")
+        rows.append(
+            [name, *(f"{t:.2f}" for t in (one["wall"], two["wall"], one["wall"] / two["wall"]))]
+        )
+    print_table(["Case", "One core / s", "Two cores / s", "Speed-up"], rows)
+
+
+def large(names: list[str]) -> None:
     """Print time and memory of the cases that test our limits."""
     rows = []
-    for name in LARGE_CASES:
+    for name in names:
         ours = in_own_process(name, "ours", threads=2)
-        times = f"{ours['seconds']:.0f}", f"{ours['characterize']:.0f}"
+        times = f"{ours['wall']:.0f}", f"{ours['characterize wall']:.0f}"
         rows.append([name, f"{ours['energy']:.8f}", ours["verdict"], *times, ours["megabytes"]])
     print_table(
         ["Case", "Energy / Eh", "Verdict", "Optimize / s", "Characterize / s", "Peak MB"], rows
@@ -137,12 +171,16 @@ def large() -> None:
 
 if __name__ == "__main__":
     match sys.argv[1:]:
-        case ["measure", name, program]:
-            chosen = (CASES | LARGE_CASES)[name]
-            result = measure_ours(chosen) if program == "ours" else measure_peer(chosen, program)
+        case ["measure", name, program, patience]:
+            if program == "ours":
+                result = measure_ours(ALL[name])
+            else:
+                result = measure_peer(ALL[name], program, float(patience))
             peak = resource.getrusage(resource.RUSAGE_SELF).ru_maxrss // 1024
-            print(json.dumps(result | {"megabytes": peak}))
-        case ["large"]:
-            large()
-        case _:
-            compare()
+            print(json.dumps(result | {"megabytes": peak, "kernels": kernels.in_use()}))
+        case ["large", *words]:
+            large(chosen(words, LARGE_CASES))
+        case ["threads", *words]:
+            two_cores(chosen(words, URACIL))
+        case words:
+            compare(chosen(words, CASES | URACIL))

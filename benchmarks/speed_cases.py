@@ -3,13 +3,20 @@
 from __future__ import annotations
 
 from math import cos, pi, sin
+from pathlib import Path
 from typing import Any, NamedTuple
 
 from pyscf import gto, mcscf, scf
+from pyscf.mcscf import avas
+
+GEOMETRIES = Path(__file__).parent / "geometries"  # from QUEST; see the README there
 
 
 class Case(NamedTuple):
-    """A singlet of the symmetric irrep. ``energy`` is a reference value, if there is one."""
+    """A singlet of the symmetric irrep. ``energy`` is a reference value, if there is one.
+
+    With ``avas``, the active orbitals are those that resemble these atomic ones.
+    """
 
     atoms: Any
     basis: str
@@ -19,18 +26,30 @@ class Case(NamedTuple):
     root: int
     energy: float | None = None
     fitted: bool = False
+    avas: tuple[str, ...] = ()
 
     def mean_field(self) -> scf.hf.SCF:
-        mol = gto.M(atom=self.atoms, unit="bohr", basis=self.basis, symmetry=self.group, verbose=0)
+        symmetry = self.group != "C1" and self.group
+        mol = gto.M(atom=self.atoms, unit="bohr", basis=self.basis, symmetry=symmetry, verbose=0)
         solver = scf.RHF(mol).density_fit() if self.fitted else scf.RHF(mol)
         return solver.run(conv_tol=1e-10, chkfile=None)
 
     def casscf(self, field: scf.hf.SCF) -> mcscf.mc1step.CASSCF:
         electrons = field.mol.nelectron - 2 * sum(self.core.values())
         casscf = mcscf.CASSCF(field, sum(self.active.values()), electrons)
-        casscf.fcisolver.wfnsym, casscf.chkfile = field.mol.irrep_name[0], None
-        casscf.mo_coeff = casscf.sort_mo_by_irrep(self.active, self.core)
+        casscf.chkfile = None
+        if self.avas:
+            *sizes, casscf.mo_coeff = avas.avas(field, list(self.avas))
+            assert sizes == [casscf.ncas, electrons]
+        elif field.mol.symmetry:
+            casscf.fcisolver.wfnsym = field.mol.irrep_name[0]
+            casscf.mo_coeff = casscf.sort_mo_by_irrep(self.active, self.core)
         return casscf
+
+
+def from_xyz(name: str) -> list[tuple[str, list[float]]]:
+    """Return the atoms of one of ``GEOMETRIES``, in bohr."""
+    return gto.format_atom(gto.fromfile(str(GEOMETRIES / f"{name}.xyz")), unit="angstrom")
 
 
 def _ring(symbol: str, radius: float) -> list[tuple[str, tuple[float, float, float]]]:
@@ -93,6 +112,20 @@ CASES = {
     "N2, 10 in 12": Case(
         N2, "cc-pvdz", "D2h", _N2_CORE, dict.fromkeys(("Ag", "B1u", *_PI), 2), 1, -109.138480814
     ),
+}
+
+# No symmetry, density fitting, and the π space.
+URACIL = {
+    "uracil, 10 in 8": Case(
+        from_xyz("uracil"),
+        "aug-cc-pvdz",
+        "C1",
+        {"A": 24},
+        {"A": 8},
+        1,
+        fitted=True,
+        avas=("C 2pz", "N 2pz", "O 2pz"),
+    )
 }
 
 LARGE_CASES = {

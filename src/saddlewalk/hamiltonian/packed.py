@@ -15,6 +15,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.threads import in_shares
 
 _BATCH = 2**17  # numbers unpacked at once; more would fall out of the cache
+_SUMMED_BATCH = 2**20  # where a batch is summed over, longer products gain more than that loses
 
 
 def pair_count(functions: int) -> int:
@@ -30,9 +31,9 @@ def unpacked(packed: Array) -> Array:
     return lib.unpack_tril(packed)
 
 
-def cached_batches(count: int, numbers: int) -> list[slice]:
+def cached_batches(count: int, numbers: int, most: int = _BATCH) -> list[slice]:
     """Cut ``count`` items of so many numbers each into groups that fit the cache."""
-    length = max(1, _BATCH // max(numbers, 1))
+    length = max(1, most // max(numbers, 1))
     return [slice(start, start + length) for start in range(0, count, length)]
 
 
@@ -59,7 +60,8 @@ def summed_over(packed: Array, part: Callable[[slice, Array], Array]) -> Array:
             total += part(rows, squares)
         return total
 
-    return np.asarray(sum(in_shares(share, cached_batches(len(packed), 2 * packed.shape[1]))))
+    batches = cached_batches(len(packed), 2 * packed.shape[1], _SUMMED_BATCH)
+    return np.asarray(sum(in_shares(share, batches)))
 
 
 def half_transformed(packed: Array, left: Array) -> Array:
