@@ -63,19 +63,24 @@ def measure(points: int, *arguments: str, workflow: bool = True) -> Cost:
         Path(folder, "scan.yaml").write_text(campaign(points))
         words = ["-m", "saddlewalk", "run", "scan.yaml", "--cores", "1", *arguments]
         words = words if workflow else ["-c", ONE_PROCESS, "scan.yaml", "results"]
-        wall, cpu, peak = time.perf_counter(), children_cpu(), 0
-        environment = os.environ | {"OMP_NUM_THREADS": "1"}
-        process = subprocess.Popen(
-            [sys.executable, *words], cwd=folder, env=environment, stdout=subprocess.DEVNULL
-        )
-        while process.poll() is None:
-            with suppress(psutil.Error):
-                family = psutil.Process(process.pid), *psutil.Process(process.pid).children(True)
-                peak = max(peak, sum(member.memory_full_info().pss for member in family))
-            time.sleep(0.2)
-        if process.returncode:
-            raise SystemExit(f"The scan of {points} points failed.")
-        return Cost(time.perf_counter() - wall, children_cpu() - cpu, peak / 2**20)
+        return cost_of(words, Path(folder))
+
+
+def cost_of(words: list[str], folder: Path) -> Cost:
+    """Run Python with these arguments in a folder."""
+    wall, cpu, peak = time.perf_counter(), children_cpu(), 0
+    environment = os.environ | {"OMP_NUM_THREADS": "1"}
+    process = subprocess.Popen(
+        [sys.executable, *words], cwd=folder, env=environment, stdout=subprocess.DEVNULL
+    )
+    while process.poll() is None:
+        with suppress(psutil.Error):
+            family = psutil.Process(process.pid), *psutil.Process(process.pid).children(True)
+            peak = max(peak, sum(member.memory_full_info().pss for member in family))
+        time.sleep(0.2)
+    if process.returncode:
+        raise SystemExit(f"This failed: python {' '.join(words)}")
+    return Cost(time.perf_counter() - wall, children_cpu() - cpu, peak / 2**20)
 
 
 def children_cpu() -> float:

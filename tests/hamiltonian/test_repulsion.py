@@ -6,11 +6,12 @@ from functools import partial
 import numpy as np
 import pytest
 from cases import H2O, campaign, diatomic, random_point, run_tables, surface_of
-from pyscf import ao2mo, df, gto, mcscf, scf
+from pyscf import ao2mo, df, gto, mcscf, mp, scf
 from threadpoolctl import threadpool_limits
 
 import saddlewalk
 from saddlewalk.hamiltonian import slabs
+from saddlewalk.hamiltonian.fitted_mp2 import mp2_density
 from saddlewalk.hamiltonian.repulsion import DirectRepulsion
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 
@@ -84,3 +85,24 @@ def test_a_campaign_with_density_fitting_equals_pyscfs(tmp_path):
     theirs = mcscf.CASSCF(scf.RHF(mol).density_fit(df.make_auxbasis(mol)).run(), 2, 2)
     theirs.kernel(saddlewalk.load(tmp_path / state.checkpoint).to_pyscf().mo_coeff)
     assert state.energy_hartree == pytest.approx(theirs.e_tot, abs=1e-8)
+
+
+@pytest.mark.parametrize("spin", [0, 2])
+def test_the_fitted_mp2_density_against_spin_orbitals(spin):
+    mol = gto.M(atom=H2O, unit="bohr", basis="6-31g", spin=spin, verbose=0)
+    field = scf.RHF(mol).density_fit().run()
+    ours = mp2_density(field.with_df._cderi, field.mo_coeff, field.mo_energy, field.mo_occ)
+
+    spatial = ao2mo.restore(1, field.with_df.ao2mo(field.mo_coeff), mol.nao)
+    both = np.kron(np.multiply.outer(np.eye(2), np.eye(2)), spatial)
+    held, energies = np.append(field.mo_occ > 0, field.mo_occ > 1), np.tile(field.mo_energy, 2)
+    pairs, gaps = both[np.ix_(held, ~held, held, ~held)], energies[held, None] - energies[~held]
+    with np.errstate(invalid="ignore"):  # 0/0 where two open shells only swap their spins
+        t = np.nan_to_num((pairs - pairs.swapaxes(1, 3)) / np.add.outer(gaps, gaps), 0, 0, 0, 0)
+    density = np.diag(1.0 * held)
+    density[np.ix_(held, held)] -= np.einsum("iakb,jakb->ij", t, t) / 2
+    density[np.ix_(~held, ~held)] += np.einsum("iajc,ibjc->ab", t, t) / 2
+    expected = np.einsum("spsq->pq", density.reshape(2, mol.nao, 2, mol.nao))
+    np.testing.assert_allclose(ours, expected, atol=1e-9)
+    if not spin:  # for open shells, PySCF adds singles
+        np.testing.assert_allclose(ours, mp.MP2(field).run().make_rdm1(), atol=1e-9)

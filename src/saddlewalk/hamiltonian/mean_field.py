@@ -17,6 +17,7 @@ from saddlewalk.hamiltonian.atomic_shells import (
     neighbouring_configurations,
     occupations_of,
 )
+from saddlewalk.hamiltonian.fitted_mp2 import mp2_density
 from saddlewalk.hamiltonian.fitted_scf import Fitting
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian
@@ -27,7 +28,7 @@ from saddlewalk.hamiltonian.orbitals import (
     expectation_values,
 )
 from saddlewalk.hamiltonian.relativity import X2C
-from saddlewalk.hamiltonian.repulsion import StoredRepulsion
+from saddlewalk.hamiltonian.repulsion import FittedRepulsion, StoredRepulsion
 
 _SCF_CYCLES = 80
 _EMPTY = 0.1  # a shell below this occupation per orbital is virtual; one electron in f has 1/7
@@ -236,15 +237,22 @@ def mp2_natural_orbitals(hamiltonian: Hamiltonian, field: MeanField) -> SpeciesO
     amplitudes = ((field.occupations > 0).sum() * (field.occupations < 2).sum()) ** 2
     if (field.occupations % 1).any() or amplitudes > _MOST_AMPLITUDES:  # an average has no MP2
         return improved_virtuals(hamiltonian, field)
+    with np.errstate(all="ignore"):
+        density = _mp2_density(hamiltonian, field)
+    if not np.isfinite(density).all():  # the gap has closed
+        return scf_orbitals(hamiltonian, field)
+    projected = hamiltonian.overlap @ field.coefficients
+    return eigenorbitals(hamiltonian.basis, -projected @ density @ projected.T)
+
+
+def _mp2_density(hamiltonian: Hamiltonian, field: MeanField) -> Array:
+    if isinstance(repulsion := hamiltonian.repulsion, FittedRepulsion):
+        orbitals = field.coefficients, field.orbital_energies, field.occupations
+        return mp2_density(repulsion.values, *orbitals)
     solver = pyscf_solver(with_spin(hamiltonian, field.multiplicity))
     solver.mo_coeff, solver.mo_occ = field.coefficients, field.occupations
     solver.mo_energy, solver.e_tot, solver.converged = field.orbital_energies, field.energy, True
     if field.multiplicity > 1:
         solver = solver.to_uhf()
-    with np.errstate(all="ignore"):
-        density = np.array(mp.MP2(solver).run().make_rdm1())
-    if not np.isfinite(density).all():  # the gap has closed
-        return scf_orbitals(hamiltonian, field)
-    projected = hamiltonian.overlap @ field.coefficients
-    total = density.sum(axis=0) if density.ndim == 3 else density
-    return eigenorbitals(hamiltonian.basis, -projected @ total @ projected.T)
+    density = np.array(mp.MP2(solver).run().make_rdm1())
+    return density.sum(axis=0) if density.ndim == 3 else density

@@ -67,11 +67,11 @@ def summed_over(packed: Array, part: Callable[[slice, Array], Array]) -> Array:
 def half_transformed(packed: Array, left: Array) -> Array:
     """Return leftᵀ M."""
     functions, columns = left.shape
-    result = np.empty((len(packed), columns, functions))
+    rows_of_left, result = left.T.copy(), np.empty((len(packed), columns, functions))
 
     def share(batches: list[slice]) -> None:
         for rows, squares in _squares(packed, batches):
-            np.matmul(left.T, squares, out=result[rows])
+            np.matmul(rows_of_left, squares, out=result[rows])
 
     in_shares(share, cached_batches(len(packed), functions**2))
     return result
@@ -92,14 +92,19 @@ def transformed(packed: Array, left: Array, right: Array) -> Array:
 
 
 def summed_products(halves: Array, weights: Array) -> Array:
-    """Return Σ_L H_Lᵀ W H_L, for matrices H_L of shape (orbitals, functions)."""
+    """Return Σ_L H_Lᵀ W H_L, for matrices H_L of shape (orbitals, functions) and a density W."""
     count, orbitals, functions = halves.shape
+    occupations, vectors = np.linalg.eigh(weights)
+    roots = (vectors * np.sqrt(abs(occupations))).T
+    parts = [(sign, roots[occupations * sign > 0]) for sign in (+1, -1)]
 
     def share(batches: list[slice]) -> Array:
         total = np.zeros((functions, functions))
         for rows in batches:
-            weighted = (weights @ halves[rows]).reshape(-1, functions)
-            total += halves[rows].reshape(-1, functions).T @ weighted
+            for sign, root in (part for part in parts if len(part[1])):
+                weighted = (root @ halves[rows]).reshape(-1, functions)
+                total += sign * (weighted.T @ weighted)  # half the cost of two different factors
         return total
 
-    return np.asarray(sum(in_shares(share, cached_batches(count, orbitals * functions))))
+    batches = cached_batches(count, orbitals * functions, _SUMMED_BATCH)
+    return np.asarray(sum(in_shares(share, batches)))
