@@ -151,3 +151,14 @@ def test_no_checkpoint_of_an_unfinished_walk_calls_itself_converged(tmp_path):
     files = [tmp_path / n for n in calculations(tmp_path) if "-solution-" in n or "-root" in n]
     assert len(files) > 4
     assert not any(saddlewalk.load(file).converged for file in files)
+
+
+def test_the_evidence_that_optimize_hands_on_is_that_of_its_state(tmp_path):
+    state = saddlewalk.optimize(casscf(diatomic("Li", "H", 3.0), "6-31g", 2, 2), root=2)
+    assert "evidence" in state.notes
+    state.save(tmp_path / "state.h5")
+    kept, anew = (
+        saddlewalk.characterize(s, 2) for s in (state, saddlewalk.load(tmp_path / "state.h5"))
+    )
+    assert (kept.verdict, kept.index_real) == (anew.verdict, anew.index_real)
+    assert kept.excitation_energies == pytest.approx(anew.excitation_energies, abs=1e-7)

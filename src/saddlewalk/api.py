@@ -10,7 +10,7 @@ from pathlib import Path
 import numpy as np
 from pyscf import gto
 
-from saddlewalk.analysis.evidence import examine
+from saddlewalk.analysis.evidence import Evidence, examine
 from saddlewalk.analysis.response import ComplexArray
 from saddlewalk.analysis.verdict import judge
 from saddlewalk.arrays import Array
@@ -35,6 +35,7 @@ from saddlewalk.search.targets import FOR_NAMED_STATES, from_root_one, may_be_th
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
 from saddlewalk.storage.checkpoint import Tree
+from saddlewalk.storage.records import read_evidence
 from saddlewalk.storage.state import State, load_state
 from saddlewalk.surfaces import wavefunction as wavefunctions
 from saddlewalk.surfaces.frame import McscfSurface
@@ -129,7 +130,7 @@ def characterize(
     norm = np.linalg.norm(point.gradient)
     if norm > gradient_norm and not isinstance(state, State) and state.converged:
         point = _polished(given)
-    evidence = examine(point)
+    evidence = _evidence_from_optimize(state) or examine(point)
     if evidence.zero_modes and Controls.polished_norm < evidence.gradient_norm <= gradient_norm:
         evidence = examine(_polished(point))  # they may be soft modes that the gradient blurs
     judgement = judge(evidence, root, gradient_norm)
@@ -228,6 +229,13 @@ def state_at(tracker: Tracker, step: Step, notes: Tree) -> State:
 def load(path: str | Path) -> State:
     """Read a state from a checkpoint, such as a table's ``checkpoint`` column names."""
     return load_state(path)
+
+
+def _evidence_from_optimize(state: State | Casscf) -> Evidence | None:
+    """Return what ``optimize`` has measured in this process. A loaded state is measured anew."""
+    if isinstance(state, State) and state.hamiltonian and {"run", "evidence"} <= state.notes.keys():
+        return read_evidence(state.notes["evidence"])
+    return None
 
 
 def _check_root(root: int, size: int) -> None:

@@ -17,8 +17,10 @@ def leading_configurations(state: Wavefunction) -> list[tuple[str, float]]:
     """
     space = state.space
     natural = space.complete and len(state.ci) > 1 and CompleteSpace.around(space).affordable
-    first, *rest = (_natural(state) if natural else state).configuration_weights()
-    return [first, *(c for c in rest if c[1] >= _LEAST_WEIGHT)][:_MOST_CONFIGURATIONS]
+    first, *rest = (_natural(state) if natural else state).configuration_weights(
+        _MOST_CONFIGURATIONS
+    )
+    return [first, *(c for c in rest if c[1] >= _LEAST_WEIGHT)]
 
 
 def _natural(state: Wavefunction) -> Wavefunction:

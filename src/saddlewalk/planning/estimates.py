@@ -12,6 +12,7 @@ from saddlewalk.hamiltonian.operator import MOST_STORED_FUNCTIONS, System
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.spaces.configurations import count_determinants
 from saddlewalk.spaces.definition import Space
+from saddlewalk.spaces.direct import is_large
 
 FULL_CI_MB = 2048  # the most that a reference curve may take
 _ITERATIONS = 15
@@ -48,8 +49,11 @@ def estimate_run(space: Space, functions: int, fitting_functions: int = 0) -> Es
     intermediates = determinants * active * (active + 1) // 2
     filled = 1 / len(OPERATOR_TABLE[point_group(space.group).abelian])  # not zero by symmetry
     iteration = 2.5e-3 + (3e-10 + 1e-8 * filled) * (integrals + transformed)
-    iteration += _PRODUCTS_PER_ITERATION * (2e-9 * (links + intermediates) + 2e-8 * active**4)
+    product, kernel = 2e-9 * (links + intermediates), 3 * links + 5 * intermediates
+    if is_large(space):  # the direct kernel keeps only the symmetric singles of a few points
+        product, kernel = 1e-8 * links, 3 * filled * intermediates
+    iteration += _PRODUCTS_PER_ITERATION * (product + 2e-8 * active**4)
     numbers = 2.5 * stored + (0.6 + 1.4 * filled) * transformed
-    numbers += 3 * links + 5 * intermediates + 200 * determinants
+    numbers += kernel + 200 * determinants
     state = 8 * (functions**2 + determinants) / 2**20 + _STATE_MB
     return Estimate(_ITERATIONS * iteration, _BASE_MB + int(8 * numbers / 2**20), state)

@@ -76,7 +76,7 @@ def _solution_rows(found: list[Judged], with_energies: bool) -> Rows:
 
 def _amplitudes(wavefunction: Wavefunction) -> list[Row]:
     """Give sizes only: signs follow the arbitrary phases of the orbitals."""
-    heaviest = wavefunction.configuration_weights()[:_MOST_CONFIGURATIONS]
+    heaviest = wavefunction.configuration_weights(_MOST_CONFIGURATIONS)
     return [{"configuration": name, "amplitude": weight**0.5} for name, weight in heaviest]
 
 

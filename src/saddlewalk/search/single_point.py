@@ -107,4 +107,7 @@ def _from_first_start(runner: Runner, root: int) -> State | None:
     collector = Collector(runner, upper_bounds={root: start.energy})
     collector.add_run(run, state)
     choice = collector.chosen(root).get(root)
-    return state if choice and choice.judgement.verdict == Verdict.PROPER else None
+    if not choice or choice.judgement.verdict != Verdict.PROPER:
+        return None
+    own = collector.outcomes[0][2]  # in a large space, its evidence costs more than the run
+    return replace(state, notes=state.notes | {"evidence": vars(own.evidence)}) if own else state

@@ -155,7 +155,9 @@ def _inside(frame: Frame, roots: int) -> Iterator[Surveyed]:
     found, _, levels = adapted_roots(frame.surface.hamiltonian, found, energies[wanted])
     for state, level in zip(found, levels, strict=True):
         energy = relaxed_energy(McscfPoint(frame, state.ci))
-        yield Surveyed(state, energy, Place.INSIDE, int(level), state.configuration_weights()[0][0])
+        yield Surveyed(
+            state, energy, Place.INSIDE, int(level), state.configuration_weights(1)[0][0]
+        )
 
 
 def _relaxation(point: McscfPoint) -> tuple[Array, float]:

@@ -10,13 +10,17 @@ from scipy import sparse
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.spaces.configurations import orbital_occupations
 from saddlewalk.spaces.definition import Space
+from saddlewalk.spaces.direct import DirectExcitations, is_large
 from saddlewalk.spaces.excitations import Excitations
 from saddlewalk.spaces.momentum import momentum_functions
-from saddlewalk.spaces.spin import Determinants, expand_in_determinants
+from saddlewalk.spaces.spin import Determinants, SpinExpansion
 
 
 class CsfBasis:
     """CSFs as a sparse map to determinants. CI vectors are rows.
+
+    Args:
+        direct: Whether to use the direct kernel; by default, if the space is large.
 
     Attributes:
         size: The number of CSFs, which may be zero.
@@ -24,8 +28,11 @@ class CsfBasis:
         configuration_of: For each CSF, its row of ``configurations``.
     """
 
-    def __init__(self, space: Space) -> None:
+    def __init__(self, space: Space, direct: bool | None = None) -> None:
         self.space = space
+        self.direct = is_large(space) if direct is None else direct
+        if self.direct and not space.complete:
+            raise ValueError("The direct kernel needs a complete space.")
         self._excited: dict[int, Array] = {}
         occupations = orbital_occupations(space)
         if not len(occupations):
@@ -36,28 +43,41 @@ class CsfBasis:
         self.configurations, classes = np.unique(
             occupations @ shell_of, axis=0, return_inverse=True
         )
-        self.determinants, expansion, owners = expand_in_determinants(
-            occupations, space.multiplicity
-        )
-        self.configuration_of: IntArray = classes[owners]
+        spins, functions = SpinExpansion(occupations, space.multiplicity), None
+        self.determinants = spins.determinants
+        self.configuration_of: IntArray = classes[spins.owners]
         if space.symmetry.momentum is not None:
             functions, self.configuration_of = momentum_functions(
-                space, self.determinants, expansion, self.configuration_of
+                space, occupations, classes, spins.owners
             )
-            expansion = expansion @ functions
-        self._expansion = expansion
-        self._projection = sparse.csr_array(expansion.T)
-        self.size = expansion.shape[1]
+        self.size = len(self.configuration_of)
+        # The map is a sparse matrix. In a large space the spin coupling, its bulk, stays apart.
+        self._spins = spins if self.direct else None
+        if not self.direct:
+            functions = spins.matrix() if functions is None else spins.matrix() @ functions
+        self._expansion = (
+            sparse.eye_array(self.size, format="csr") if functions is None else functions
+        )
+        self._projection = sparse.csr_array(self._expansion.T)
 
     @cached_property
-    def excitations(self) -> Excitations:
+    def excitations(self) -> Excitations | DirectExcitations:
         space = self.space
+        if self.direct:
+            return DirectExcitations(space)
         return Excitations(
             self.determinants,
             space.active_irreps,
             space.symmetry.irreps[0],
             space.multiplicity == 1,
         )
+
+    def singles(self, intermediates: Array, parity: int) -> Array:
+        """Return O_P|c⟩ within the space, shape (symmetric pairs, CSFs), for one vector c."""
+        if isinstance(kernel := self.excitations, Excitations):
+            return self.project(kernel.within_space(intermediates))
+        rows = map(self.project, kernel.singles(intermediates[0], parity))
+        return np.fromiter(rows, (float, (self.size,)), len(kernel.symmetric_pairs()[0]))
 
     @cached_property
     def string_occupations(self) -> list[tuple[Array, IntArray]]:
@@ -74,15 +94,17 @@ class CsfBasis:
 
     def expand(self, vectors: Array) -> Array:
         """Turn CSF coefficients into determinant coefficients."""
-        return (self._expansion @ vectors.T).T
+        expanded = (self._expansion @ vectors.T).T
+        return self._spins.expand(expanded) if self._spins else expanded
 
     def project(self, vectors: Array) -> Array:
         """Turn determinant coefficients into CSF coefficients."""
+        vectors = self._spins.project(vectors) if self._spins else vectors
         return (self._projection @ vectors.T).T
 
     def average(self, values: Array) -> Array:
         """Average a value per determinant over each CSF, with the squared coefficients."""
-        return self._squares @ values
+        return self._squares @ (self._spins.average(values) if self._spins else values)
 
     @cached_property
     def _squares(self) -> sparse.csr_array:
@@ -90,6 +112,8 @@ class CsfBasis:
 
     def from_determinants(self, determinants: Determinants, coefficients: Array) -> Array:
         """Project an expansion over any list of determinants onto this basis."""
+        if all(map(np.array_equal, self.determinants, determinants)):
+            return self.project(coefficients.astype(float))
         count = len(self.determinants.alpha)
         alpha, beta = (
             np.unique(np.concatenate(both), return_inverse=True)[1]

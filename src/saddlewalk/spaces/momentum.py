@@ -8,22 +8,40 @@ from scipy import sparse
 from saddlewalk.arrays import IntArray
 from saddlewalk.linalg.conventions import ROUNDED_ZERO, conventional_eigh
 from saddlewalk.spaces.definition import Space
-from saddlewalk.spaces.spin import Determinants
+from saddlewalk.spaces.spin import Determinants, SpinExpansion
+
+_CSFS_AT_ONCE = 10_000  # L_z on a large space's CSFs all together would take gigabytes
 
 
 def momentum_functions(
-    space: Space, determinants: Determinants, expansion: sparse.csr_array, classes: IntArray
+    space: Space, occupations: IntArray, classes: IntArray, owners: IntArray
 ) -> tuple[sparse.csr_array, IntArray]:
     """Find the eigenfunctions of L_z² with eigenvalue Λ².
 
     The abelian irrep has already told Σ+ from Σ−, and picked one component of Π or Δ.
 
     Args:
-        classes: For each CSF, a number for its shell occupations, which L_z conserves.
+        classes: For each row of ``occupations``, a number for its shell occupations, which L_z
+            conserves.
+        owners: For each CSF, its row of ``occupations``.
 
     Returns:
         Their orthonormal coefficients, shape (CSFs, functions), and the class of each.
     """
+    portion = (np.bincount(classes[owners]).cumsum() // _CSFS_AT_ONCE)[classes]
+    parts = []
+    for number in np.unique(portion):
+        own = SpinExpansion(occupations[portion == number], space.multiplicity)
+        own_classes = classes[portion == number][own.owners]
+        parts.append(_of_classes(space, own.determinants, own.matrix(), own_classes))
+    functions = sparse.csr_array(sparse.block_diag([part for part, _ in parts], "csr"))
+    order = np.argsort(portion[owners], kind="stable")
+    return functions[np.argsort(order)], np.concatenate([found for _, found in parts])
+
+
+def _of_classes(
+    space: Space, determinants: Determinants, expansion: sparse.csr_array, classes: IntArray
+) -> tuple[sparse.csr_array, IntArray]:
     turned = _azimuthal_derivative(space, determinants) @ expansion
     order = np.argsort(classes, kind="stable")
     squared = sparse.csr_array(turned.T @ turned)[order][:, order]

@@ -13,6 +13,7 @@ from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
 from saddlewalk.spaces.csf import CsfBasis
 from saddlewalk.spaces.definition import Shell, Space, shells_between
+from saddlewalk.spaces.excitations import Excitations
 
 _LEAVES_SPACE = 1e-11  # squared norm, for a unit vector; rounding gives 1e-15
 
@@ -190,6 +191,7 @@ def nonredundant_pairs(basis: CsfBasis, layout: OrbitalLayout) -> list[tuple[She
 def _mixing_active_pairs(basis: CsfBasis, layout: OrbitalLayout) -> set[tuple[Shell, Shell]]:
     """Find the active pairs that lead a random vector, and so almost any, out of the space."""
     excitations = basis.excitations
+    assert isinstance(excitations, Excitations)  # as for every restricted space
     if not excitations.blocks:
         return set()
     vector = np.random.default_rng(0).normal(size=(1, basis.size))

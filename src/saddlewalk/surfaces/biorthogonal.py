@@ -13,10 +13,12 @@ from typing import NamedTuple
 
 import numpy as np
 from pyscf.fci import cistring
+from scipy import sparse
 
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
+from saddlewalk.surfaces.minors import sparse_minors, worth_sorting
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 MOST_DETERMINANTS = 12_000_000  # 14 electrons in 14 orbitals
@@ -67,7 +69,7 @@ class CompleteSpace(NamedTuple):
     def substitute(self, ci: Array, matrix: Array) -> Array:
         """Return the coefficients over orbitals y of a CI vector over x_t = Σ_u matrix_tu y_u."""
         minors = {count: _string_minors(matrix, count) for count in set(self.electrons)}
-        return minors[self.electrons[0]].T @ ci @ minors[self.electrons[1]]
+        return np.ascontiguousarray(minors[self.electrons[0]].T @ ci @ minors[self.electrons[1]])
 
 
 class Expansion(NamedTuple):
@@ -138,9 +140,13 @@ def _regular_terms(left: Array, right: Array, basis_overlap: Array) -> list[tupl
     return [(float(weight), left + t * shift) for weight, t in terms]
 
 
-def _string_minors(matrix: Array, electrons: int) -> Array:
-    """Return the minors of ``matrix`` between all strings, by Laplace's expansion."""
+def _string_minors(matrix: Array, electrons: int) -> Array | sparse.csr_array:
+    """Return the minors of ``matrix`` between all strings; if dense, by Laplace's expansion."""
     size, minors = len(matrix), np.ones((1, 1))
+    if worth_sorting(comb(size, electrons) ** 2):
+        choices = np.asarray(cistring.gen_occslst(range(size), electrons), dtype=np.int64)
+        if (few := sparse_minors(matrix, choices, choices)) is not None:
+            return few
     for count in range(1, electrons + 1):
         strings = cistring.make_strings(range(size), count)
         filled = np.nonzero((strings[:, None] >> np.arange(size)) & 1)[1].reshape(-1, count)

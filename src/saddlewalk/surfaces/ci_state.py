@@ -33,14 +33,14 @@ class CiState:
 
     @cached_property
     def _symmetric_singles(self) -> Array:
-        return self._basis.project(self._kernel.within_space(self._intermediates))
+        return self._basis.singles(self._intermediates, +1)
 
     @cached_property
     def _antisymmetric(self) -> tuple[Array, Array]:
         """(E_tu − E_ut) c within the space, and the products of all its intermediates."""
         kernel = self._kernel
         intermediates = kernel.excite(self._basis.expand(self.ci[None]), -1)
-        singles = self._basis.project(kernel.within_space(intermediates))
+        singles = self._basis.singles(intermediates, -1)
         return singles, kernel.products(intermediates, intermediates, (-1, -1))[0]
 
     def _singles(self, parity: int) -> Array:

@@ -13,13 +13,15 @@ from math import nan
 from typing import NamedTuple
 
 import numpy as np
-from pyscf.fci import direct_nosym, direct_spin1
+from pyscf.fci import direct_spin1
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.mean_field import pyscf_solver
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.definition import Space
 from saddlewalk.surfaces.biorthogonal import CompleteSpace, Pair, biorthogonal_pairs
+from saddlewalk.surfaces.complete_ci import complete_ci
 from saddlewalk.surfaces.functional import above_pole, bacalis_functional
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction
@@ -58,7 +60,10 @@ def transition_density(bra: Wavefunction, ket: Wavefunction, basis_overlap: Arra
 
 def coupling(hamiltonian: Hamiltonian, bra: Wavefunction, ket: Wavefunction) -> Coupling:
     """Return the overlap and the Hamiltonian matrix element."""
-    terms = [_Term(hamiltonian, *pair).values for pair in _pairs(bra, ket, hamiltonian.overlap)]
+    terms = [
+        _Term(hamiltonian, *pair, ket.space).values
+        for pair in _pairs(bra, ket, hamiltonian.overlap)
+    ]
     return Coupling(*map(float, sum(terms, np.zeros(2))))
 
 
@@ -69,7 +74,7 @@ def coupling_with_gradients(bra: Wavefunction, point: McscfPoint) -> tuple[Coupl
     values, ci = np.zeros(2), np.zeros((2, surface.basis.size))
     by_orbitals = np.zeros((2, len(ket.orbitals), layout.n_occupied))
     for space, pair in _pairs(bra, ket, hamiltonian.overlap):
-        term = _Term(hamiltonian, space, pair)
+        term = _Term(hamiltonian, space, pair, ket.space)
         values += term.values
         alpha, beta = space.addresses(ket.space)
         ci += csf_basis(ket.space).project(term.projections[:, alpha, beta])
@@ -118,15 +123,21 @@ def _density(space: CompleteSpace, bra: Array, ket: Array) -> Array:
 class _Term:
     """The Hamiltonian between one biorthogonal pair.
 
+    Args:
+        own: The ket's own space.
+
     Attributes:
-        projections: ⟨bra|K⟩ and ⟨bra|H|K⟩ for every determinant K of the ket's orbitals.
+        projections: ⟨bra|K⟩ and ⟨bra|H|K⟩ for the determinants K of the ket's orbitals, at least
+            for those of its irrep.
         values: ⟨bra|ket⟩ and ⟨bra|H|ket⟩.
     """
 
-    def __init__(self, hamiltonian: Hamiltonian, space: CompleteSpace, pair: Pair) -> None:
+    def __init__(
+        self, hamiltonian: Hamiltonian, space: CompleteSpace, pair: Pair, own: Space
+    ) -> None:
         self._hamiltonian, self._space, self._pair = hamiltonian, space, pair
         self._solver = pyscf_solver(hamiltonian)
-        bra, ket, n = pair.bra, pair.ket, space.n_active
+        bra, ket = pair.bra, pair.ket
         core_density = 2 * bra.core @ ket.core.T
         self._inactive_fock = hamiltonian.one_electron + self._potential(core_density)
         core_energy = hamiltonian.constant + (
@@ -135,9 +146,8 @@ class _Term:
         # Transposed integrals, because H acts to the left.
         one = ket.active.T @ self._inactive_fock.T @ bra.active
         two = hamiltonian.repulsion.between(ket.active, bra.active)
-        absorbed = direct_nosym.absorb_h1e(one, np.ascontiguousarray(two), n, space.electrons, 0.5)
-        product = direct_nosym.contract_2e(absorbed, bra.ci, n, space.electrons)
-        self.projections = np.array([bra.ci, np.asarray(product) + core_energy * bra.ci])
+        self._ci = complete_ci(space, own, bra.ci, one, two)
+        self.projections = np.array([bra.ci, self._ci.product() + core_energy * bra.ci])
         self.values: Array = np.tensordot(self.projections, ket.ci, 2)
 
     def _potential(self, density: Array) -> Array:
@@ -172,9 +182,9 @@ class _Term:
 
     def _generalized_focks(self) -> tuple[Array, Array]:
         """Differentiate the integrals in ⟨bra|H|ket⟩ by each b_p, and by each active ã_t."""
-        space, (bra, ket, _) = self._space, self._pair
-        one, two = direct_spin1.trans_rdm12(bra.ci, ket.ci, space.n_active, space.electrons)
-        one, inactive = one.T, self._inactive_fock
+        bra, ket, _ = self._pair
+        one, two = self._ci.densities(ket.ci)
+        inactive = self._inactive_fock
         total = self.values[0] * inactive + self._potential(bra.active @ one @ ket.active.T)
         left, right = self._pair_potentials @ bra.active, self._pair_potentials @ ket.active
         by_ket = inactive.T @ bra.active @ one + np.einsum("vwmt,tuvw->mu", left, two)

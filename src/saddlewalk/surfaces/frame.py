@@ -24,7 +24,7 @@ from saddlewalk.linalg.subspace import (
     Subspace,
     lowest_eigenpairs,
 )
-from saddlewalk.spaces.csf import csf_basis
+from saddlewalk.spaces.csf import CsfBasis, csf_basis
 from saddlewalk.spaces.definition import Space
 from saddlewalk.spaces.rotations import OrbitalLayout, Rotations, nonredundant_pairs
 from saddlewalk.surfaces.frame_integrals import (
@@ -58,9 +58,10 @@ class McscfSurface:
         space: Space,
         dense_limit: int = DENSE_LIMIT,
         path: Path | None = None,
+        direct_ci: bool | None = None,
     ) -> None:
         self.hamiltonian, self.space, self.dense_limit = hamiltonian, space, dense_limit
-        self.basis = csf_basis(space)
+        self.basis = csf_basis(space) if direct_ci is None else CsfBasis(space, direct_ci)
         self.layout = OrbitalLayout(space, hamiltonian.shell_counts)
         self.rotations = Rotations(self.layout, nonredundant_pairs(self.basis, self.layout))
         self.counts: Counter[str] = Counter()

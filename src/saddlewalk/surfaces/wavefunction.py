@@ -10,6 +10,7 @@ from scipy import sparse
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
+from saddlewalk.surfaces.minors import sparse_minors
 
 _SINGULAR_CORE = 1e-3  # singular values below this are too small to divide by
 
@@ -32,11 +33,12 @@ class Wavefunction:
         (_, alpha), (_, beta) = basis.string_occupations
         return sparse.csr_array((basis.expand(self.ci), (alpha, beta)))
 
-    def configuration_weights(self) -> list[tuple[str, float]]:
-        """List each configuration with its weight, the heaviest first."""
+    def configuration_weights(self, most: int | None = None) -> list[tuple[str, float]]:
+        """List each configuration, or the first few, with its weight, the heaviest first."""
         basis = csf_basis(self.space)
         weights = np.bincount(basis.configuration_of, self.ci**2)
-        order = [k for k in np.argsort(-weights.round(12), kind="stable") if weights[k] > 0]
+        order = np.argsort(-weights.round(12), kind="stable")
+        order = order[weights[order] > 0][:most]
         return [(self.space.describe(basis.configurations[k]), float(weights[k])) for k in order]
 
     def leading_occupations(self) -> list[int]:
@@ -51,9 +53,7 @@ class Wavefunction:
         kernel, expanded = basis.excitations, basis.expand(self.ci[None])
         t, u = kernel.symmetric_pairs()
         density = np.zeros((self.space.n_active,) * 2)
-        density[t, u] = density[u, t] = (
-            kernel.within_space(kernel.excite(expanded, +1)) @ expanded[0] / 2
-        )
+        density[t, u] = density[u, t] = basis.singles(kernel.excite(expanded, +1), +1) @ self.ci / 2
         return density
 
     def natural_shells(self) -> tuple[Array, Array]:
@@ -104,7 +104,9 @@ def projection(bra: Wavefunction, space: Space, orbitals: Array, basis_overlap: 
     alpha = _minors(reduced, *filled[0])
     beta = alpha if all(map(np.array_equal, *filled)) else _minors(reduced, *filled[1])
     (_, rows), (_, columns) = basis.string_occupations
-    return basis.project(factor**2 * (alpha.T @ (bra.string_matrix() @ beta))[rows, columns])
+    strings = alpha.T @ (bra.string_matrix() @ beta)
+    strings = strings.toarray() if sparse.issparse(strings) else strings
+    return basis.project(factor**2 * strings[rows, columns])
 
 
 def _eliminate_core(matrix: Array, n_core: int) -> tuple[float, Array, int]:
@@ -128,6 +130,8 @@ def _filled_orbitals(space: Space, spin: int, eliminated: int) -> IntArray:
     return np.nonzero(filled)[1].reshape(len(strings), -1)
 
 
-def _minors(matrix: Array, rows: IntArray, columns: IntArray) -> Array:
+def _minors(matrix: Array, rows: IntArray, columns: IntArray) -> Array | sparse.csr_array:
     """Return the determinant of ``matrix`` for each choice of rows and each choice of columns."""
+    if (few := sparse_minors(matrix, rows, columns)) is not None:
+        return few
     return np.array([np.linalg.det(matrix[r][:, columns].transpose(1, 0, 2)) for r in rows])

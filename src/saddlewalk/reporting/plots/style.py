@@ -35,6 +35,7 @@ _FIXED: dict[str, Any] = {
     **dict.fromkeys(["xtick.labelsize", "ytick.labelsize", "legend.fontsize"], 7),
     "font.family": "DejaVu Sans",  # ships with Matplotlib, so it is the same everywhere
     "axes.formatter.useoffset": False,
+    "axes.titley": 1.0,  # or else every drawing measures the ticks to place the title there
     "figure.constrained_layout.hspace": 0.05,
     "legend.frameon": False,
     "legend.columnspacing": 1.2,
