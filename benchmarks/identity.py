@@ -37,6 +37,7 @@ LEAST_OVERLAP = 0.7
 WINDOW = 0.5 / HARTREE_IN_EV
 DEGENERATE = 1e-5  # hartree
 SPARE_ROOTS = 6
+FULL_SEARCH = "saddlewalk, `full_search`"
 
 
 class Offer(NamedTuple):
@@ -80,15 +81,15 @@ class FullCi:
             yield bool(right)
 
 
-def runner_of(case: Case) -> Runner:
-    """Set up what a default campaign would, in memory."""
-    planned = plan_campaign(parse_campaign(case.campaign(), "."))
+def runner_of(case: Case, full_search: bool = False) -> Runner:
+    """Set up what a campaign would, in memory."""
+    planned = plan_campaign(parse_campaign(case.campaign() | {"full_search": full_search}, "."))
     site = Site.in_memory(build_hamiltonian(planned.systems[0]))
     return Runner(site, planned.plan.sectors[0], planned.plan.settings)
 
 
 def by_saddlewalk(runner: Runner) -> list[Offer]:
-    """Run the default search."""
+    """Run our search."""
     _, chosen = search_here(runner)
     return [
         Offer(c.solution.wavefunction, c.identity == Identity.CONFIRMED, len(c.skipped))
@@ -135,6 +136,7 @@ def by_state_average(runner: Runner) -> list[Offer]:
 
 METHODS = {
     "saddlewalk": by_saddlewalk,
+    FULL_SEARCH: by_saddlewalk,
     "PySCF `state_specific_`": by_state_specific,
     "PySCF state average": by_state_average,
 }
@@ -160,17 +162,16 @@ def main() -> None:
     counts: dict[tuple[str, str], Counter[str]] = defaultdict(Counter)
     for part in sys.argv[1:] or ["tuned", "aside"]:
         for case in parts[part]:
-            runner = runner_of(case)
-            exact = FullCi(runner)
+            exact = FullCi(runner_of(case))
             for method, run in METHODS.items():
-                began = time.process_time()
+                began, runner = time.process_time(), runner_of(case, method == FULL_SEARCH)
                 offers = list(run(runner))
                 counts[part, method]["seconds"] += time.process_time() - began
                 found = list(map(outcome, exact.judge(offers), offers))
                 counts[part, method].update(found[1:] + ["roots"] * (case.roots - 1))
                 for root, word in enumerate(found, start=1):
-                    if method == "saddlewalk" and word != COUNTED[1]:
-                        print(f"{case.name}, root {root}: {word}", flush=True)
+                    if run is by_saddlewalk and word != COUNTED[1]:
+                        print(f"{case.name}, root {root}, {method}: {word}", flush=True)
     rows = [[*key, *(n[c] for c in COUNTED), f"{n['seconds']:.0f}"] for key, n in counts.items()]
     print_table(["part", "method", *COUNTED, "seconds"], rows)
 

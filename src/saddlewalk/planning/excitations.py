@@ -13,7 +13,7 @@ from saddlewalk.campaign.space import Space as SpaceSection
 from saddlewalk.errors import InputError, suggest
 from saddlewalk.planning.scf_configuration import Excited, Member, ScfConfiguration
 from saddlewalk.planning.space_resolver import SpaceResolver
-from saddlewalk.spaces.definition import Shell
+from saddlewalk.spaces.definition import Shell, ordered_counts
 
 _ACTIVE = 0.2  # weight in the active space; AVAS spreads a π* orbital over several of the SCF's
 
@@ -84,7 +84,10 @@ class Excitations:
         core = dict(base.core) | {name: min(dict(base.core).get(name, 0), shell.number - 1)}
         top = base.occupied_counts | {name: max(base.occupied_counts.get(name, 0), shell.number)}
         active = {species: count - core.get(species, 0) for species, count in top.items()}
-        parts = (", ".join(f"{k}: {n}" for k, n in part.items() if n) for part in (core, active))
+        parts = (
+            ", ".join(f"{k}: {n}" for k, n in ordered_counts(base.group, part))
+            for part in (core, active)
+        )
         return f"{{core: {{{next(parts)}}}, active: {{{next(parts)}}}}}"
 
     def _check(self, shell: Shell, member: Member, is_on_both_sides: bool, place: str) -> None:
