@@ -22,4 +22,4 @@ space:
 states:                  # roots count from 1 within one multiplicity and irrep
   - {irrep: Sigma+, multiplicity: 1, roots: [1, 2]}
 
-# optimizers: [trust-region, mode-control]    # these are the default
+# full_search: true      # every optimizer from every start, and not only where there is doubt
