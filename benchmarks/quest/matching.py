@@ -1,0 +1,73 @@
+"""Which computed state is which transition: by symmetry, character and order, never by energy."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from math import nan
+from pathlib import Path
+from typing import Any
+
+import numpy as np
+import pandas as pd
+from campaigns import ground_symmetry
+from scipy.optimize import linear_sum_assignment
+
+from saddlewalk.arrays import HARTREE_IN_EV
+
+# For each of QUEST's types: our word for its hole, for its particle, and its row in the table.
+TYPES = {
+    "nπ*": ("n", "π*", "n→π*"),
+    "ππ*": ("π", "π*", "π→π*"),
+    "σπ*": ("σ", "π*", "σ→π*"),
+    "n3s": ("n", "Rydberg", "Rydberg"),
+    "n3p": ("n", "Rydberg", "Rydberg"),
+    "p3s": ("π", "Rydberg", "Rydberg"),
+    "p3p": ("π", "Rydberg", "Rydberg"),
+    "n.d.": ("", "Rydberg", "Rydberg"),  # QUEST names no orbitals, but gives a Rydberg extent
+    "n3p/ppi": ("", "Rydberg", "Rydberg"),
+    "ppi/nsp": ("π", "π*", "π→π*"),
+    "double": ("", "double", "double"),
+}
+_EXACT, _PARTLY, _UNLIKE = 0, 100, 10_000  # each outweighs any difference of order
+
+
+def mismatch(kind: str, character: str) -> int:
+    """Tell how well our words fit one of QUEST's types. A mixture partly fits both of its parts."""
+    hole, particle, _ = TYPES[kind]
+    holes, _, particles = character.split(",")[0].rpartition("→")
+    if (hole and hole not in holes.split("+")) or particle not in particles:
+        return _UNLIKE
+    return _EXACT if particles == particle and "+" not in holes else _PARTLY
+
+
+def _states(folder: Path) -> pd.DataFrame:
+    keys = ["multiplicity", "irrep", "root"]
+    states, properties = (pd.read_csv(folder / f"tables/{n}.csv") for n in ("states", "properties"))
+    return states.merge(properties[[*keys, "character", "extent_change_bohr2"]], "left", keys)
+
+
+def matched(space: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
+    """Yield a row for each transition of a finished campaign, found or not."""
+    states = _states(folder).set_index(["multiplicity", "irrep", "root"], drop=False)
+    ground = states.loc[*ground_symmetry(space), 1]
+    excited = states.drop(index=ground.name).fillna({"character": ""}).reset_index(drop=True)
+    for symmetry, own in excited.groupby(["multiplicity", "irrep"], sort=False):
+        wanted = [t for t in space["transitions"] if (t["multiplicity"], t["irrep"]) == symmetry]
+        costs = np.array([[mismatch(t["type"], words) for words in own["character"]] for t in wanted])
+        order = np.subtract.outer(range(len(wanted)), range(len(own))) ** 2
+        for k, column in zip(*linear_sum_assignment(costs + order), strict=True):
+            row = {"space": space["name"], **wanted[k], "kind": TYPES[wanted[k]["type"]][2]}
+            if costs[k, column] == _UNLIKE:
+                found = ", ".join(words or "missing" for words in own["character"])
+                yield row | {"identity": "missing", "character": f"(the roots are {found})"}
+            else:
+                yield row | _found(own.iloc[column], ground)
+
+
+def _found(state: pd.Series, ground: pd.Series) -> dict[str, Any]:
+    row = state[["root", "identity", "doubts", "character", "extent_change_bohr2"]].to_dict()
+    if ground["identity"] != "confirmed":
+        row |= {"identity": "doubtful", "doubts": f"ground state: {ground['doubts']}"}
+    for name, column in (("casscf_ev", "energy_hartree"), ("nevpt2_ev", "nevpt2_hartree")):
+        row[name] = HARTREE_IN_EV * (state.get(column, nan) - ground.get(column, nan))
+    return row
