@@ -27,7 +27,9 @@ def write_errors(transitions: pd.DataFrame, out: Path) -> None:
     transitions.to_csv(out / "transitions.csv", index=False)
     found = transitions[transitions["identity"] != "missing"]
     errors = found.assign(**{name: found[name] - found["best_ev"] for name in METHODS})
-    text = "\n".join([*_by_kind(transitions, errors), "", *_remarkable(transitions, errors), "", CREDIT])
+    text = "\n".join(
+        [*_by_kind(transitions, errors), "", *_remarkable(transitions, errors), "", CREDIT]
+    )
     (out / "errors.md").write_text(f"{text}\n", encoding="utf-8")
     _draw(errors, out / "errors.png")
     print(text)
@@ -54,7 +56,12 @@ def _remarkable(transitions: pd.DataFrame, errors: pd.DataFrame) -> Iterator[str
     for k in dict.fromkeys([*unsure, *worst]):
         row = transitions.loc[k].fillna({"doubts": ""})
         error = ", ".join(f"{row[m] - row['best_ev']:+.2f}" for m in ("nevpt2_ev", "sa_nevpt2_ev"))
-        cells = [row["space"], f"{row['multiplicity']}{row['irrep']}", row["type"], row["character"]]
+        cells = [
+            row["space"],
+            f"{row['multiplicity']}{row['irrep']}",
+            row["type"],
+            row["character"],
+        ]
         yield f"| {' | '.join(cells)} | {row['identity']} {row['doubts']} | {error.replace('+nan', '–')} |"
 
 
@@ -69,7 +76,9 @@ def _draw(errors: pd.DataFrame, path: Path) -> None:
                     values = errors.loc[errors["kind"] == kind, column].dropna()
                     places = x + 0.2 * side + np.linspace(-0.11, 0.11, len(values) + 2)[1:-1]
                     panel.plot(places, values, "o", color=ink, markersize=2.6, markeredgewidth=0)
-                    panel.hlines(values.mean(), x + 0.04 * side, x + 0.36 * side, INK, linewidth=0.8)
+                    panel.hlines(
+                        values.mean(), x + 0.04 * side, x + 0.36 * side, INK, linewidth=0.8
+                    )
             panel.set_xticks(range(len(kinds)), kinds)
             panel.set(title=METHODS[method], ylabel="Error / eV")
         keys = [panel.plot([], "o", color=PALETTE[k], markersize=3)[0] for k in (0, 4)]

@@ -53,7 +53,9 @@ def matched(space: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
     excited = states.drop(index=ground.name).fillna({"character": ""}).reset_index(drop=True)
     for symmetry, own in excited.groupby(["multiplicity", "irrep"], sort=False):
         wanted = [t for t in space["transitions"] if (t["multiplicity"], t["irrep"]) == symmetry]
-        costs = np.array([[mismatch(t["type"], words) for words in own["character"]] for t in wanted])
+        costs = np.array(
+            [[mismatch(t["type"], words) for words in own["character"]] for t in wanted]
+        )
         order = np.subtract.outer(range(len(wanted)), range(len(own))) ** 2
         for k, column in zip(*linear_sum_assignment(costs + order), strict=True):
             row = {"space": space["name"], **wanted[k], "kind": TYPES[wanted[k]["type"]][2]}

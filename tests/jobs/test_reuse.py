@@ -99,7 +99,7 @@ def test_a_damaged_checkpoint_is_named_and_computed_again(pattern, copy, origina
 def test_a_checkpoint_of_a_later_release_is_not_replaced(copy):
     path = min(copy.glob("checkpoints/*/*.h5"))
     with h5py.File(path, "r+") as file:
-        file.attrs["format_version"] = 2
+        file.attrs["format_version"] = 99
     with pytest.raises(NewerFormatError, match="Upgrade"):
         run_tables(H2, copy)
 

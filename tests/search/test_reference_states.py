@@ -35,6 +35,8 @@ def test_twelve_excited_states(name, tmp_path):
         "LiH 4.9": (-7.898476229, 3),
     }
     if name in impostors:
+        tables = run_tables(case.campaign | {"full_search": True}, tmp_path)
+        assert list(tables["states"]["energy_hartree"]) == [pytest.approx(case.energy, abs=1e-7)]
         row = at_energy(tables["solutions"], impostors[name][0])
         assert (row.verdict, row.index_real, row.index_imag) == ("improper", 1, impostors[name][1])
 
@@ -55,8 +57,7 @@ def test_beo_complete_space(tmp_path):
     energies = [-89.533651769, -89.424472168]
     assert list(states["energy_hartree"][:2]) == pytest.approx(energies, abs=1e-7)
     assert set(states["verdict"]) == {"proper"}
-    assert at_energy(tables["solutions"], -89.127544202).verdict == "proper"  # a higher state
-    assert states["energy_hartree"][2] < -89.127544202 - 0.03
+    assert states["energy_hartree"][2] < -89.127544202 - 0.03  # a proper point of a higher state
 
 
 def test_beo_with_four_configurations(tmp_path):

@@ -31,6 +31,7 @@ class Results:
         about: The contents of campaign.json.
         title: The campaign's title, or else the folder's name.
         scan: The scan variables, as ``key_of`` names them, in the order of the tables' columns.
+        names: Those of the named states, in the campaign's order.
         states: states.csv, sorted by scan point.
         study: For a study, which has no states, its ``tables`` and ``plots``; else empty.
     """
@@ -42,7 +43,7 @@ class Results:
         self.about["scan"] = {key_of(name): unit for name, unit in self.about["scan"].items()}
         self.title: str = self.about.get("title") or self.folder.resolve().name
         entries = self.about.get("campaign", {}).get("states", ())
-        self._names = [entry["name"] for entry in entries if entry.get("name")]
+        self.names = [entry["name"] for entry in entries if entry.get("name")]
         self._tables: dict[str, pd.DataFrame] = {}
         self.study = (
             _read_json(self.folder / STUDY_FILE, "plots", list) if "study" in self.about else {}
@@ -64,7 +65,7 @@ class Results:
         if name not in self._tables:
             path = self.folder / "tables" / f"{name}.csv"
             table = read_table(path, self._variables) if path.exists() else self._absent(name)
-            self._tables[name] = table if self.study else with_roots(table, self._names)
+            self._tables[name] = table if self.study else with_roots(table, self.names)
         return self._tables[name]
 
     def _absent(self, name: str) -> pd.DataFrame:
