@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 from typing import NamedTuple
 
 import numpy as np
@@ -9,11 +10,12 @@ from pyscf import gto
 from scipy import sparse
 
 from saddlewalk.arrays import Array, IntArray
-from saddlewalk.hamiltonian.packed import cached_batches
+from saddlewalk.hamiltonian.packed import cached_batches, pair_count
 from saddlewalk.linalg.conventions import ROUNDED_ZERO
 from saddlewalk.threads import in_shares
 
 _ROWS = 32  # unpacked at once: enough for a matrix product, in little memory
+_TILE = 200  # rows and columns; two such tiles fit the cache
 _FEWEST_FUNCTIONS = 36  # with fewer, blocks are slower
 _MOST_NUMBERS = 2**27  # 1 GB; beyond it, a third of the time is not worth the memory
 
@@ -54,7 +56,8 @@ class BlockedIntegrals:
         groups = [np.flatnonzero(irreps[p] ^ irreps[q] == irrep) for irrep in pair_irreps]
         matrices = _congruences(packed, [pair_map[members] for members in groups])
         self._blocks: list[list[_Block]] = []
-        for pair_irrep, members, matrix in zip(pair_irreps, groups, matrices, strict=True):
+        for pair_irrep, members in zip(pair_irreps, groups, strict=True):
+            matrix = matrices.pop(0)  # each is freed once its blocks are made
             place = np.zeros((len(irreps),) * 2, dtype=np.intp)
             place[p[members], q[members]] = place[q[members], p[members]] = np.arange(len(members))
             blocks: dict[int, _Block] = {}
@@ -164,21 +167,30 @@ def _congruences(packed: Array, maps: list[sparse.csr_array]) -> list[Array]:
     stacked = sparse.vstack(maps, "csc")
     size, edges = stacked.shape[1], np.cumsum([0] + [pair_map.shape[0] for pair_map in maps])
     products = [np.zeros((pair_map.shape[0],) * 2) for pair_map in maps]
-    slab = np.zeros((size, _ROWS))
+    slab = np.zeros((_ROWS, size))
     for start in range(0, size, _ROWS):
-        count = min(_ROWS, size - start)
-        for k, row in enumerate(range(start, start + count)):
-            slab[: row + 1, k] = packed[row * (row + 1) // 2 :][: row + 1]
-            slab[row, k] /= 2
-        end = start + count
-        half = (
-            sparse.csc_array(
-                (stacked.data, stacked.indices, stacked.indptr[: end + 1]), (size, end)
-            )
-            @ slab[:end]
-        )
-        left = stacked[:, start:end].toarray()
+        end = min(start + _ROWS, size)
+        for k, row in enumerate(range(start, end)):
+            slab[k, : row + 1] = packed[pair_count(row) : pair_count(row + 1)]
+            slab[k, row] /= 2
+        leading = stacked.data, stacked.indices, stacked.indptr[: end + 1]
+        half = sparse.csc_array(leading, (size, end)) @ slab[: end - start, :end].T
+        entries = slice(stacked.indptr[start], stacked.indptr[end])
+        touched, places = np.unique(stacked.indices[entries], return_inverse=True)
+        left = np.zeros((len(touched), end - start))
+        columns = np.repeat(np.arange(end - start), np.diff(stacked.indptr[start : end + 1]))
+        left[places, columns] = stacked.data[entries]
         for product, first, last in zip(products, edges, edges[1:], strict=False):
-            touched = np.flatnonzero(left[first:last].any(axis=1))
-            product[touched] += left[first + touched] @ half[first:last, :count].T
-    return [product + product.T for product in products]
+            own = slice(*np.searchsorted(touched, [first, last]))
+            product[touched[own] - first] += left[own] @ half[first:last].T
+    for product in products:
+        _add_transpose(product)
+    return products
+
+
+def _add_transpose(matrix: Array) -> None:
+    """Do it in place, in tiles that stay in the cache."""
+    tiles = [slice(start, start + _TILE) for start in range(0, len(matrix), _TILE)]
+    for rows, columns in itertools.combinations_with_replacement(tiles, 2):
+        both = matrix[rows, columns] + matrix[columns, rows].T
+        matrix[rows, columns], matrix[columns, rows] = both, both.T

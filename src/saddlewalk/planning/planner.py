@@ -82,8 +82,12 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
     by_name = NamedResolver(campaign, resolver, system, choice)
     sectors, ground, remarks = plan_sectors(campaign, resolver, by_name)
     spaces = list(sectors)
-    sizes = resolver.functions, fitting_functions(system)
-    estimate = max(estimate_run(space, *sizes) for space in spaces)
+    sizes = resolver.available, fitting_functions(system)
+    estimates = [
+        estimate_run(space, *sizes, excited=len(sector.targets) > 1 or bool(sector.named))
+        for space, sector in sectors.items()
+    ]
+    estimate = Estimate(*map(max, zip(*estimates, strict=True)))
     if campaign.limits.memory_gb or not on_cluster:
         _check_memory(campaign, estimate)
     remarks += check_references(campaign, spaces, resolver.available)

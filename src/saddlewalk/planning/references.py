@@ -33,7 +33,7 @@ def _against_full_ci(space: Space) -> str:
     orbitals = space.n_active
     if orbitals > MOST_ACTIVE_ORBITALS:
         size = f"is beyond the limit of {MOST_ACTIVE_ORBITALS} orbitals"
-    elif (megabytes := estimate_run(space, orbitals).megabytes) > FULL_CI_MB:
+    elif (megabytes := estimate_run(space, dict(space.active)).megabytes) > FULL_CI_MB:
         size = f"needs about {megabytes / 1024:.2g} GB; the limit is {FULL_CI_MB // 1024}"
     else:
         return ""

@@ -95,8 +95,8 @@ class TransformedIntegrals:
         field = (2 * coulomb[sum_of[core], core] - exchange[sum_of[core], core]).sum(axis=0)
         self.core_field, allowed = field * (products == 0), _allowed(products, active)
         self.two_active = (
-            coulomb[sum_of[active], active] * allowed,
-            exchange[sum_of[active], active] * allowed,
+            np.multiply(coulomb[sum_of[active], active], allowed, order="C"),
+            np.multiply(exchange[sum_of[active], active], allowed, order="C"),
         )
         self.three_active = self.two_active[0][..., active].transpose(2, 3, 0, 1)
 

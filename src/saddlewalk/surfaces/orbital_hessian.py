@@ -10,6 +10,7 @@ from functools import cached_property
 import numpy as np
 
 from saddlewalk.arrays import Array, IntArray
+from saddlewalk.hamiltonian.packed import pair_count
 from saddlewalk.linalg.conventions import conventional_eigh
 from saddlewalk.linalg.rectangles import Rectangle, Rectangles
 from saddlewalk.linalg.subspace import Diagonalized, Preconditioner
@@ -46,28 +47,26 @@ class OrbitalHessian:
         generalized = frame.generalized_fock(densities, self._fock)
         self._generalized = (generalized + generalized.T) / 2
 
-    def _between_active(self, t: Array, u: Array) -> Array:
-        """Return Y_at,bu as matrices over a and b, for combinations t and u of active orbitals."""
+    def _between_active(self, pairs: Array) -> Array:
+        """Return Σ_tu w_tu Y_at,bu as a matrix over a and b, for each matrix w of weights."""
         frame, (one, two) = self._frame, self._densities
-        one, two, crossed = (
-            np.einsum("kt,ku,tu...->k...", t, u, density, optimize=False)
-            for density in (one, two / 2, self._crossed)
-        )
-        result = np.tensordot(two, frame.coulomb, 2)
-        result += np.tensordot(crossed, frame.exchange, 2)
-        result += np.multiply.outer(one, frame.inactive_fock)
+        result = np.tensordot(np.tensordot(pairs, two / 2, 2), frame.coulomb, 2)
+        result += np.tensordot(np.tensordot(pairs, self._crossed, 2), frame.exchange, 2)
+        result += np.multiply.outer(np.tensordot(pairs, one, 2), frame.inactive_fock)
         return result
 
     @cached_property
     def _active_block(self) -> Array:
         """Y between the pairs (a, t)."""
-        layout = self._layout
+        layout, n = self._layout, self._layout.n_active
         a, p = (index[layout.core_pairs :] for index in layout.pairs)
-        t, unit = p - layout.n_core, np.eye(layout.n_active)
-        block = np.empty((len(a), len(a)))
-        for k, own in enumerate(unit):
-            matrices = self._between_active(np.tile(own, (len(unit), 1)), unit)
-            block[t == k] = matrices[t, :, a][:, a[t == k]].T
+        t, block = p - layout.n_core, np.empty((len(a), len(a)))
+        first, second = np.tril_indices(n)
+        matrices = self._between_active(np.eye(n)[first, :, None] * np.eye(n)[second, None, :])
+        for k in range(n):  # the block is symmetric, so u ≤ t is enough
+            start, end = np.searchsorted(t, [k, k + 1])
+            part = matrices[pair_count(k) + t[:end, None], a[start:end], a[:end, None]]
+            block[:end, start:end], block[start:end, :end] = part, part.T
         return block
 
     def product(self, parameters: Array) -> Array:
@@ -197,7 +196,7 @@ class OrbitalHessian:
             np.tensordot(squares, m[active, active], 2)[:, None, None]
             for m in (self._fock, self._generalized)
         )
-        blocks = (self._between_active(u, u) - self._generalized)[among] * np.outer(signs, signs)
+        blocks = (self._between_active(squares) - self._generalized)[among] * np.outer(signs, signs)
         blocks -= generalized * unit
         blocks += 2 * np.outer(is_core, is_core) * ((2 + parity) * exchange - coulomb + fock * unit)
         cross = ((1 + 2 * parity) * exchange - parity * coulomb) * np.outer(signs, is_core)

@@ -8,16 +8,16 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import NamedTuple
 
-FLOP = 1 / 40e9  # in a product of narrow matrices
+_FLOP = 1 / 40e9  # in a product of narrow matrices
 _UNPACK = 1.2e-9  # to spread one number of a packed matrix
 _GATHER = 2.5e-8  # to assemble one element of the orbital block
 _EIGH = 2e-10  # times the cube of a matrix's size
 _CALL = 1e-3  # what Python adds to a Hessian product and to the iteration around it
 _CI = 1.5e-8  # of a Hessian product, times CSFs and active orbitals squared
-PRODUCTS_PER_FRAME = 12
+_PRODUCTS_PER_FRAME = 12
 _PRODUCTS_SAVED = 10  # at each point, by a preconditioner that holds the exact orbital block
-_MOST_TRANSFORMED = 2**25  # numbers, or 256 MB; or as many as the integrals that are stored anyway
-_MOST_TRANSFORMED_DIRECT = 2**28  # each product would compute all integrals, so 2 GB are worth it
+_MOST_TRANSFORMED = 2**25  # numbers, or 256 MB; or as many as the fitting factors, if that is more
+_MOST_WHEN_EXACT = 2**28  # a build from exact integrals is so slow that 2 GB are worth it
 
 
 class Path(StrEnum):
@@ -49,20 +49,21 @@ class Sizes(NamedTuple):
     @property
     def transformed(self) -> int:
         """The numbers that a transformation holds at once."""
-        return 3 * self.sums * self.occupied * self.functions**2 + 4 * self.rotations**2
+        per_orbital = 3 * self.sums if self.stored else 2 * self.sums + 3 * self.occupied // 2
+        return per_orbital * self.occupied * self.functions**2 + 4 * self.rotations**2
 
     @property
     def fitted_transformation(self) -> float:
         """The time for (kj|ab) and (ka|jb) from fitting factors, and for sorting them."""
         per_pair = 3 * self.fitting_functions * self.functions**2 + 4 * self.functions**3
         sorting = _GATHER * self.rotations**2
-        return self.fitted_pass + FLOP * self.sums * self.occupied * per_pair + sorting
+        return self.fitted_pass + _FLOP * self.sums * self.occupied * per_pair + sorting
 
     @property
     def fitted_pass(self) -> float:
         """The time of one build from fitting factors."""
         flops = 2 * self.occupied * (self.functions + 3 * self.occupied)
-        return self.fitting_functions * self.functions * (_UNPACK * self.functions + FLOP * flops)
+        return self.fitting_functions * self.functions * (_UNPACK * self.functions + _FLOP * flops)
 
     @property
     def diagonalization(self) -> float:
@@ -72,10 +73,10 @@ class Sizes(NamedTuple):
 
 def cheapest_path(sizes: Sizes) -> Path:
     """Return the fastest path whose transformed integrals, if any, are not too many."""
-    most = max(_MOST_TRANSFORMED, sizes.stored) if sizes.stored else _MOST_TRANSFORMED_DIRECT
-    if sizes.transformed > (most if sizes.fitting_functions else 2 * most):
+    most = max(_MOST_TRANSFORMED, sizes.stored) if sizes.fitting_functions else _MOST_WHEN_EXACT
+    if sizes.transformed > most:
         return Path.BUILDS
-    builds = PRODUCTS_PER_FRAME * (sizes.fitted_pass + _CALL)
+    builds = _PRODUCTS_PER_FRAME * (sizes.fitted_pass + _CALL)
     if sizes.fitting_functions and builds < sizes.fitted_transformation:
         return Path.BUILDS
     product = _CALL + _CI * sizes.csfs * sizes.active**2
