@@ -46,6 +46,7 @@ bench: $(READY)
 	$(BIN)/python benchmarks/speed.py large
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/success.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/identity.py
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/gradients.py
 	$(BIN)/python benchmarks/overhead.py
 	$(BIN)/python benchmarks/scaling.py
 

@@ -16,6 +16,8 @@ from pathlib import Path
 from cases import run_tables
 
 from saddlewalk.campaign.plan import Plan
+from saddlewalk.geometry import stepping  # noqa: F401 (so that no fork imports geomeTRIC)
+from saddlewalk.planning import geometry_jobs
 
 OPENING, CLOSING = "planning", "tables"  # what comes before and after the jobs
 
@@ -71,6 +73,7 @@ def die():
 
 
 if __name__ == "__main__":
+    geometry_jobs._SECONDS_PER_JOB = 1e-3  # so that even cheap displacements get jobs
     sys.addaudithook(observer := Observer())
     for line in sys.stdin:
         folder, mapping, moment = json.loads(line)

@@ -23,6 +23,16 @@ H2 = {
     "census": {"starts": 4, "seed": 1},
 }
 APART = H2 | {"points_per_job": 2}  # every job in a process of its own, and none in a batch
+_PAIR = [{"irrep": "A1"}, {"irrep": "B1", "multiplicity": 3}]
+MOVING = {  # the smallest that passes through every stage that moves atoms
+    "molecule": {"geometry": "C 0 0 0\nH 0 0.85 0.75\nH 0 -0.85 0.75", "basis": "sto-3g"},
+    "space": {"core": {"A1": 2, "B2": 1}, "active": {"A1": 1, "B1": 1}},
+    "states": [_PAIR[0] | {"relax": True}, _PAIR[1]],
+    "crossings": [_PAIR],
+    "gradients": True,
+    "optimizers": ["trust-region"],
+    "starts": ["scf"],
+}
 SADDLEWALK = (sys.executable, "-m", "saddlewalk")
 
 

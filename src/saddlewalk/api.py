@@ -109,7 +109,7 @@ def optimize(
             RuntimeWarning,
             stacklevel=3,  # past the decorator, to the caller
         )
-    notes = state.notes | {"counts": dict(runner.surface.counts)}
+    notes = state.notes | {"counts": dict(runner.surface.counts), "named": like is not None}
     return replace(state, notes=notes, hamiltonian=hamiltonian)
 
 
@@ -192,14 +192,19 @@ def relax(state: State | Casscf) -> State:
         RuntimeWarning: If it stopped short of a minimum, or if something happened to the state.
     """
     tracker = tracker_for(state)
-    named = isinstance(state, State) and "state" in state.notes.get("verdict", {})
+    named = isinstance(state, State) and _is_named(state)
     descent = descend([tracker], Energy(), (), [named])
     steps = descent.steps()
     account = account_of(tracker, steps, descent.ending, named)
     if descent.ending != Ending.CONVERGED or account.doubts:
         message = " ".join([*ending_sentences(descent), *account.sentences])
         warnings.warn(message, RuntimeWarning, stacklevel=3)
-    return state_at(tracker, steps[-1], {"evidence": vars(account.evidence)})
+    return state_at(tracker, steps[-1], {"evidence": vars(account.evidence), "named": named})
+
+
+def _is_named(state: State) -> bool:
+    """Tell whether a state was asked for by its character, here or in a campaign."""
+    return bool(state.notes.get("named")) or "state" in state.notes.get("verdict", {})
 
 
 def tracker_for(given: State | Casscf) -> Tracker:

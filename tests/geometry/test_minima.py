@@ -137,6 +137,25 @@ def test_a_relaxed_scan_holds_its_angle_even_when_straight(tmp_path):
     assert "vibrations" not in tables
 
 
+@pytest.mark.slow
+def test_a_relaxed_scan_holds_a_dihedral_angle_and_is_drawn(tmp_path):
+    geometry = "O\nO 1 2.7\nH 1 1.9 2 100\nH 2 1.9 1 100 3 {twist}"
+    mapping = campaign(geometry, "sto-3g", {"A": 5, "B": 4}, {}, "A", symmetry="C2")
+    table = run_tables(relaxed(mapping, scan={"twist": [0, 60, 180]}, **ONE_RUN), tmp_path)[
+        "minima"
+    ]
+    for row in table.to_dict("records"):
+        mol = molecule_in(tmp_path / row["geometry"])
+        positions, forces = mol.atom_coords(), scf.RHF(mol).run().Gradients().kernel()
+        assert abs(measure(positions[[3, 1, 0, 2]])) == pytest.approx(row["twist"], abs=1e-3)
+        # All that is left pushes the hydrogen atom round the O–O axis.
+        arms = positions[[1, 2]] - positions[0]
+        assert abs(arms @ forces[2]).max() < 1e-4
+    present(tmp_path)
+    drawn = pd.read_csv(tmp_path / "figures" / "relaxed_curves.csv")
+    assert drawn["energy_hartree"].tolist() == pytest.approx(table["energy_hartree"].tolist())
+
+
 def methylene(geometry=CH2, **more):
     mapping = campaign(geometry, "sto-3g", {"A1": 2, "B2": 1}, {"A1": 1, "B1": 1})
     states = [{"irrep": "A1"}, {"irrep": "B1", "multiplicity": 3}]
@@ -218,3 +237,32 @@ def test_costly_displacements_are_shared_among_jobs(tmp_path, monkeypatch):
     for job in Plan.load(folder).jobs:
         logs[job.stage].append((folder / job.log).read_text().count("overlap"))
     assert (logs["displace"], logs["vibrations"]) == ([2, 2, 1], [0])
+
+
+@pytest.mark.slow
+def test_named_states_relax_and_cross_as_the_roots_that_they_are(tmp_path):
+    """Methylene's open-shell singlet and its triplet have its SCF configuration."""
+    named = [
+        {"name": "<b>$S_1$", "excite": "none", "relax": True},
+        {"name": "T", "multiplicity": 3, "excite": "none"},
+    ]
+    crossings = [["T", {"irrep": "A1"}]]
+    states = [{"irrep": "A1"}, *(entry | {"irrep": "B1"} for entry in named)]
+    options = {"gradients": True, "vibrations": False}
+    ours = run_tables(methylene(states=states, crossings=crossings, **options), tmp_path / "names")
+    states = [{"irrep": "A1"}, {"irrep": "B1", "relax": True}, {"irrep": "B1", "multiplicity": 3}]
+    roots = run_tables(
+        methylene(states=states, crossings=[states[2], states[0]], **options), tmp_path / "roots"
+    )
+    for name, column in (
+        ("minima", "emission_ev"),
+        ("crossings", "energy_hartree"),
+        ("gradients", "z_au"),
+    ):
+        assert ours[name][column].tolist() == pytest.approx(roots[name][column].tolist(), abs=1e-5)
+    present(folder := tmp_path / "names")
+    assert not (folder / "tables" / "failures.csv").exists()
+    assert "<b>$S_1$" not in (folder / "report.html").read_text("utf-8")
+    row = pd.read_csv(folder / "tables" / "minima.csv").iloc[0]
+    assert (row["state"], pd.isna(row["root"]), row["identity"]) == ("<b>$S_1$", True, "confirmed")
+    assert (folder / row["geometry"]).exists()

@@ -19,6 +19,7 @@ import yaml
 from running import (
     APART,
     H2,
+    MOVING,
     SADDLEWALK,
     assert_same_tables,
     calculations,
@@ -75,14 +76,17 @@ def rules_run(folder):
     return {line.split()[1].rstrip(":") for line in lines if line.startswith("localrule ")}
 
 
-def test_seeded_kills_in_every_stage_end_with_the_same_tables(tmp_path):
+@pytest.mark.parametrize(
+    ("mapping", "count"), [(H2, KILLS), (MOVING, KILLS // 5)], ids=["search", "geometries"]
+)
+def test_seeded_kills_in_every_stage_end_with_the_same_tables(mapping, count, tmp_path):
     """The kills fall between the steps in which files change, which a timer would rarely hit."""
     environment = os.environ | {"OMP_NUM_THREADS": "1"}  # OpenMP does not survive a fork
     words, rng = [sys.executable, ROOT / "tests" / "killing.py"], random.Random(0)
     with started(words, stdin=-1, env=environment) as killer:
 
         def run(folder, moment=None):
-            print(json.dumps([str(folder), H2, moment]), file=killer.stdin, flush=True)
+            print(json.dumps([str(folder), mapping, moment]), file=killer.stdin, flush=True)
             return json.loads(killer.stdout.readline() or pytest.fail(killer.stderr.read()))
 
         moments, by_stage = run(reference := tmp_path / "undisturbed"), defaultdict(list)
@@ -91,8 +95,8 @@ def test_seeded_kills_in_every_stage_end_with_the_same_tables(tmp_path):
             by_stage[stage_of.get(place, place)].append(k)
         assert by_stage.keys() == {*stage_of.values(), "planning", "tables"}
         turns = itertools.cycle(by_stage.values())
-        kills = [rng.choice(next(turns)) for _ in range(KILLS)]
-        for first in range(0, KILLS, KILLS_PER_FOLDER):
+        kills = [rng.choice(next(turns)) for _ in range(count)]
+        for first in range(0, count, KILLS_PER_FOLDER):
             folder, kept, done = tmp_path / f"from kill {first}", {}, Counter()
             for k in sorted(kills[first : first + KILLS_PER_FOLDER]):
                 place, step = moments[k]  # a job does not repeat the steps before its last kill

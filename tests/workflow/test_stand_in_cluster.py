@@ -1,11 +1,13 @@
 """The command against stand-ins for SLURM, for what a cluster of one node cannot show."""
 
 import shutil
+import sys
 from collections import Counter
 
 import pytest
 import yaml
-from running import H2, assert_same_tables, finish, run_words, succeed
+from cases import run_tables
+from running import H2, MOVING, assert_same_tables, finish, run_words, succeed
 from stand_in_slurm import install, submissions
 
 from saddlewalk.campaign.plan import Plan
@@ -103,6 +105,29 @@ def test_a_lost_batch_is_tried_again_and_ends_the_campaign(undisturbed, tmp_path
     assert asked == [ours, 2 * ours]
     assert_same_tables(folder, undisturbed)
     assert (folder / "report.html").exists()
+
+
+@pytest.mark.slow
+def test_the_stages_that_move_atoms_run_on_nodes(tmp_path, monkeypatch):
+    """Even cheap displacements are given jobs here. The search is not repeated."""
+    mapping, whole = MOVING | {"points_per_job": 1}, tmp_path / "whole"
+    shared = "import saddlewalk.planning.geometry_jobs as jobs; jobs._SECONDS_PER_JOB = 1e-3"
+    monkeypatch.setattr("saddlewalk.planning.geometry_jobs._SECONDS_PER_JOB", 1e-3)
+    run_tables(mapping, whole)
+    folder = shutil.copytree(whole, tmp_path / "ch2")
+    stages = Counter(gradients=1, relax=1, displace=3, vibrations=1, crossing=1)
+    for stage in stages:
+        shutil.rmtree(folder / "checkpoints" / "jobs" / stage)
+    shutil.rmtree(folder / "geometries")
+    command = sys.executable, "-c", f"{shared}; from saddlewalk.cli import main; main()"
+    words = [*command, *on_cluster(folder, mapping=mapping)[3:]]
+    succeed(words, env=install(tmp_path / "slurm", otherwise="RUN"), timeout=2 * PATIENCE)
+    rules = [
+        value_of("--comment", words).split("_")[1] for words in submissions(tmp_path / "slurm")
+    ]
+    assert Counter(rules) == stages
+    assert_same_tables(folder, whole)
+    assert (folder / "geometries" / "1A1-root1-modes.molden").exists()
 
 
 @pytest.mark.slow

@@ -8,7 +8,7 @@ from functools import cached_property
 import numpy as np
 
 from saddlewalk.analysis.doubts import Identity
-from saddlewalk.analysis.verdict import judge
+from saddlewalk.analysis.verdict import judge, judge_without_root
 from saddlewalk.fingerprint import GEOMETRY, code_version
 from saddlewalk.geometry.account import ENDINGS, Account, Event, account_of, ending_sentences
 from saddlewalk.geometry.descent import Descent, Ending
@@ -19,7 +19,7 @@ from saddlewalk.geometry.tracking import Step, Tracker
 from saddlewalk.inputs.settings import STATIONARY_BELOW
 from saddlewalk.naming import digest, slug
 from saddlewalk.properties.chosen import Judged
-from saddlewalk.search.request import Sector
+from saddlewalk.search.request import Named, Sector
 from saddlewalk.search.site import Site
 from saddlewalk.storage.state import State
 from saddlewalk.tables import Row, Rows
@@ -45,7 +45,8 @@ def tracker_of(state: Judged, purpose: str, depends_on: object = None) -> Tracke
 
 def without_result(ending: Ending) -> Row:
     """Return the row of a state that went nowhere."""
-    row = {"identity": str(Identity.MISSING), "outcome": str(ending), "verdict": "failed"}
+    verdict = "failed" if ending == Ending.FAILED else ""
+    row = {"identity": str(Identity.MISSING), "outcome": str(ending), "verdict": verdict}
     return row | {"description": ENDINGS[ending], "checkpoint": ""}
 
 
@@ -76,10 +77,15 @@ class Journey:
         """Keep the last step as a state. Return its row, and its name in the store."""
         root, store, last = self.state.root, self.state.site.store, self.steps[-1]
         evidence = account.evidence
-        judgement = judge(evidence, root, STATIONARY_BELOW)
+        if root > 0:
+            judgement = judge(evidence, root, STATIONARY_BELOW)
+        else:
+            judgement = judge_without_root(evidence, STATIONARY_BELOW)
         verdict = {"root": root, **judgement._asdict(), "identity": str(account.identity)}
+        if isinstance(request := self.state.sector.request(root), Named):
+            verdict["state"] = request.name
         notes = {"evidence": vars(evidence), "verdict": verdict, "scan": self.state.site.values}
-        end = digest(last.molecule.coordinates, root, account.identity)
+        end = digest(last.molecule.coordinates, verdict)
         name = f"{self.tracker.name}-end-{end}.h5"
         store.state(name, lambda: State(last.energy, last.molecule, last.wavefunction, notes))
         row = {

@@ -59,7 +59,8 @@ def minimum_rows(
                 account, remark = _below_ground(journey, ground)
         else:
             remark = "The ground state could not be followed there, so the emission is unknown."
-    if nevpt2 and converged:
+    core_hole = any(n.core_hole for n in state.sector.named if n.root == state.root)
+    if nevpt2 and converged and not core_hole:
         energies |= yield from _second_order(state, arrived)
 
     row, name = journey.ending_row(account)

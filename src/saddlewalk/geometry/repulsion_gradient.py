@@ -47,8 +47,11 @@ class PairDensity(NamedTuple):
 def exact_gradient(mol: gto.Mole, density: PairDensity, weights: IntArray) -> Array:
     """Return −2 Σ_{μ on the atom} (∇μ ν|λσ) Γ_μνλσ, times each atom's weight.
 
-    An atom of weight zero costs nothing.
+    An atom of weight zero costs nothing. Nor does the largest of weight one: moving all atoms
+    alike changes nothing, so its term follows from the others.
     """
+    sizes = np.diff(mol.aoslice_by_atom()[:, 2:]).ravel() * (weights == 1)
+    implied = (np.arange(mol.natm) == sizes.argmax()) & (weights == 1)
     orbitals, active = density.orbitals, density.active
     rows, columns = np.tril_indices(mol.nao)
     twice = np.where(rows == columns, 1.0, 2.0)  # the integrals come for λ ≥ σ only
@@ -61,7 +64,7 @@ def exact_gradient(mol: gto.Mole, density: PairDensity, weights: IntArray) -> Ar
     starts, gradient = mol.ao_loc, np.zeros((mol.natm, 3))
     derivatives = _Integrals(mol, "int2e_ip1")
     for shell in range(mol.nbas):
-        if not weights[atom := mol.bas_atom(shell)]:
+        if not weights[atom := mol.bas_atom(shell)] or implied[atom]:
             continue
         own = slice(*starts[shell : shell + 2])
         # Γ_μq,λσ, with q still an orbital.
@@ -72,6 +75,7 @@ def exact_gradient(mol: gto.Mole, density: PairDensity, weights: IntArray) -> Ar
             block = derivatives((shell, shell + 1, first, last, 0, mol.nbas, 0, mol.nbas))
             pair_density = orbitals[starts[first] : starts[last]] @ mixed
             gradient[atom] -= 2 * weights[atom] * (block.reshape(3, -1) @ pair_density.ravel())
+    gradient[implied] = -gradient.sum(axis=0)
     return gradient
 
 

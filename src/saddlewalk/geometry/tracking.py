@@ -31,7 +31,7 @@ from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
 # A nuclear gradient errs by about the wavefunction's own gradient, so steps aim at the second.
-_CONTROLS = Controls(gradient_norm=1e-6, polished_norm=1e-7, max_iterations=25)
+_CONTROLS = Controls(gradient_norm=1e-6, polished_norm=3e-8, max_iterations=25)
 _FOR_EVIDENCE = Controls(max_iterations=25)  # polishes as far as telling zero modes needs
 _UNMOVED = 0.999  # overlap with the point that was given, for polishing to count as such
 _LEAST_STEP_OVERLAP = 0.7  # below it, most of the state has changed within one step

@@ -24,11 +24,12 @@ from saddlewalk.linalg.conventions import positions as ranks
 
 # Per cm. The differences leave this much in a mode that is really free, such as a loose rotor.
 IMAGINARY_BELOW = -10.0
-_DISPLACEMENT = 5e-3  # bohr; anharmonicity then shifts an O–H stretch by about 0.1 per cm
+# Bohr. Even the very anharmonic bend of a nearly degenerate state is then within 0.3 per cm.
+_DISPLACEMENT = 2e-3
 _ON_A_LINE = 2e-2  # bohr; an optimization leaves a linear molecule far straighter
-# The trapezoid rule gives a displacement's energy from its gradients, up to this share and the
-# cubic term, in hartree. More means that the wavefunction has jumped.
-_ANHARMONIC_SHARE, _CUBIC_TERM = 0.1, 3e-7
+# The trapezoid rule gives a displacement's energy from its gradient, up to this share and the
+# noise, in hartree. More means that the wavefunction has jumped.
+_ANHARMONIC_SHARE, _NOISE = 0.1, 2e-8
 
 
 class Direction(NamedTuple):
@@ -119,7 +120,7 @@ def force_constants(tracker: Tracker, number: int, direction: Direction) -> Arra
     slope = AtomSymmetry.of(start.molecule).part(slope, direction.irrep)
     rise = np.mean([step.energy for step in steps.values()]) - start.energy
     expected = _DISPLACEMENT * np.vdot(slope, vector) / 2
-    if abs(rise - expected) > _ANHARMONIC_SHARE * abs(expected) + _CUBIC_TERM:
+    if abs(rise - expected) > _ANHARMONIC_SHARE * abs(expected) + _NOISE:
         return None
     return slope / _DISPLACEMENT
 

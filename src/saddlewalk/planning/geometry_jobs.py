@@ -50,7 +50,7 @@ def add_geometry_jobs(
         return [(first, min(first + length, count)) for first in range(0, count, length)]
 
     if campaign.gradients:
-        runs = gradient * sum(max(len(sector.targets), 1) for sector in plan.sectors)
+        runs = gradient * sum(len(sector.requests) for sector in plan.sectors)
         for pack in packs(runs):
             add("gradients", pack, compared, Task("all", code, runs))
     for sector, root in request.relaxed:
