@@ -9,6 +9,19 @@ from saddlewalk.fingerprint import PACKAGE, PROPERTIES, SEARCH, STUDIES, code_ve
 KINDS = {"search": SEARCH, "properties": PROPERTIES, "studies": STUDIES}
 
 
+@pytest.fixture(autouse=True)
+def own_cache(monkeypatch, tmp_path):
+    monkeypatch.setenv("XDG_CACHE_HOME", str(tmp_path / "cache"))
+
+
+@pytest.mark.parametrize("damage", ["", "[1, 2]", "3", "{}"])
+def test_the_cache_changes_no_fingerprint(damage, tmp_path):
+    first, again = (code_version.__wrapped__(("linalg",)) for _ in range(2))
+    (file,) = tmp_path.glob("cache/saddlewalk/*")
+    file.write_text(damage)
+    assert first == again == code_version.__wrapped__(("linalg",))
+
+
 @pytest.mark.parametrize(
     ("file", "old", "new", "changed"),
     [

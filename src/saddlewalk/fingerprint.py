@@ -7,10 +7,15 @@ messages or logging. The rest is taken to matter, since a stale result is worse 
 from __future__ import annotations
 
 import ast
+import json
+import os
+from contextlib import suppress
 from functools import cache
+from hashlib import sha256
 from importlib.metadata import version
 from pathlib import Path
 
+from saddlewalk.files import write_if_changed
 from saddlewalk.naming import digest
 
 PACKAGE = Path(__file__).parent
@@ -26,6 +31,7 @@ GEOMETRY = (*PROPERTIES, "geometry")
 JOBS = ("jobs", "stages")
 STUDIES = (*SEARCH, "studies")
 
+_MOST_REMEMBERED = 50  # a few for each of several installations
 _IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind", "ctx")
 _MAY_ONLY_TELL = (ast.Expr, ast.keyword)
 _WORDS_FOR_READERS = ("description", "title", "caption", "heading", "citation")
@@ -39,7 +45,23 @@ def code_version(parts: tuple[str, ...], package: Path = PACKAGE) -> str:
         for part in parts
         for path in sorted([*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")])
     ]
-    return digest([_digest_of(path.read_bytes()) for path in sources], version("pyscf"))
+    return digest(_remembered([path.read_bytes() for path in sources]), version("pyscf"))
+
+
+def _remembered(sources: list[bytes]) -> str:
+    """Return the digest of some code. Parsing takes half a second, so the user's cache keeps it."""
+    key = digest([sha256(text).hexdigest() for text in (Path(__file__).read_bytes(), *sources)])
+    folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
+    file, known = Path(folder, "saddlewalk", "fingerprints.json"), {}
+    with suppress(OSError, ValueError, TypeError):
+        known = dict(json.loads(file.read_bytes()))
+    if key not in known:
+        known = dict(list(known.items())[-_MOST_REMEMBERED:])
+        known[key] = digest([*map(_digest_of, sources)])
+        with suppress(OSError):
+            if file.is_absolute():  # else there is no home
+                write_if_changed(file, json.dumps(known))
+    return known[key]
 
 
 @cache

@@ -73,9 +73,10 @@ def begin_job(subject: str) -> None:
 
 def begin_point(point: int, points: int) -> None:
     """Say that a job which takes its points in order has come to this one, counted from 1."""
-    if point > _here.point:
+    _here.points = points
+    if point > _here.point:  # a look back at a neighbour is no step
+        _here.point = point
         _here.seconds_per_point = (time.monotonic() - _here.job_began) / (point - 1)
-    _here.point, _here.points = point, points
 
 
 @contextmanager

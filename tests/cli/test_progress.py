@@ -32,6 +32,7 @@ def test_the_time_left_counts_the_walk_and_the_later_points(monkeypatch, tmp_pat
         progress.begin_job("root 2")
         clock.now = 600.0
         progress.begin_point(2, 4)
+        progress.begin_point(1, 4)  # its neighbour
         pace = Pace(2e-6, 100)
         for norm, seconds in (1.0, 60), (0.1, 60), (0.01, 1), (0.001, 0):  # the last is too soon
             pace.reached(norm)

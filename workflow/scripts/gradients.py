@@ -1,4 +1,7 @@
-from saddlewalk.jobs.work import run_job
-from saddlewalk.stages.geometry import gradients
+from saddlewalk.startup import importing
+
+with importing():
+    from saddlewalk.jobs.work import run_job
+    from saddlewalk.stages.geometry import gradients
 
 run_job(gradients, snakemake.output[0])

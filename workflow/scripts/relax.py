@@ -1,4 +1,7 @@
-from saddlewalk.jobs.work import run_job
-from saddlewalk.stages.geometry import relax
+from saddlewalk.startup import importing
+
+with importing():
+    from saddlewalk.jobs.work import run_job
+    from saddlewalk.stages.geometry import relax
 
 run_job(relax, snakemake.output[0])

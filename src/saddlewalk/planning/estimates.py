@@ -101,7 +101,7 @@ def _ci_cost(space: Space, determinants: int, vectors: int, irreps: int) -> _Cos
     intermediates = determinants * pair_count(active)
     product, kernel = 3.5e-9 * (links + intermediates), 2 * links + 3.5 * intermediates
     if is_large(space):  # the direct kernel keeps only the symmetric singles of a few points
-        product, kernel, vectors = 1e-8 * links, 3 * intermediates / irreps, 200
+        product, kernel, vectors = 1e-8 * links, 3 * intermediates / irreps, 160
     product += 2e-8 * active**4
     return _Cost(2 * product, 1e-3 + product, kernel + vectors * determinants)
 

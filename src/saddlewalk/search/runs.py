@@ -319,7 +319,9 @@ class Runner:
         """
         name = self.run_file(run)
         iterate = f"iterate-{name}"
-        with working_on(f"{self.sector.name} root {run.root}, {run.optimizer.label}"):
+        named = (state.name for state in self.sector.named if state.root == run.root)
+        subject = next(named, f"root {run.root}")
+        with working_on(f"{self.sector.name} {subject}, {run.optimizer.label}"):
             state = self.store.state(
                 name, lambda: self._optimize(run, iterate, start, lower_states)
             )
