@@ -62,7 +62,8 @@ def _remarkable(transitions: pd.DataFrame, errors: pd.DataFrame) -> Iterator[str
             row["type"],
             row["character"],
         ]
-        yield f"| {' | '.join(cells)} | {row['identity']} {row['doubts']} | {error.replace('+nan', '–')} |"
+        cells += [f"{row['identity']} {row['doubts']}".strip(), error.replace("+nan", "–")]
+        yield f"| {' | '.join(cells)} |"
 
 
 def _draw(errors: pd.DataFrame, path: Path) -> None:

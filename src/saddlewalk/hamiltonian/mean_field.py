@@ -34,7 +34,6 @@ _SCF_CYCLES = 80
 _EMPTY = 0.1  # a shell below this occupation per orbital is virtual; one electron in f has 1/7
 _FULL = 1.95  # and above this it is closed; f¹³ has 13/7
 _LOWER_CONFIGURATION = 1e-6  # hartree; less is the same SCF solution, converged otherwise
-_MOST_AMPLITUDES = 5e7  # of MP2; more would take more memory than the calculation that it starts
 _SYMMETRIC = 1e-4  # the most that averaging changes the density matrix of a symmetric SCF
 
 
@@ -234,8 +233,7 @@ def mp2_natural_orbitals(hamiltonian: Hamiltonian, field: MeanField) -> SpeciesO
     """Return the natural orbitals of the unrelaxed MP2 density, the fullest first."""
     if field.occupations.all() or field.occupations.sum() < 2:
         return scf_orbitals(hamiltonian, field)  # nothing to correlate
-    amplitudes = ((field.occupations > 0).sum() * (field.occupations < 2).sum()) ** 2
-    if (field.occupations % 1).any() or amplitudes > _MOST_AMPLITUDES:  # an average has no MP2
+    if (field.occupations % 1).any():  # an average of determinants has no MP2
         return improved_virtuals(hamiltonian, field)
     with np.errstate(all="ignore"):
         density = _mp2_density(hamiltonian, field)

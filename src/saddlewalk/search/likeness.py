@@ -127,11 +127,14 @@ def starts_like(
         starts += _roots_like(likeness, Frame(surface, orbitals))
     enough = enough_weight(max(weight for weight, *_ in starts), len(likeness))
     starts.sort(key=lambda start: (start[0] < enough, round(start[1], 5)))
-    distinct: list[Wavefunction] = []
+    distinct, repeats = list[Wavefunction](), list[Wavefunction]()
     for *_, start in starts:
-        if all(abs(overlap(start, s, surface.hamiltonian.overlap)) < ALIKE for s in distinct):
+        sizes = [abs(overlap(start, s, surface.hamiltonian.overlap)) for s in distinct]
+        if max(sizes, default=0.0) < ALIKE:
             distinct.append(start)
-    return distinct[:_MOST_STARTS]
+        elif sizes[0] >= ALIKE:  # the best one again, with other spare orbitals
+            repeats.append(start)
+    return distinct[:_MOST_STARTS] + repeats
 
 
 def _in_order(surface: McscfSurface, density: Array, former: Wavefunction) -> Array:

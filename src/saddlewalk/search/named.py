@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 from saddlewalk.analysis.doubts import Identity
+from saddlewalk.analysis.identity import ALIKE
 from saddlewalk.analysis.named import CLEAR_WEIGHT
 from saddlewalk.analysis.named_selection import select_named
 from saddlewalk.search.pooling import Collector
 from saddlewalk.search.request import Named
 from saddlewalk.search.runs import LIKE_START, Run
 from saddlewalk.search.targets import NEWTON
+from saddlewalk.surfaces.wavefunction import overlap
 
 
 def pursue_named(collector: Collector, named: Named) -> None:
@@ -20,9 +22,13 @@ def pursue_named(collector: Collector, named: Named) -> None:
         collector.add_run(run, state)
     if not any(states):
         return  # every job failed
-    for number in range(2, len(collector.pool.wanted[root].starts) + 1):
-        if _weight(collector, root) > CLEAR_WEIGHT:
-            return
+    # Runs that disagree have met several minima of the weakly occupied orbitals.
+    agree = len({end for run, _, end in collector.outcomes if run in runs}) == 1
+    first, *others = collector.pool.wanted[root].starts
+    for number, start in enumerate(others, start=2):
+        is_variant = abs(overlap(first, start, collector.pool.basis_overlap)) >= ALIKE
+        if _weight(collector, root) > CLEAR_WEIGHT and (agree or not is_variant):
+            continue
         for optimizer in named.optimizers:
             runs.append(Run(root, optimizer, f"{LIKE_START}{number}"))
             collector.run(runs[-1])
