@@ -39,12 +39,14 @@ class Assigned:
         energy: Of its purest description; without one, an estimate on the same scale.
         surveyed: The surveyed state that is most like it.
         purities: The solutions that describe it, with their purity. None do if it is missing.
+        estimate: The survey's energy for a missing state, which allows for relaxation.
     """
 
     reference: int
     energy: float
     surveyed: Surveyed
     purities: dict[Solution, float] = field(default_factory=dict)
+    estimate: float = np.inf
 
 
 class Skipped(NamedTuple):
@@ -167,7 +169,9 @@ def _without_solution(
     for k in sorted(set(range(len(known.energies))) - {state.reference for state in states}):
         energy = known.energies[k]
         energy += np.interp(energy, references, shifts) if found else 0.0
-        state = Assigned(k, float(energy), known.held[int(surveyed[:, k].argmax())])
+        like = known.held[int(surveyed[:, k].argmax())]
+        estimate = like.energy if surveyed[:, k].max() > PURE else np.inf
+        state = Assigned(k, float(energy), like, estimate=estimate)
         if surveyed[rows, k].sum() > _MOSTLY:
             missing.append(state)
         else:

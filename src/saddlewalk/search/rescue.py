@@ -20,11 +20,10 @@ from saddlewalk.search.pooling import Collector
 from saddlewalk.search.runs import (
     ALONE_START,
     FIRST_START,
-    GROUND_STATE_OPTIMIZER,
     SURVEY_START,
     Run,
 )
-from saddlewalk.search.starts import GROUND_STATE_STARTS, further_starts, shaken
+from saddlewalk.search.starts import further_starts, shaken
 from saddlewalk.search.targets import KEEP, KEEP_NEAREST, NEWTON
 from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -74,7 +73,15 @@ class Rescue:
         """Go through the starts of the full search, for as long as the root is in doubt."""
         collector, runner = self._collector, self._runner
         runs = [run for o in _BY_INDEX for run in runner.runs_from_every_start(root, o)]
-        runs += [Run(1, GROUND_STATE_OPTIMIZER, s) for s in GROUND_STATE_STARTS if root == 1]
+        if root == 1 and self._is_settled(root, disagreement_is_allowed=True):
+            # Only other minima remain to be found, and the survey has come from averaged orbitals.
+            runs = [
+                run for run in runs if run.optimizer == _BY_INDEX[-1] and run.start != _LIKELIEST
+            ]
+            for run in () if self._is_settled(root, disagreement_is_allowed=False) else runs:
+                collector.run(run)
+            self._interactor.update()
+            return
         starts = sorted(dict.fromkeys(run.start for run in runs), key=lambda s: s != _LIKELIEST)
         for tried, start in enumerate(starts):
             if self._is_settled(root, tried > 0):
@@ -98,11 +105,9 @@ class Rescue:
         ends = [
             end for run, _, end in collector.outcomes if run.root == root and run.start in first
         ]
-        if root == 1:  # of two minima the lower counts, however alike they are
-            return all(
-                end and abs(end.energy - choice.solution.energy) < SAME_ENERGY for end in ends
-            )
         alike = (end and collector.pool.overlap(end, choice.solution) > ALIKE for end in ends)
+        if root == 1:  # of two minima the lower counts, however alike they are
+            alike = (end and end.energy - choice.solution.energy < SAME_ENERGY for end in ends)
         return disagreement_is_allowed or all(alike)
 
     def _is_uncrowded(self, root: int) -> bool:
@@ -131,7 +136,7 @@ class Rescue:
             state
             for state in found.states + found.unreached
             if max(state.purities.values(), default=0) < PURE
-            and state.energy <= top + (0 if state.purities else _MARGIN)
+            and min(state.energy, state.estimate) <= top + (0 if state.purities else _MARGIN)
         ]
 
     def _try_again(self, state: Assigned, known: KnownStates, attempt: int) -> None:

@@ -196,8 +196,9 @@ class Runner:
             averaged = self.start_frame("state-average", roots)
             if (wider := roots_to_average(averaged, roots)) > roots:
                 averaged = self.start_frame("state-average", wider)
-            may_turn = not self.settings.picked_orbitals
-            return survey_tree(survey(averaged, self.ground_state(), roots, may_turn))
+            is_picked = self.settings.picked_orbitals
+            picked = self.start_orbitals(self.first_start, 1) if is_picked else None
+            return survey_tree(survey(averaged, self.ground_state(), roots, picked))
 
         return read_survey(self.store.tree(self.survey_file, "survey", compute))
 

@@ -26,6 +26,7 @@ from saddlewalk.surfaces.nearest import (
     density_matrix,
     essential_density,
     in_natural_orbitals,
+    natural_orbitals_of,
     symmetric_orbitals,
     with_roles,
 )
@@ -50,20 +51,22 @@ _AS_GOOD = 0.01  # hartree; estimates that differ by less do not tell which star
 _NEEDED = 0.25  # electrons that an orbital gains or loses in a state that needs it
 
 
-def survey(averaged: Frame, lowest: Wavefunction, roots: int, may_turn: bool) -> list[Surveyed]:
+def survey(
+    averaged: Frame, lowest: Wavefunction, roots: int, picked: Array | None
+) -> list[Surveyed]:
     """Return the states up to somewhat above the given root, by estimated energy.
 
     Args:
         averaged: Orbitals for the mean of the lowest roots.
         lowest: The optimized first root.
-        may_turn: Whether the active orbitals may turn into others. Not if the user picked them.
+        picked: The starting orbitals, if the user picked them. They may not turn into others.
     """
-    canonical = _canonical(averaged, roots)
+    canonical = _canonical(averaged, roots, picked)
     frame = averaged.surface.frame(canonical.orbitals)
     inside = sorted(_inside(frame, roots), key=_by_energy)
     ceiling = inside[roots - 1].energy
     inside = [state for state in inside if state.energy < ceiling + _ESTIMATE_REACH]
-    outside = _outside(frame.surface, canonical, inside, ceiling, roots, may_turn)
+    outside = _outside(frame.surface, canonical, inside, ceiling, roots, picked is None)
     states = _merged(inside, outside, frame.surface.hamiltonian.overlap)
     levels = Counter(state.level for state in states)
     states = [
@@ -120,21 +123,29 @@ def _by_energy(state: Surveyed) -> float:
     return round(state.energy, 5)  # the components of a level keep their order
 
 
-def _canonical(frame: Frame, roots: int) -> CanonicalOrbitals:
-    """Give averaged orbitals the molecule's whole symmetry, if the space allows, and energies."""
+def _canonical(frame: Frame, roots: int, picked: Array | None) -> CanonicalOrbitals:
+    """Give averaged orbitals the molecule's whole symmetry, if the space allows, and energies.
+
+    A picked orbital that the lowest states leave full or empty, as nickel's 4s, may have drifted
+    out of the space. It is put back, since a higher state needs it.
+    """
 
     def mean_density(frame: Frame) -> Array:
         points = [McscfPoint(frame, ci) for ci in frame.ci_roots(roots, START_TOLERANCE).vectors]
         return np.mean([point.state.densities.one for point in points], axis=0)
 
     surface, density = frame.surface, mean_density(frame)
-    if (symmetry := surface.hamiltonian.full_symmetry) and surface.space.complete:
-        former = Wavefunction(surface.space, frame.orbitals, np.zeros(0))
-        whole = density_matrix(former, density)
-        if orbitals := symmetric_orbitals(surface, with_roles(whole, former)):
-            frame = surface.frame(orbitals)
-            dual = surface.hamiltonian.overlap @ frame.orbitals[:, surface.layout.active]
-            density = dual.T @ symmetry.averaged(whole) @ dual
+    symmetry, space = surface.hamiltonian.full_symmetry, surface.space
+    if space.complete and (symmetry or picked is not None):
+        whole = density_matrix(Wavefunction(space, frame.orbitals, np.zeros(0)), density)
+        former = Wavefunction(space, frame.orbitals if picked is None else picked, np.zeros(0))
+        biased = with_roles(whole, former)
+        if symmetry and (orbitals := symmetric_orbitals(surface, biased)):
+            frame, whole = surface.frame(orbitals), symmetry.averaged(whole)
+        elif picked is not None:
+            frame = surface.frame(natural_orbitals_of(surface, biased))
+        dual = surface.hamiltonian.overlap @ frame.orbitals[:, surface.layout.active]
+        density = dual.T @ whole @ dual
     return CanonicalOrbitals.of(frame, density)
 
 
