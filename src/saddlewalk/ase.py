@@ -51,7 +51,7 @@ class Calculator(calculator.Calculator):
     @property
     def state(self) -> State:
         """The state at the last geometry that it reached, perhaps turned as a whole."""
-        return state_at(self._tracker, self._step, {"run": {"outcome": "converged"}})
+        return state_at(self._tracker, self._step, {"stationary": True})
 
     @property
     def overlap(self) -> float:

@@ -13,6 +13,7 @@ from scipy.optimize import minimize_scalar
 import saddlewalk
 from saddlewalk.arrays import HARTREE_IN_EV, HARTREE_IN_WAVENUMBERS
 from saddlewalk.campaign.plan import Plan
+from saddlewalk.cli.show import print_state
 from saddlewalk.geometry import tracking
 from saddlewalk.geometry.structure import measure
 from saddlewalk.reporting.presentation import present
@@ -42,7 +43,7 @@ def lih(tmp_path_factory):
     )
 
 
-def test_a_root_flipped_state_relaxes(lih):
+def test_a_root_flipped_state_relaxes(lih, capsys):
     """The values are from PySCF's gradient, and a line search."""
     folder, tables = lih
     assert tables["gradients"].query("root == 2")["z_au"].tolist() == pytest.approx(
@@ -57,7 +58,9 @@ def test_a_root_flipped_state_relaxes(lih):
         4.52841, abs=1e-3
     )
     assert tables["vibrations"]["wavenumber_per_cm"][1] == pytest.approx(380.8, abs=0.1)
-    assert saddlewalk.load(folder / row["checkpoint"]).energy == row["energy_hartree"]
+    print_state(state := saddlewalk.load(folder / row["checkpoint"]))
+    assert state.energy == row["energy_hartree"]
+    assert "As root 2: proper" in capsys.readouterr().out
 
 
 def test_energies_between_the_minima_are_those_of_pyscf(lih):

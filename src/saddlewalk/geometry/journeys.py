@@ -82,6 +82,7 @@ class Journey:
         else:
             judgement = judge_without_root(evidence, STATIONARY_BELOW)
         verdict = {"root": root, **judgement._asdict(), "identity": str(account.identity)}
+        verdict["found_by"] = ""  # no run of the search
         if isinstance(request := self.state.sector.request(root), Named):
             verdict["state"] = request.name
         notes = {"evidence": vars(evidence), "verdict": verdict, "scan": self.state.site.values}

@@ -18,6 +18,7 @@ from saddlewalk.tables import Row
 _BONDED = 1.3  # times the sum of the covalent radii
 _STRAIGHT = 1e-6  # the sine of an angle that was typed as 180°
 _FLAT = 5.0  # degrees from a straight angle, within which a dihedral angle means little
+_PLANAR = 1e-3  # degrees; a dihedral angle this near −180° is called 180°, whatever the rounding
 _TWISTED = 0.5  # degrees; dihedral angles are many, so only those that change are listed
 
 
@@ -68,9 +69,14 @@ def structure_rows(symbols: Sequence[str], start: Array, end: Array) -> Iterator
             row = {f"{key}_angstrom": BOHR_IN_ANGSTROM * value for key, value in values.items()}
             yield {"coordinate": name} | row
             continue
+        before += 360 * (before < _PLANAR - 180)
         change = (after - before + 180) % 360 - 180
         if len(atoms) == 3 or (abs(change) > _TWISTED and has_planes(atoms, start, end)):
-            row = {"start_degrees": before, "end_degrees": after, "change_degrees": change}
+            row = {
+                "start_degrees": before,
+                "end_degrees": before + change,
+                "change_degrees": change,
+            }
             yield {"coordinate": name} | row
 
 

@@ -48,7 +48,7 @@ class State:
         if "evidence" in self.notes:
             threshold = self.notes.get("stationary_below", STATIONARY_BELOW)
             return bool(self.notes["evidence"]["gradient_norm"] <= threshold)
-        return False  # the iterate of a run that had not ended
+        return "stationary" in self.notes  # or else it is the iterate of a run that had not ended
 
     def to_pyscf(self) -> CASSCF:
         """Return a PySCF CASSCF object with ``mo_coeff``, ``ci`` and ``e_tot`` set."""
