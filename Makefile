@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
-.PHONY: run setup lint test test-slow test-slurm papers bench format pin
+.PHONY: run setup lint test test-slow test-slurm papers bench quest format pin
 
 run: $(READY)
 	$(BIN)/saddlewalk run config/config.yaml $(if $(filter all,$(CORES)),,--cores $(CORES))
@@ -49,6 +49,10 @@ bench: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/gradients.py
 	$(BIN)/python benchmarks/overhead.py
 	$(BIN)/python benchmarks/scaling.py
+
+# On a cluster: make quest QUEST='--cluster slurm'
+quest: $(READY)
+	$(BIN)/python benchmarks/quest/run.py $(QUEST)
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .

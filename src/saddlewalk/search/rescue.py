@@ -20,6 +20,7 @@ from saddlewalk.search.pooling import Collector
 from saddlewalk.search.runs import (
     ALONE_START,
     FIRST_START,
+    GROUND_STATE_OPTIMIZER,
     SURVEY_START,
     Run,
 )
@@ -74,13 +75,8 @@ class Rescue:
         collector, runner = self._collector, self._runner
         runs = [run for o in _BY_INDEX for run in runner.runs_from_every_start(root, o)]
         if root == 1 and self._is_settled(root, disagreement_is_allowed=True):
-            # Only other minima remain to be found, and the survey has come from averaged orbitals.
-            runs = [
-                run for run in runs if run.optimizer == _BY_INDEX[-1] and run.start != _LIKELIEST
-            ]
-            for run in () if self._is_settled(root, disagreement_is_allowed=False) else runs:
-                collector.run(run)
-            self._interactor.update()
+            if not self._is_settled(root, disagreement_is_allowed=False):
+                self._seek_other_minima(runs)
             return
         starts = sorted(dict.fromkeys(run.start for run in runs), key=lambda s: s != _LIKELIEST)
         for tried, start in enumerate(starts):
@@ -91,6 +87,15 @@ class Rescue:
                 collector.run(run)
             if len(collector.pool.solutions) > count:
                 self._interactor.update()
+
+    def _seek_other_minima(self, runs: list[Run]) -> None:
+        """One optimizer will do, and the survey has already come from averaged orbitals."""
+        outcomes = self._collector.outcomes
+        tried = {notes["run"]["start"] for run, notes, _ in outcomes if notes and run.root == 1}
+        for run in runs:
+            if run.optimizer == GROUND_STATE_OPTIMIZER and run.start not in (*tried, _LIKELIEST):
+                self._collector.run(run)
+        self._interactor.update()
 
     def _is_settled(self, root: int, disagreement_is_allowed: bool) -> bool:
         """Tell whether a root is confirmed, and its first runs all ended on that state."""
