@@ -22,8 +22,8 @@ from scaling import cost_of
 from speed_cases import GEOMETRIES, from_xyz
 
 BASIS = "aug-cc-pvdz"
-# The lone pair and the lowest π* orbital, as `saddlewalk check` numbers them.
-ORBITALS = {"acrolein": (14, 19), "uracil": (27, 34), "azobenzene": (44, 52)}
+# The lone pair and the virtual orbital with most of the valence π*, by their SCF numbers.
+ORBITALS = {"acrolein": (14, 19), "uracil": (27, 35), "azobenzene": (44, 52)}
 
 
 def campaign(name: str) -> str:
@@ -56,15 +56,18 @@ def main() -> None:
             (folder / f"{name}.yaml").write_text(campaign(name))
             words = ["-m", "saddlewalk", "run", f"{name}.yaml", "--cores", options.cores]
             cost = cost_of(words, folder)
-            states = pd.read_csv(folder / "results" / name / "tables" / "states.csv")
-        (state,) = states[states.state == "n-pi*"].itertuples()
+            tables = folder / "results" / name / "tables"
+            state, described = (
+                pd.read_csv(tables / f"{table}.csv").set_index("state").loc["n-pi*"]
+                for table in ("states", "properties")
+            )
         functions = gto.M(atom=from_xyz(name), unit="bohr", basis=BASIS).nao
         points.append((functions, cost.cpu_seconds))
-        found = state.identity, f"{state.energy_hartree:.8f}"
+        found = state.identity, described.character, f"{described.excitation_ev:.2f}"
         rows.append([name.capitalize(), functions, *found, *(f"{value:.0f}" for value in cost)])
         print(*rows[-1], file=sys.stderr)
     print_table(
-        ["Molecule", "Functions", "Identity", "Energy / Eh", "Wall s", "CPU s", "Peak MB"], rows
+        ["Molecule", "Functions", "Identity", "Character", "eV", "Wall s", "CPU s", "Peak MB"], rows
     )
     if len(points) > 1:
         power = np.polyfit(*np.log(points).T, 1)[0]

@@ -78,7 +78,9 @@ def in_own_process(
     command = [sys.executable, __file__, "measure", case, program, str(patience)]
     environment = os.environ | kernels.common()
     environment |= dict.fromkeys(("OMP_NUM_THREADS", "OPENBLAS_NUM_THREADS"), str(threads))
-    done = subprocess.run(command, env=environment, stdout=subprocess.PIPE, check=program == "ours")
+    done = subprocess.run(command, env=environment, capture_output=True, text=True)
+    if done.returncode and program == "ours":
+        sys.exit(done.stderr)
     return json.loads(done.stdout.splitlines()[-1]) if done.returncode == 0 else None
 
 

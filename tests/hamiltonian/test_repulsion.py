@@ -16,11 +16,16 @@ from saddlewalk.hamiltonian.repulsion import DirectRepulsion
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 
 WATER = {"A1": 2, "B1": 1}, {"A1": 2, "B2": 2}
+NEARLY_C2V = H2O.replace("-1.4305", "-1.430501")
 TILTED_N2 = "N 0.3 0.2 0.1\nN 1.5 1.3 1.4"
 CASES = {
     "unblocked": campaign(H2O, "6-31g", *WATER),
     "blocked": campaign(H2O, "aug-cc-pvdz", *WATER),
-    "nearly symmetric": campaign(H2O.replace("-1.4305", "-1.430501"), "6-31g", *WATER),
+    "nearly symmetric": campaign(NEARLY_C2V, "6-31g", *WATER),
+    "nearly symmetric, blocked": campaign(NEARLY_C2V, "aug-cc-pvdz", *WATER),
+    "one mirror, blocked": campaign(
+        H2O, "aug-cc-pvdz", {"A'": 2}, {"A'": 3, 'A"': 1}, "A'", symmetry="Cs"
+    ),
     "tilted Cartesian": campaign(
         TILTED_N2, "6-31+g*", {"sigma_g": 2, "sigma_u": 2}, {"sigma_g": 1, "pi_u": 1, "pi_g": 1},
         "Sigma_g+", symmetry="auto", molecule={"cartesian": True},
@@ -50,7 +55,7 @@ def test_transformed_integrals(name, direct):
     )
     full, active, core = ao2mo.restore(1, packed, layout.size), layout.active, slice(layout.n_core)
     products = layout.irreps[:, None] ^ layout.irreps
-    if name == "nearly symmetric":
+    if name.startswith("nearly symmetric"):
         full *= products[:, :, None, None] == products
     np.testing.assert_allclose(frame.coulomb, full[active, active], atol=1e-9)
     np.testing.assert_allclose(

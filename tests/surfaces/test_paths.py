@@ -4,8 +4,9 @@ from dataclasses import replace
 from functools import cache
 
 import numpy as np
+import pandas as pd
 import pytest
-from cases import H2O, TWELVE, campaign, mean_field, random_point, scf_point, surface_of
+from cases import H2O, TWELVE, campaign, mean_field, random_point, run_tables, scf_point, surface_of
 from pyscf import df
 from small_spaces import SPACES, along, surface
 
@@ -103,6 +104,37 @@ def test_a_walk_and_its_evidence(path):
     assert point.energy == pytest.approx(expected.energy, abs=1e-7)
     assert (evidence.index_real, evidence.index_imag, evidence.settled) == (1, 1, True)
     assert evidence.excitation_energies * 27.211386 == pytest.approx(expected.negative_ev, abs=1e-3)
+
+
+@pytest.mark.slow
+@pytest.mark.parametrize(
+    ("geometry", "core", "active"),
+    [
+        (H2O, {"A1": 2, "B1": 1}, {"A1": 2, "B2": 2}),
+        ("Be 0 0 0", {"A1": 1}, {"A1": 2, "B1": 1, "B2": 1}),
+    ],
+    ids=["water", "a degenerate level"],
+)
+def test_a_whole_campaign_is_the_same_by_builds(geometry, core, active, tmp_path, monkeypatch):
+    mapping = campaign(
+        geometry, "6-31g", core, active, roots=[1, 2], molecule={"density_fitting": True}
+    )
+    found = []
+    for path in (Path.BLOCK, Path.BUILDS):
+        monkeypatch.setattr("saddlewalk.surfaces.frame.cheapest_path", lambda _, path=path: path)
+        (tmp_path / path).mkdir()
+        found.append(run_tables(mapping, tmp_path / path))
+    compared = {
+        "states": ["energy_hartree", "level_energy_hartree", "verdict", "identity", "index_imag"],
+        "properties": ["dipole_debye"],
+        "transitions": ["oscillator_strength"],
+        "stability": ["towards", "status"],
+        "responses": ["value_hartree"],
+    }
+    for name, columns in compared.items():
+        block, built = (tables[name][columns] for tables in found)
+        assert len(block)
+        pd.testing.assert_frame_equal(built, block, rtol=0, atol=1e-6)
 
 
 def test_an_old_frame_gives_up_its_factors_and_makes_them_again():

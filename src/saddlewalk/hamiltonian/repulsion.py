@@ -60,7 +60,7 @@ class StoredRepulsion:
         return BlockedIntegrals(self.mol, self.values)
 
     def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
-        if len(sums) < sums.shape[1] and blocking_pays([f.shape[1] for f in self.mol.symm_orb]):
+        if blocking_pays([f.shape[1] for f in self.mol.symm_orb]):
             return self._blocked.transform(orbitals, irreps, sums)
         if len(orbitals) > _FEW_FUNCTIONS:
             return slabs.transform(*self._slabs, orbitals, sums)

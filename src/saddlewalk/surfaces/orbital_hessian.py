@@ -73,6 +73,9 @@ class OrbitalHessian:
         """Multiply rows of rotation parameters."""
         if self._frame.surface.path == Path.BLOCK:
             return parameters @ self.matrix
+        return self._in_groups(parameters)
+
+    def _in_groups(self, parameters: Array) -> Array:
         result = np.empty_like(parameters)
         for start in range(0, len(parameters), _VECTORS):
             result[start : start + _VECTORS] = self._product(parameters[start : start + _VECTORS])
@@ -98,7 +101,7 @@ class OrbitalHessian:
         """The whole block. Without transformed integrals it takes a product for each rotation."""
         layout, rotations, parity = self._layout, self._rotations, self._parity
         if not isinstance(integrals := self._frame.integrals, TransformedIntegrals):
-            return self.product(np.eye(rotations.size))
+            return self._in_groups(np.eye(rotations.size))
         a, p = layout.pairs
         core, active = slice(layout.core_pairs), slice(layout.core_pairs, None)
         t, response = p[active] - layout.n_core, integrals.response_matrix(parity)
