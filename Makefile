@@ -39,6 +39,7 @@ test-slurm: $(READY)
 
 papers: $(READY)
 	for file in config/papers/*.yaml; do $(BIN)/saddlewalk run $$file || exit 1; done
+	$(BIN)/python benchmarks/papers.py
 
 bench: $(READY)
 	$(BIN)/python benchmarks/speed.py

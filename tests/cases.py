@@ -1,6 +1,7 @@
 """Molecules and reference values that several tests share. Energies in hartree, lengths in bohr.
 
-The excited states were computed with an independent finite-difference MCSCF program.
+The excited states come from a finite-difference MCSCF program that was written for this project,
+and is not published. test_reference_values.py regenerates three of them.
 """
 
 from functools import cache

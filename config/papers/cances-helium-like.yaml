@@ -1,5 +1,5 @@
 # Cancès's helium-like ions: the paper's table 1, and the true excited states beside it.
-# The table's excited states belong to the diagonal model only; see docs/saddle-methods.md.
+# The table's excited states belong to the diagonal model only; see docs/papers.md.
 title: Helium-like ions by the mountain pass
 
 study:

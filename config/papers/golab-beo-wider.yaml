@@ -29,7 +29,7 @@ expected:
     tolerance: 1e-7
     table: solutions
     where: {root: 1, verdict: proper, chosen: false}
-    source: &independent An independent finite-difference MCSCF program
+    source: &independent An unpublished finite-difference MCSCF program, written for this project
   # The two proper solutions for state 2.
   - quantity: State 2, upper-bound, energy
     value: -89.385715764

@@ -32,7 +32,7 @@ expected:
     tolerance: 1e-7
     table: solutions
     where: {root: 2, verdict: proper, ci_root: 2}
-    source: &independent An independent finite-difference MCSCF program
+    source: &independent An unpublished finite-difference MCSCF program, written for this project
   - quantity: State 2, root-flipped, energy
     value: -89.387185842
     tolerance: 1e-7
@@ -330,3 +330,96 @@ expected:
     where: {root: 2, orbital_a: 1pi, orbital_b: 1pi}
     source: Golab et al., table 14
     cannot_match: *basis
+  # The paper's findings that should hold in any basis.
+  - quantity: State 1 is proper, and its CI root
+    value: 1
+    column: ci_root
+    where: {root: 1, verdict: proper}
+    source: Golab et al., table 15
+  - quantity: State 2, the upper-bound solution less the root-flipped one
+    value: 0
+    must_be: above
+    unit: mEh
+    table: solutions
+    where: {root: 2, verdict: proper, ci_root: 2}
+    minus: {ci_root: 1}
+    source: Golab et al., table 15
+  - quantity: The impostor less the upper-bound solution
+    value: 0
+    must_be: above
+    unit: mEh
+    table: solutions
+    where: {verdict: improper, index_real: 2, index_imag: 1}
+    minus: {verdict: proper, index_real: 1, ci_root: 2}
+    source: Golab et al., table 15
+  - quantity: State 2, the two solutions are nearly one wavefunction
+    value: 0.99
+    must_be: above
+    table: overlaps
+    column: overlap
+    where: {energy_a_hartree: [-89.38720, -89.38718], energy_b_hartree: [-89.38573, -89.38571]}
+    source: Golab et al., table 13
+  - quantity: Overlap with state 1, upper-bound less root-flipped
+    value: 0
+    must_be: above
+    table: overlaps
+    column: overlap
+    where: {energy_a_hartree: [-89.49477, -89.49475], energy_b_hartree: [-89.38573, -89.38571]}
+    minus: {energy_b_hartree: [-89.38720, -89.38718]}
+    source: Golab et al., table 13
+  - quantity: State 2, its solutions differ more in 4sigma than in 1pi
+    value: 0
+    must_be: below
+    table: orbital_overlaps
+    column: overlap
+    where: {root: 2, orbital_a: 4sigma, orbital_b: 4sigma}
+    minus: {orbital_a: 1pi, orbital_b: 1pi}
+    source: Golab et al., table 14
+  - quantity: State 1, c1 less c3
+    value: 0
+    must_be: above
+    table: amplitudes
+    column: amplitude
+    where: {root: 1, chosen: true, configuration: 4sigma^2 1pi^4}
+    minus: {configuration: 4sigma^2 1pi^3 2pi}
+    source: Golab et al., table 12
+  - quantity: State 1, c3 less c2
+    value: 0
+    must_be: above
+    table: amplitudes
+    column: amplitude
+    where: {root: 1, chosen: true, configuration: 4sigma^2 1pi^3 2pi}
+    minus: {configuration: 4sigma 5sigma 1pi^4}
+    source: Golab et al., table 12
+  - quantity: State 1, c2 less c4
+    value: 0
+    must_be: above
+    table: amplitudes
+    column: amplitude
+    where: {root: 1, chosen: true, configuration: 4sigma 5sigma 1pi^4}
+    minus: {configuration: 5sigma^2 1pi^4}
+    source: Golab et al., table 12
+  - quantity: State 2, upper-bound, c2 less c1
+    value: 0
+    must_be: above
+    table: amplitudes
+    column: amplitude
+    where: {root: 2, chosen: true, configuration: 4sigma 5sigma 1pi^4}
+    minus: {configuration: 4sigma^2 1pi^4}
+    source: Golab et al., table 12
+  - quantity: State 2, c1 of the root-flipped solution less that of the other
+    value: 0
+    must_be: above
+    table: amplitudes
+    column: amplitude
+    where: {root: 2, ci_root: 1, chosen: false, configuration: 4sigma^2 1pi^4}
+    minus: {ci_root: 2, chosen: true}
+    source: Golab et al., table 12
+  - quantity: State 3, c3 less c1
+    value: 0
+    must_be: above
+    table: amplitudes
+    column: amplitude
+    where: {root: 3, chosen: true, configuration: 4sigma^2 1pi^3 2pi}
+    minus: {configuration: 4sigma^2 1pi^4}
+    source: Golab et al., table 12

@@ -38,7 +38,7 @@ expected:
     value: -38.901394121
     tolerance: 1e-7
     where: {root: 1}
-    source: &independent An independent finite-difference MCSCF program
+    source: &independent An unpublished finite-difference MCSCF program, written for this project
   - quantity: State 2, energy
     value: -38.794926371
     tolerance: 1e-7
@@ -118,3 +118,25 @@ expected:
     where: {root: 2, optimizer: mode-control}
     source: Golab et al., section 5.1
     cannot_match: *basis
+  # The paper's findings that should hold in any basis.
+  - quantity: State 2, mode-control less trust-region
+    value: 0
+    tolerance: 1e-7
+    table: runs
+    where: {root: 2, optimizer: mode-control, outcome: converged}
+    minus: {optimizer: trust-region}
+    source: Golab et al., section 5.1
+  - quantity: The start has too many negative eigenvalues of A-B
+    value: 1
+    must_be: above
+    table: traces
+    column: index_real
+    where: {root: 2, optimizer: trust-region, iteration: 0}
+    source: Golab et al., table 3
+  - quantity: The start has too many negative eigenvalues of A+B
+    value: 1
+    must_be: above
+    table: traces
+    column: index_imag
+    where: {root: 2, optimizer: trust-region, iteration: 0}
+    source: Golab et al., table 3

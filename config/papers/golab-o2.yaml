@@ -75,3 +75,11 @@ expected:
     where: {root: 2, optimizer: mode-control}
     source: Golab et al., section 5.1
     cannot_match: *basis
+  # The paper's findings that should hold in any basis.
+  - quantity: State 2, mode-control less trust-region
+    value: 0
+    tolerance: 1e-7
+    table: runs
+    where: {root: 2, optimizer: mode-control, outcome: converged}
+    minus: {optimizer: trust-region}
+    source: Golab et al., section 5.1

@@ -38,7 +38,7 @@ expected:
     tolerance: 1e-7
     table: runs
     where: {optimizer: second order, outcome: converged}
-    source: &independent An independent finite-difference MCSCF program
+    source: &independent An unpublished finite-difference MCSCF program, written for this project
   - quantity: Ground state, first order
     value: -89.525728954
     tolerance: 1e-7
@@ -143,3 +143,68 @@ expected:
     where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 4}
     source: Hoffmann et al., table 2
     cannot_match: *basis
+  # The paper's findings that should hold in any basis.
+  - quantity: Steps, update less second order
+    value: 0
+    must_be: above
+    table: runs
+    column: iterations
+    where: {optimizer: update, outcome: converged}
+    minus: {optimizer: second order}
+    source: Hoffmann et al., section 6
+  - quantity: Steps, first order less update
+    value: 0
+    must_be: above
+    table: runs
+    column: iterations
+    where: {optimizer: first order, outcome: converged}
+    minus: {optimizer: update}
+    source: Hoffmann et al., section 6
+  - quantity: Weighting root 2 raises CI root 1
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 2, weights: "0.01:1", ci_root: 1}
+    minus: {weights: "1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 2 lowers CI root 2
+    value: 0
+    must_be: below
+    unit: mEh
+    table: stages
+    where: {root: 2, weights: "0.01:1", ci_root: 2}
+    minus: {weights: "1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 raises CI root 1
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 1}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 raises CI root 2
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 2}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 raises CI root 3
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 3}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 lowers CI root 4
+    value: 0
+    must_be: below
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 4}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2

@@ -29,7 +29,7 @@ expected:
     tolerance: 1e-7
     table: runs
     where: {optimizer: second order, outcome: converged}
-    source: &independent An independent finite-difference MCSCF program
+    source: &independent An unpublished finite-difference MCSCF program, written for this project
   - quantity: Ground state, first order
     value: -89.533651769
     tolerance: 1e-7
@@ -63,3 +63,20 @@ expected:
     where: {optimizer: update}
     source: Hoffmann et al., table 1
     cannot_match: *basis
+  # The paper's findings that should hold in any basis.
+  - quantity: Steps, update less second order
+    value: 0
+    must_be: above
+    table: runs
+    column: iterations
+    where: {optimizer: update, outcome: converged}
+    minus: {optimizer: second order}
+    source: Hoffmann et al., table 1
+  - quantity: Steps, first order less update
+    value: 0
+    must_be: above
+    table: runs
+    column: iterations
+    where: {optimizer: first order, outcome: converged}
+    minus: {optimizer: update}
+    source: Hoffmann et al., table 1

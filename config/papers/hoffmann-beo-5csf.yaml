@@ -42,7 +42,7 @@ expected:
     value: -89.387185842
     tolerance: 1e-7
     where: {root: 2, verdict: proper}
-    source: &independent An independent finite-difference MCSCF program
+    source: &independent An unpublished finite-difference MCSCF program, written for this project
   - quantity: Ground state
     value: -89.507164393764
     where: {root: 1}
@@ -133,3 +133,52 @@ expected:
     where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 4}
     source: Hoffmann et al., table 2
     cannot_match: *basis
+  # The paper's findings that should hold in any basis.
+  - quantity: Weighting root 2 raises CI root 1
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 2, weights: "0.01:1", ci_root: 1}
+    minus: {weights: "1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 2 lowers CI root 2
+    value: 0
+    must_be: below
+    unit: mEh
+    table: stages
+    where: {root: 2, weights: "0.01:1", ci_root: 2}
+    minus: {weights: "1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 raises CI root 1
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 1}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 raises CI root 2
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 2}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 raises CI root 3
+    value: 0
+    must_be: above
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 3}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2
+  - quantity: Weighting root 4 lowers CI root 4
+    value: 0
+    must_be: below
+    unit: mEh
+    table: stages
+    where: {root: 4, weights: "0.01:0.01:0.01:1", ci_root: 4}
+    minus: {weights: "1:1:1:1"}
+    source: Hoffmann et al., table 2

@@ -154,3 +154,26 @@ expected:
     where: {irrep: B2, multiplicity: 3, optimizer: descent-lowdin, outcome: converged}
     minus: {optimizer: trust-region}
     source: *same
+  # The paper's findings that should hold for any parameters.
+  - quantity: Triplet less ground state
+    value: 0
+    must_be: above
+    unit: eV
+    where: {irrep: B2, multiplicity: 3}
+    minus: {irrep: A1, multiplicity: 1}
+    source: Mukherjee, table 1
+  - quantity: Singlet less triplet
+    value: 0
+    must_be: above
+    unit: eV
+    where: {irrep: B2, multiplicity: 1}
+    minus: {multiplicity: 3}
+    source: Mukherjee, table 1
+  - quantity: Ground state, iterations of fixed-point-a2 less those of fixed-point-a1
+    value: 0
+    must_be: below
+    table: runs
+    column: iterations
+    where: {irrep: A1, optimizer: fixed-point-a2, outcome: converged}
+    minus: {optimizer: fixed-point-a1}
+    source: Mukherjee, section 6

@@ -15,3 +15,5 @@ def test_it_tells_of_the_census_and_counts_the_expected_values(tmp_path, capsys)
     printed = capsys.readouterr().out
     assert tables["census"]["description"][0] in printed
     assert "2 pass, 1 fail, 0 cannot match" in printed
+    assert "3 are judged, and 0 only displayed" in " ".join(printed.split())
+    assert "E: expected 2. Found 1.\n" in printed

@@ -59,6 +59,16 @@ def test_what_is_not_found_never_passes(keys, note):
     assert note in row["note"]
 
 
+@pytest.mark.parametrize(
+    ("limit", "statuses"),
+    [(0.2, ["pass", "fail"]), (0.3, ["fail", "pass"]), (0.25 + 1e-12, ["fail", "fail"])],
+)
+def test_a_limit_passes_on_one_side_and_a_tie_on_neither(limit, statuses):
+    rows = [compared(limit, scalar="gap", must_be=side) for side in ("above", "below")]
+    assert [row["status"] for row in rows] == statuses
+    assert "above" in rows[0]["note"]
+
+
 @settings(derandomize=True, max_examples=20, deadline=None)
 @given(st.sampled_from([0.25, 0.3]), st.floats(0, 10))
 def test_a_value_that_cannot_match_never_passes(value, tolerance):
@@ -74,6 +84,7 @@ def test_a_value_that_cannot_match_never_passes(value, tolerance):
         {"where": {"root": {"a": 1}}},
         {"where": {"root": 1}, "minus": {"root": 1}},
         {"tolerance": -1},
+        {"must_be": "above", "tolerance": 1},
         {"unit": "kelvin"},
     ],
 )

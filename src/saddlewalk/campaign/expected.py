@@ -33,6 +33,9 @@ class Expected(Section):
     tolerance: Annotated[Number, Field(ge=0)] = Field(
         0, description="Largest difference that passes, in `unit`; 0 suits a count."
     )
+    must_be: Literal["above", "below"] | None = Field(
+        None, description="Makes `value` a limit, on this side of which the result must lie."
+    )
     unit: Literal["hartree", "mEh", "eV"] | None = Field(
         None, description="For an energy: the result is converted to this unit from hartree."
     )
@@ -56,6 +59,8 @@ class Expected(Section):
         for key in ("table", "column", "where", "minus") if self.scalar else ():
             if getattr(self, key) != fields[key].default:
                 raise ValueError(f"'scalar' names the result by itself. Leave out '{key}'.")
+        if self.must_be and self.tolerance:
+            raise ValueError("'must_be' makes the value a limit. Leave out 'tolerance'.")
         if self.minus is not None and self.where | self.minus == self.where:
             raise ValueError("'minus' picks the same row as 'where'. Change a column's value.")
         return self

@@ -10,6 +10,7 @@ from saddlewalk.cli.geometry_summary import print_geometries
 from saddlewalk.cli.terminal import errors, out, print_table, verdict_text
 from saddlewalk.reporting.failures import describe_failures
 from saddlewalk.reporting.results import Results, select, term_of
+from saddlewalk.reporting.terms import Term
 from saddlewalk.tables import TARGET, Row
 
 _MOST_ROWS = 60
@@ -22,7 +23,7 @@ def print_summary(folder: Path) -> None:
     if results.study:
         files = ["figures/", *(f"tables/{name}.csv" for name in results.study["tables"])]
     else:
-        files = ["tables/states.csv", "figures/curves.pdf"]
+        files = ["tables/states.csv", "figures/curves.pdf", "figures/spectrum.pdf"]
         files += [f"tables/{name}.csv" for name in ("gradients", "minima", "crossings")]
         _print_states(results)
         _print_census(results)
@@ -57,10 +58,15 @@ def _print_comparison(results: Results) -> None:
         return
     counts = dict.fromkeys(("pass", "fail", "cannot match"), 0)
     counts |= comparison["status"].value_counts().to_dict()
-    out.print(f"Expected values: {', '.join(f'{n} {status}' for status, n in counts.items())}.")
+    out.print(
+        f"Expected values: {', '.join(f'{n} {status}' for status, n in counts.items())}. So "
+        f"{len(comparison) - counts['cannot match']} are judged, and {counts['cannot match']} only "
+        "displayed."
+    )
     for row in comparison[comparison["status"].isin(["fail", "missing"])].to_dict("records"):
-        found = row["note"] if row["status"] == "missing" else f"Found {row['computed']:.12g}."
-        out.print(f"{row['quantity']}: expected {row['expected']:.12g}. {found}")
+        found = f" Found {row['computed']:.12g}." if row["status"] == "fail" else ""
+        note = f" {row['note']}" if row["note"] else ""
+        out.print(f"{row['quantity']}: expected {row['expected']:.12g}.{found}{note}")
 
 
 def _number(value: float, decimals: int) -> str:
@@ -97,12 +103,24 @@ def _print_some(lines: list[str], what: str) -> None:
         out.print(f"The report has {len(lines) - _MOST_DOUBTS} more {what}.")
 
 
+def _excitations(results: Results) -> dict[Term, tuple[str, str]]:
+    """Return each state's excitation energy and its character, at a single geometry."""
+    return {
+        term_of(row): (_number(row["excitation_ev"], 2), row.get("character", ""))
+        for row in results.table("properties").to_dict("records")
+    }
+
+
 def _print_states(results: Results) -> None:
     rows = results.states.to_dict("records")
     out.print()
     if len(rows) <= _MOST_ROWS:
+        # Beside the variables of a scan, a terminal has no room for these.
+        excitations = {} if results.scan else _excitations(results)
+        headings = ["state", "energy / Eh", "identity", "verdict"]
+        headings += ["above / eV", "character"] if excitations else []
         print_table(
-            [*map(results.heading, results.scan), "state", "energy / Eh", "identity", "verdict"],
+            [*map(results.heading, results.scan), *headings],
             (
                 [
                     *(f"{row[name]:.{results.decimals[name]}f}" for name in results.scan),
@@ -110,6 +128,7 @@ def _print_states(results: Results) -> None:
                     _number(row["energy_hartree"], 9),
                     verdict_text(row["identity"]),
                     row["verdict"],
+                    *excitations.get(term_of(row), ()),
                 ]
                 for row in rows
             ),

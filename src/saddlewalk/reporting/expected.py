@@ -40,18 +40,29 @@ def _row(
     except _MissingError as missing:
         computed, status, note = nan, "missing", str(missing)
     else:
-        status = "pass" if abs(computed - entry.value) <= entry.tolerance else "fail"
-        status, note = ("cannot match", entry.cannot_match) if entry.cannot_match else (status, "")
+        status, note = _judged(entry, computed)
     return {
         "quantity": entry.quantity,
         "expected": entry.value,
         "computed": computed,
-        "tolerance": nan if entry.cannot_match else entry.tolerance,
+        "tolerance": nan if entry.cannot_match or entry.must_be else entry.tolerance,
         "status": status,
         "source": entry.source,
         "unit": entry.unit or "",
         "note": note,
     }
+
+
+def _judged(entry: Expected, computed: float) -> tuple[str, str]:
+    """Return the status and the note."""
+    if entry.cannot_match:
+        return "cannot match", entry.cannot_match
+    excess = computed - entry.value
+    if not entry.must_be:
+        return "pass" if abs(excess) <= entry.tolerance else "fail", ""
+    margin = excess if entry.must_be == "above" else -excess
+    note = f"The result must be {entry.must_be} the expected value."
+    return "pass" if margin > _SAME_NUMBER else "fail", note
 
 
 def _computed(
