@@ -13,7 +13,7 @@ molecule:
   basis: 6-31g
 
 space:
-  active: [C 2px, O 2p]  # σ, π, n and π*
+  active: [C 2px, O 2p]  # σ, π, n, π* and σ*
 
 states:
   - {irrep: A1, relax: true}    # the ground state, for the adiabatic and 0–0 energies

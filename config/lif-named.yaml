@@ -1,4 +1,5 @@
 # LiF: the ionic and the covalent state by name, each keeping its character where they cross.
+# The covalent one jumps between two solutions where it becomes the ground state.
 title: LiF, 6-31+G
 
 molecule:

@@ -1,9 +1,8 @@
-"""The examples, the schema, and the commands of the tutorial and of the exchange page."""
+"""The examples, the schema, and every command and block of the manual."""
 
 import json
 import os
 import re
-import runpy
 import subprocess
 import sys
 from pathlib import Path
@@ -11,6 +10,16 @@ from pathlib import Path
 import jsonschema
 import pandas as pd
 import pytest
+import typer
+from manual import (
+    PAGES,
+    blocks,
+    check_fragment,
+    prose,
+    run_page,
+    was_printed,
+    write_files_for_fragments,
+)
 from pyscf import gto, mcscf, scf
 from pyscf.tools import molden
 
@@ -19,7 +28,7 @@ from saddlewalk.bundle import ROOT, examples
 from saddlewalk.campaign.json_schema import campaign_schema
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.yaml_loader import load_yaml
-from saddlewalk.cli import main
+from saddlewalk.cli import app, main
 
 SCHEMA = jsonschema.Draft202012Validator(campaign_schema())
 
@@ -97,56 +106,113 @@ def test_characterize_and_show(command):
     assert command("show", "state.h5", "--molden", "state.h5")[0] == 2
 
 
+README, *MANUAL = PAGES
+FRAGMENTS = {
+    f"{page.stem}-{k}": block.text
+    for page in PAGES
+    for k, block in enumerate(blocks(page))
+    if block.language == "yaml" and not block.file
+}
+WITH_COMMANDS = [p for p in MANUAL if any(b.language in ("sh", "python") for b in blocks(p))]
+INLINE = sorted({" ".join(c.split()) for p in PAGES for c in re.findall(r"`([^`]+)`", prose(p))})
+
+
+def test_every_block_is_of_a_kind_that_is_run():
+    kinds = {block.language for page in PAGES for block in blocks(page)}
+    assert kinds <= {"yaml", "sh", "python", "text", "diagram"}
+    assert all(block.language in ("yaml", "sh") for block in blocks(README))
+    for page in PAGES:
+        assert page.read_text("utf-8").count("```") == 2 * len(blocks(page)), page.name
+
+
+@pytest.mark.parametrize(
+    ("line", "found"),
+    [("a  1.25 eV", True), ("a 1.24 eV", True), ("a 1.27 eV", False), ("b 1.25 eV", False)],
+)
+def test_printed_lines_may_differ_only_by_rounding(line, found):
+    assert was_printed(line, "a 7.00 eV\na 1.25\neV") == found
+
+
+@pytest.fixture(scope="module")
+def files_for_fragments(tmp_path_factory):
+    write_files_for_fragments(folder := tmp_path_factory.mktemp("fragments"))
+    return folder
+
+
+@pytest.mark.parametrize("name", FRAGMENTS)
+def test_every_piece_of_a_campaign_is_valid(name, files_for_fragments):
+    check_fragment(FRAGMENTS[name], files_for_fragments)
+
+
 @pytest.mark.slow
-def test_the_tutorial_runs_as_printed(tmp_path):
-    page = (ROOT / "docs" / "tutorial.md").read_text("utf-8")
-    environment = os.environ | {"PATH": f"{Path(sys.executable).parent}:{os.environ['PATH']}"}
-    printed = ""
-    for language, block in re.findall(r"```(\w+)\n(.*?)```", page, re.DOTALL):
-        if language == "yaml":
-            (tmp_path / "h2co.yaml").write_text(block, "utf-8")
-        elif language == "sh":
-            done = subprocess.run(
-                ["sh", "-ec", block], cwd=tmp_path, env=environment, capture_output=True, text=True
-            )
-            assert done.returncode == 0, done.stderr
-            printed = " ".join(done.stdout.split())
-        else:
-            assert all(" ".join(line.split()) in printed for line in block.splitlines()), printed
-    results = tmp_path / "results" / "h2co"
-    assert (results / "figures" / "curves.pdf").stat().st_size
-    states = pd.read_csv(results / "tables" / "states.csv")
-    assert set(states["verdict"]) <= {"proper", "partial"}
-    assert states.query("irrep == 'A1' and root == 2")["branch"].nunique() == 1
-    occupations = pd.read_csv(results / "tables" / "occupations.csv")
-    open_shells = occupations.query("irrep == 'A2' and 0.9 < occupation < 1.1")
-    assert sorted(open_shells["orbital"]) == ["2b1"] * 6 + ["2b2"] * 6
-    assert (occupations.query("irrep == 'A1' and orbital == '2b2'")["occupation"] > 1.95).all()
+@pytest.mark.parametrize("page", WITH_COMMANDS, ids=lambda page: page.stem)
+def test_the_page_runs_as_printed(page, tmp_path):
+    run_page(page, tmp_path)
+    if page.stem == "tutorial":
+        check_what_the_tutorial_says(tmp_path)
 
 
-def blocks(page, language):
-    return re.findall(rf"```{language}\n(.*?)```", (ROOT / page).read_text("utf-8"), re.DOTALL)
+def check_what_the_tutorial_says(folder):
+    def table(campaign, name):
+        return pd.read_csv(folder / "results" / campaign / "tables" / f"{name}.csv")
+
+    lines = table("h2co", "transitions").query("root_a == 1").set_index("state_b")
+    assert lines["oscillator_strength"].idxmax() == "pi-pi*"
+    assert lines["oscillator_strength"]["n-pi*"] == pytest.approx(0, abs=1e-9)
+    assert lines["excitation_ev"]["pi-pi*"] == pytest.approx(11.12, abs=0.01)
+    bonds = table("bent", "structures").dropna(subset="end_angstrom")
+    bonds = bonds[bonds["coordinate"].str.contains("O")]
+    assert sorted(bonds["end_angstrom"]) == pytest.approx([1.23, 1.39], abs=0.01)
+    script, picture = ROOT / "docs" / "front_picture.py", folder / "picture.png"
+    subprocess.run([sys.executable, script, folder / "results", picture], check=True)
+    assert picture.stat().st_size
 
 
-def test_the_readmes_campaign_is_valid(command):
-    Path("readme.yaml").write_text(*blocks("README.md", "yaml"), "utf-8")
-    assert command("check", "readme.yaml")[0] == 0
+def test_the_spectrum_example_is_the_tutorials():
+    tutorial = [b.text for b in blocks(ROOT / "docs" / "tutorial.md") if b.file == "h2co.yaml"][-1]
+    (readme,) = (block.text for block in blocks(README) if block.language == "yaml")
+    texts = tutorial, readme, examples()["formaldehyde-spectrum"].read_text("utf-8")
+    first, *others = (load_yaml(text)[0] for text in texts)
+    assert all(other[key] == first[key] for other in others for key in ("space", "states"))
 
 
-def test_the_python_page_runs(monkeypatch, tmp_path):
-    monkeypatch.chdir(tmp_path)
-    Path("page.py").write_text(*blocks("docs/python.md", "python"), "utf-8")
-    names = runpy.run_path("page.py")
-    assert names["casscf"].e_tot == pytest.approx(-7.897267804, abs=1e-7)
+def test_commands_within_sentences_exist():
+    commands = typer.main.get_command(app).commands
+    used = [code.split()[1:] for code in INLINE if re.match("saddlewalk (?!checkpoint)", code)]
+    assert used
+    for name, *words in used:
+        options = {option for parameter in commands[name].params for option in parameter.opts}
+        assert {word for word in words if word.startswith("--")} <= options, (name, words)
+        assert name != "init" or set(words) <= set(examples()), words
+
+
+@pytest.mark.parametrize("code", [code for code in INLINE if code.startswith("make ")])
+def test_make_knows_the_target(code):
+    subprocess.run(f"{code} --dry-run", shell=True, cwd=ROOT, check=True, capture_output=True)
+
+
+@pytest.mark.slow
+def test_the_scripts_that_are_named_can_be_imported():
+    """Running the benchmarks takes an hour; importing them shows that they fit the package."""
+    scripts = {ROOT / code.split()[1] for code in INLINE if code.startswith("python ")}
+    folders = [str(folder) for folder in {script.parent for script in scripts}]
+    program = f"import runpy, sys; sys.path[:0] = {folders}; [*map(runpy.run_path, sys.argv[1:])]"
+    subprocess.run([sys.executable, "-c", program, *sorted(scripts)], cwd=ROOT, check=True)
+
+
+def test_the_files_that_are_named_exist():
+    folders = "tests/", "config/", "workflow/", "benchmarks/", "envs/", "docs/", "src/"
+    named = [code for code in INLINE if code.startswith(folders) and " " not in code]
+    assert [name for name in named if not (ROOT / name).exists()] == []
 
 
 def test_links_between_pages_lead_somewhere():
-    for page in [ROOT / "README.md", *(ROOT / "docs").glob("*.md")]:
+    for page in PAGES:
         for name, anchor in re.findall(r"\]\(([^)#:]*)#?([^):]*)\)", page.read_text("utf-8")):
             target = page.parent / name if name else page
             assert target.exists(), f"{page.name} links to {name}"
             if anchor:
-                headings = re.findall(r"^#+ (.*)", target.read_text("utf-8"), re.MULTILINE)
+                headings = re.findall(r"^#+ (.*)", prose(target), re.MULTILINE)
                 known = [re.sub(r"[^\w -]", "", h.lower()).replace(" ", "-") for h in headings]
                 assert anchor in known, f"{page.name} links to {name}#{anchor}"
 
@@ -155,11 +221,11 @@ def test_links_between_pages_lead_somewhere():
 def test_the_readmes_commands_in_a_fresh_clone(tmp_path):
     """All but `make test`, which would start these tests again."""
     subprocess.run(["git", "clone", "--quiet", ROOT, tmp_path / "clone"], check=True)
-    lines = [line for block in blocks("README.md", "sh") for line in block.splitlines()]
+    lines = [line for b in blocks(README) if b.language == "sh" for line in b.text.splitlines()]
     script = "\n".join(line for line in lines if not line.startswith("make test"))
     environment = os.environ | {"PATH": f"{tmp_path}/clone/.venv/bin:{os.environ['PATH']}"}
     environment.pop("PYTHONPATH", None)
     subprocess.run(["sh", "-ec", script], cwd=tmp_path / "clone", env=environment, check=True)
-    for name in ("config", "lih"):
+    for name, rows in {"config": 24, "formaldehyde-spectrum": 5}.items():
         states = pd.read_csv(tmp_path / "clone" / "results" / name / "tables" / "states.csv")
-        assert (len(states), set(states["verdict"])) == (24, {"proper"})
+        assert (len(states), set(states["identity"])) == (rows, {"confirmed"})
