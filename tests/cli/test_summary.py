@@ -1,8 +1,11 @@
 """The closing summary."""
 
+import pytest
 from cases import run_tables
+from rich.console import Console
 from running import H2
 
+from saddlewalk.cli import terminal
 from saddlewalk.cli.summary import print_summary
 
 
@@ -17,3 +20,13 @@ def test_it_tells_of_the_census_and_counts_the_expected_values(tmp_path, capsys)
     assert "2 pass, 1 fail, 0 cannot match" in printed
     assert "3 are judged, and 0 only displayed" in " ".join(printed.split())
     assert "E: expected 2. Found 1.\n" in printed
+
+
+@pytest.mark.parametrize("is_terminal", [True, False])
+def test_a_wide_table_splits_no_number(is_terminal, monkeypatch, capsys):
+    monkeypatch.setattr(terminal, "out", Console(width=40, force_terminal=is_terminal))
+    row = ["triplet n-sigma*/Rydberg mixture", "-129.564189002", "confirmed", "proper"]
+    terminal.print_table(["state", "energy / Eh", "identity", "verdict"], [row])
+    printed = capsys.readouterr().out
+    assert set(" ".join(row).split()) <= set(printed.split())
+    assert (row[0] in printed) != is_terminal

@@ -41,7 +41,9 @@ class Campaign(Section):
     scan: Scan = Field(
         {}, description="For each variable {start, stop, step} or a list; several make a grid."
     )
-    space: Space = Field(description="Core and active orbitals, and their configurations.")
+    space: Space = Field(
+        description="Core and active orbitals. `saddlewalk check FILE --states` suggests some."
+    )
     states: Annotated[tuple[States, ...], Field(min_length=1), BeforeValidator(as_list)] = Field(
         description="The states to find."
     )
