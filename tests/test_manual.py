@@ -12,6 +12,7 @@ import pandas as pd
 import pytest
 import typer
 from manual import (
+    LIH,
     PAGES,
     blocks,
     check_fragment,
@@ -22,6 +23,7 @@ from manual import (
 )
 from pyscf import gto, mcscf, scf
 from pyscf.tools import molden
+from running import SADDLEWALK, campaign_file
 
 import saddlewalk
 from saddlewalk.bundle import ROOT, examples
@@ -82,6 +84,22 @@ def test_check_is_ascii_where_it_must_be():
         capture_output=True,
     )
     assert (done.returncode, b"2sigma" in done.stdout) == (0, True)
+
+
+def test_any_name_is_printed_on_an_ascii_terminal(tmp_path):
+    states = [{"name": "σ²", "excite": "none"}]
+    done = subprocess.run(
+        [*SADDLEWALK, "check", campaign_file(tmp_path / "lih", LIH | {"states": states})],
+        env=os.environ | {"PYTHONIOENCODING": "ascii"},
+        capture_output=True,
+    )
+    assert (done.returncode, rb"\u03c3" in done.stdout) == (0, True)
+
+
+def test_an_invisible_character_in_a_name_is_pointed_out(command, tmp_path):
+    states = [{"name": "n-\u200bpi*", "excite": "none"}]
+    code, printed = command("check", campaign_file(tmp_path / "lih", LIH | {"states": states}))
+    assert (code, "U+200B" in printed) == (2, True)
 
 
 def test_a_figure_range_is_checked_before_the_run(command):

@@ -1,3 +1,4 @@
+import runpy
 from functools import cache
 from pathlib import Path
 
@@ -46,6 +47,18 @@ def test_every_value_passes_or_says_why_it_cannot(results, name):
     assert comparison.query("status not in ('pass', 'cannot match')").to_dict("records") == []
     assert (comparison["status"] == "pass").any()
     assert comparison.query("status == 'cannot match'")["note"].notna().all()
+
+
+def test_the_count_tells_judged_values_from_displayed_ones(results, tmp_path):
+    count = runpy.run_path(PAPERS.parents[1] / "benchmarks" / "papers.py")["count"]
+    listed = contents("golab-ch2")["expected"]
+    displayed = sum("cannot_match" in entry for entry in listed)
+    assert count(PAPERS / "golab-ch2.yaml", tmp_path)["Missing"] == len(listed)
+    (tmp_path / "golab-ch2").symlink_to(results("golab-ch2")[0])
+    judged = len(listed) - displayed
+    assert count(PAPERS / "golab-ch2.yaml", tmp_path) == {
+        "Judged": judged, "Pass": judged, "Fail": 0, "Missing": 0, "Only displayed": displayed,
+    }  # fmt: skip
 
 
 def test_golabs_second_state_has_a_second_description_and_no_doubt(results):

@@ -73,8 +73,12 @@ def _roots(given: Any) -> Any:
 def _name(given: Any) -> str:
     is_text = isinstance(given, str | int | float) and not isinstance(given, bool)
     name = " ".join(str(given).split())
-    if not (is_text and 0 < len(name) <= _LONGEST_NAME and name.isprintable()):
+    if not (is_text and 0 < len(name) <= _LONGEST_NAME):
         raise ValueError(f"give a name of 1 to {_LONGEST_NAME} characters, in quotes if need be.")
+    if hidden := [letter for letter in name if not letter.isprintable()]:
+        raise ValueError(
+            f"the name holds the invisible character U+{ord(hidden[0]):04X}. Retype it."
+        )
     return name
 
 

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import io
 import json
 import os
 import sys
@@ -167,6 +168,8 @@ def main() -> None:
     """Exit with 0 on success, 2 on bad input, and 1 on anything else."""
     # Small matrices lose time on threads, and one thread gives the same bits every time.
     os.environ.setdefault("OMP_NUM_THREADS", "1")
+    if isinstance(sys.stdout, io.TextIOWrapper):  # ¹A₁ must not end a run on an ASCII terminal
+        sys.stdout.reconfigure(errors="backslashreplace")
     try:
         app()
     except (InputError, CheckpointError, BusyError, OSError) as error:
