@@ -48,6 +48,7 @@ bench: $(READY)
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/success.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/identity.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/gradients.py
+	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/overhead.py
 	$(BIN)/python benchmarks/scaling.py
 

@@ -32,7 +32,8 @@ def in_use() -> dict[str, str]:
     return dict(sorted(found.items()))
 
 
-def _with(variables: dict[str, str]) -> dict[str, str]:
+def with_variables(variables: dict[str, str]) -> dict[str, str]:
+    """Return the kernels of a process that has these further variables."""
     return json.loads(
         subprocess.check_output([sys.executable, __file__], env=os.environ | variables)
     )
@@ -41,10 +42,10 @@ def _with(variables: dict[str, str]) -> dict[str, str]:
 @cache
 def common() -> dict[str, str]:
     """Return the variable that holds all libraries to the best kernels that PySCF's has."""
-    own = _with({})
+    own = with_variables({})
     if VARIABLE in os.environ or len(set(own.values())) == 1 or not {"NumPy", "PySCF"} <= set(own):
         return {}
-    return {VARIABLE: _with({VARIABLE: own["NumPy"]})["PySCF"]}
+    return {VARIABLE: with_variables({VARIABLE: own["NumPy"]})["PySCF"]}
 
 
 def described(kernels: dict[str, str]) -> str:
