@@ -35,7 +35,9 @@ def pyscf_energies() -> list[float]:
     field, energies = scf.RHF(mol).run(chkfile=None), []
     for multiplicity, irrep in root_counts(SPACE):
         beta = (SPACE["electrons"] - multiplicity + 1) // 2
-        casscf = mcscf.CASSCF(field, sum(SPACE["active"].values()), (SPACE["electrons"] - beta, beta))
+        casscf = mcscf.CASSCF(
+            field, sum(SPACE["active"].values()), (SPACE["electrons"] - beta, beta)
+        )
         casscf.fcisolver.wfnsym, casscf.chkfile, casscf.conv_tol_grad = irrep, None, GRADIENT
         casscf.fix_spin_(ss=(multiplicity**2 - 1) / 4)
         energies.append(casscf.run(casscf.sort_mo_by_irrep(SPACE["active"], SPACE["core"])).e_tot)

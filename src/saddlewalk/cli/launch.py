@@ -51,11 +51,14 @@ def run_campaign(
             signal.signal(request, signal.default_int_handler)
     try:
         if only_prints(arguments):
-            with rehearsal(campaign, results, cluster is not None) as (likeness, remarks):
+            with rehearsal(campaign, results, command.on_cluster, command.one_core) as (
+                likeness,
+                remarks,
+            ):
                 _print_remarks(command.remarks + remarks)
                 environment = command.environment(likeness)
                 return subprocess.run(command.words, cwd=likeness, env=environment).returncode == 0
-        with open_folder(campaign, results, cluster is not None) as remarks:
+        with open_folder(campaign, results, command.on_cluster, command.one_core) as remarks:
             _print_remarks(command.remarks + remarks)
             return _finish(command, results)
     except KeyboardInterrupt:

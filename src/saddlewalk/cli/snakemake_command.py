@@ -25,6 +25,7 @@ class Command(NamedTuple):
 
     words: list[str]
     on_cluster: bool
+    one_core: bool
 
     @property
     def remarks(self) -> list[str]:
@@ -49,8 +50,8 @@ def snakemake_command(cores: int | None, cluster: str | None, arguments: list[st
         raise InputError(taken, "the campaign file and --out settle this. Leave it out.")
     if cluster is None:
         module, profile = "saddlewalk.cli.local_snakemake", "local"
-        memory = machine.memory_bytes() // 2**20
-        options = ["--resources", f"mem_mb={memory}", "--cores", str(cores or machine.cores())]
+        memory, cores = machine.memory_bytes() // 2**20, cores or machine.cores()
+        options = ["--resources", f"mem_mb={memory}", "--cores", str(cores)]
     elif (profile := cluster.lower()) == "slurm":
         module = "snakemake"
         options = slurm.snakemake_arguments() + (["--cores", str(cores)] if cores else [])
@@ -62,7 +63,7 @@ def snakemake_command(cores: int | None, cluster: str | None, arguments: list[st
     words += [*options, "--nolock", "--keep-going"]
     for argument in arguments:
         words.append(_from_anywhere(argument) if words[-1] == "--profile" else argument)
-    return Command(words, cluster is not None)
+    return Command(words, cluster is not None, cluster is None and cores == 1)
 
 
 def _from_anywhere(profile: str) -> str:

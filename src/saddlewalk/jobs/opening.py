@@ -34,11 +34,14 @@ _LAST_OUTPUTS = ("tables/*", "figures/curves.*", "report.html")
 
 @contextmanager
 def open_folder(
-    campaign: Campaign | StudyCampaign, results: Path, on_cluster: bool = False
+    campaign: Campaign | StudyCampaign,
+    results: Path,
+    on_cluster: bool = False,
+    one_core: bool = False,
 ) -> Iterator[list[str]]:
     """Check a campaign, and only then claim the folder and write its plan. Yield remarks."""
     if isinstance(campaign, Campaign):
-        planned = plan_campaign(campaign, on_cluster)
+        planned = plan_campaign(campaign, on_cluster, one_core)
         with holding(results):
             _clear_remains(results)
             yield planned.remarks + prepare(planned, results)
@@ -54,7 +57,10 @@ def open_folder(
 
 @contextmanager
 def rehearsal(
-    campaign: Campaign | StudyCampaign, results: Path, on_cluster: bool = False
+    campaign: Campaign | StudyCampaign,
+    results: Path,
+    on_cluster: bool = False,
+    one_core: bool = False,
 ) -> Iterator[tuple[Path, list[str]]]:
     """Yield a temporary likeness of the folder for a dry run to plan in, and remarks.
 
@@ -68,7 +74,7 @@ def rehearsal(
         for pattern in _LAST_OUTPUTS:
             _imitate(results.glob(pattern), results, likeness)
         if isinstance(campaign, Campaign):
-            planned = plan_campaign(campaign, on_cluster)
+            planned = plan_campaign(campaign, on_cluster, one_core)
             finished, damage = finished_jobs(planned.plan, results)
             _imitate((results / output for output in finished), results, likeness)
             write_plan(planned, likeness)

@@ -11,7 +11,8 @@ import faulthandler
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
-from functools import cached_property
+from functools import cached_property, partial
+from operator import call
 from pathlib import Path
 
 from saddlewalk.analysis.branches import Grid
@@ -23,7 +24,7 @@ from saddlewalk.logs import logging_to
 from saddlewalk.progress import begin_job, begin_point
 from saddlewalk.search.request import Sector
 from saddlewalk.search.runs import Runner
-from saddlewalk.search.site import INTEGRALS_FILE, Site
+from saddlewalk.search.site import INTEGRALS_FILE, LatestIntegrals, Site
 from saddlewalk.storage.archive import locate
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import (
@@ -39,13 +40,24 @@ from saddlewalk.threads import one_thread_pool
 
 # These share files of integrals. Later stages compute their own, or a whole scan's would pile up.
 _SEARCH = ("integrals", "ground_state", "optimize", "census", "characterize")
+# These hold one scan point at a time, so the memory planned for them covers the latest integrals.
+_POINT_BY_POINT = (*_SEARCH, "compare", "properties")
 
 
 class Work:
-    """A job in progress."""
+    """A job in progress.
 
-    def __init__(self, plan: Plan, results: Path, job: Job) -> None:
+    Args:
+        latest: What the jobs that one process does have in common.
+    """
+
+    def __init__(
+        self, plan: Plan, results: Path, job: Job, latest: LatestIntegrals | None = None
+    ) -> None:
         self.plan, self.results, self.job = plan, results, job
+        self._latest = latest if job.stage in _POINT_BY_POINT else None
+        if latest and not self._latest:
+            latest.forget()
         self._ledger = Ledger()
         self._tables: dict[str, list[Row]] = defaultdict(list)
 
@@ -68,7 +80,8 @@ class Work:
         if shares:  # the search takes its points in order
             begin_point(position - self.positions.start + 1, len(self.positions))
         system, store = self._system(position), self._store(position)
-        return Site(system, store, point.values, self.plan.guide, shares)
+        recall = partial(self._latest.of, point.key) if self._latest else call
+        return Site(system, store, point.values, self.plan.guide, shares, recall)
 
     def runner(self, position: int) -> Runner:
         runner = Runner(self.site(position), self.sector, self.plan.settings)

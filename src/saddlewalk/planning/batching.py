@@ -2,7 +2,8 @@
 
 A job's *depth* is the length of the longest chain of jobs that it needs. Short jobs of one depth
 could run side by side, so only a few seconds' worth share a batch. A batch then takes in the one
-that follows it, if nothing else could have run meanwhile.
+that follows it, if nothing else could have run meanwhile. On one core nothing ever could, and all
+jobs are one batch.
 """
 
 from __future__ import annotations
@@ -19,8 +20,10 @@ SHORT_SECONDS = 5.0
 _REPORT_MB = 150  # pandas and Matplotlib, in the batch that ends a campaign
 
 
-def plan_batches(jobs: Sequence[Job]) -> tuple[Batch, ...]:
+def plan_batches(jobs: Sequence[Job], one_core: bool = False) -> tuple[Batch, ...]:
     """Return the batches of jobs that are given after those that they need."""
+    if one_core:
+        return (_batch(list(jobs)),)
     units: list[list[Job]] = []  # what one process does
     above: dict[str, int] = {}  # the unit of each job of the last depth, by its output
     for level in _by_depth(jobs):

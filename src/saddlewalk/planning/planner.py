@@ -49,11 +49,12 @@ class Planned:
     remarks: list[str]
 
 
-def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
+def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool = False) -> Planned:
     """Check everything that can be checked without computing. Nothing is written.
 
     Args:
         on_cluster: Whether the jobs run elsewhere, so that this machine's memory is no limit.
+        one_core: Whether the jobs can only run one after another.
 
     Raises:
         InputError: With the key and the fix.
@@ -111,7 +112,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False) -> Planned:
     )
     plan = plan.model_copy(update={"geometries": geometry_request(plan)})
     jobs = plan_jobs(plan, estimate)
-    batches = () if campaign.points_per_job else plan_batches(jobs)
+    batches = () if campaign.points_per_job else plan_batches(jobs, one_core)
     plan = plan.model_copy(update={"jobs": jobs, "batches": batches})
     return Planned(plan, systems, reference, resolver, spaces, estimate, remarks)
 

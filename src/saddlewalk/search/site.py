@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from functools import cached_property
+from operator import call
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.mean_field import MeanField, solve_mean_field
@@ -24,6 +26,22 @@ from saddlewalk.surfaces.frame import McscfSurface
 INTEGRALS_FILE = "integrals.h5"
 
 
+class LatestIntegrals:
+    """The Hamiltonian last asked for, so that the next job of a process need not build it."""
+
+    def __init__(self) -> None:
+        self._kept: dict[str, Hamiltonian] = {}
+
+    def of(self, key: str, build: Callable[[], Hamiltonian]) -> Hamiltonian:
+        if key not in self._kept:
+            self.forget()  # first, or there would be two in memory
+            self._kept[key] = build()
+        return self._kept[key]
+
+    def forget(self) -> None:
+        self._kept.clear()
+
+
 class Site:
     """A system at one geometry. Whatever is costly is computed when it is first asked for.
 
@@ -31,6 +49,7 @@ class Site:
         values: The scan variables here.
         guide: The orbitals that the user chose, perhaps at another geometry.
         shares_integrals: Whether to leave the integrals in the store, for the jobs that follow.
+        recall: Returns the Hamiltonian if it is at hand, and otherwise calls its argument.
 
     Attributes:
         given_orbitals: The start ``file``, if it needs no carrying from another geometry.
@@ -44,11 +63,12 @@ class Site:
         values: dict[str, float] | None = None,
         guide: Guide | None = None,
         shares_integrals: bool = False,
+        recall: Callable[[Callable[[], Hamiltonian]], Hamiltonian] = call,
     ) -> None:
         self.system, self.store, self.values, self.guide = system, store, values or {}, guide
         self.given_orbitals: SpeciesOrbitals | None = None
         self.given_state: State | None = None
-        self._shares_integrals = shares_integrals
+        self._shares_integrals, self._recall = shares_integrals, recall
         self._surfaces: dict[str, McscfSurface] = {}
 
     @classmethod
@@ -64,6 +84,9 @@ class Site:
 
     @cached_property
     def hamiltonian(self) -> Hamiltonian:
+        return self._recall(self._built)
+
+    def _built(self) -> Hamiltonian:
         if not (self._shares_integrals and isinstance(self.system, Molecule)):
             return build_hamiltonian(self.system)
         tree = self.store.scratch(INTEGRALS_FILE, "integrals", self._integrals)

@@ -13,6 +13,7 @@ from saddlewalk.jobs.opening import forget_tables
 from saddlewalk.jobs.work import Work, do_job
 from saddlewalk.locking import stop_with_run
 from saddlewalk.logs import logging_to
+from saddlewalk.search.site import LatestIntegrals
 from saddlewalk.stages.direct import STAGES
 from saddlewalk.stages.tables import write_tables
 from saddlewalk.startup import importing
@@ -42,12 +43,13 @@ def do_members(plan: Plan, batch: Batch, results: Path) -> list[Job]:
     """Do every unfinished member that does not need a failed one. Return those that failed."""
     failed: list[Job] = []
     lost: set[str] = set()
+    latest = LatestIntegrals()
     for job in _unfinished(plan, batch, results):
         if lost.intersection(job.needs):
             lost.add(job.output)
             continue
         try:
-            do_job(STAGES[job.stage], Work(plan, results, job))
+            do_job(STAGES[job.stage], Work(plan, results, job, latest))
         except Exception as error:
             if tells_of_full_disk(str(error)):
                 raise

@@ -10,6 +10,7 @@ from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.jobs.opening import open_folder
 from saddlewalk.jobs.work import Work, do_job
+from saddlewalk.search.site import LatestIntegrals
 from saddlewalk.stages import compare, geometry, properties, search
 from saddlewalk.stages.tables import write_tables
 
@@ -33,8 +34,8 @@ STAGES = {
 def run_in_process(campaign: Campaign, results: Path) -> dict[str, pd.DataFrame]:
     """Run the jobs that the workflow would, and return the tables by name."""
     with open_folder(campaign, results):
-        plan = Plan.load(results)
+        plan, latest = Plan.load(results), LatestIntegrals()
         for job in plan.jobs:
             if not (results / job.output).exists():
-                do_job(STAGES[job.stage], Work(plan, results, job))
+                do_job(STAGES[job.stage], Work(plan, results, job, latest))
         return write_tables(results)
