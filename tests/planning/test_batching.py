@@ -10,6 +10,8 @@ from saddlewalk.campaign.plan import Job, Resources
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.planning.batching import SHORT_SECONDS, plan_batches
 from saddlewalk.planning.planner import plan_campaign
+from saddlewalk.search.site import Site
+from saddlewalk.stages.direct import run_in_process
 
 
 def job(name, seconds, needs=(), points=(0, 1)):
@@ -33,6 +35,21 @@ def test_optimizers_share_a_process_only_if_they_are_short(share, sizes):
     pool = job("pool", 0.1, runs)
     batches = plan_batches([first, *runs, pool, job("last", 0.1, [pool])])
     assert [len(batch.members) for batch in batches] == sizes
+
+
+def test_on_one_core_even_long_jobs_are_one_batch():
+    first = job("first", 600)
+    jobs = [first, job("one", 600, [first]), job("other", 600, [first])]
+    assert plan_batches(jobs) == ()
+    (batch,) = plan_batches(jobs, one_core=True)
+    assert batch.members == tuple(j.output for j in jobs)
+
+
+def test_the_jobs_of_one_process_build_the_integrals_of_a_point_once(tmp_path, monkeypatch):
+    built, build = [], Site._built
+    monkeypatch.setattr(Site, "_built", lambda site: built.append(site.values) or build(site))
+    run_in_process(parse_campaign(H2 | {"scan": {"R": [2.0]}}, "."), tmp_path)
+    assert built == [{"R": 2.0}]
 
 
 def test_batches_of_any_graph_can_be_run():
