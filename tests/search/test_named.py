@@ -54,6 +54,20 @@ def test_a_core_hole_stays_in_place_for_both_spins(tmp_path):
     assert "core hole" in plan_campaign(parse_campaign(mapping, ".")).remarks[0]
 
 
+def test_a_named_state_is_its_correlated_solution_and_not_the_purest(tmp_path):
+    nitroxyl = "N 0 0 0; O 0 0 1.212; H 0 1.0075 -0.339"
+    states = [{"name": f"n {m}", "multiplicity": m, "excite": "6a' -> 2a\""} for m in (1, 3)]
+    mapping = named(nitroxyl, "6-31+g", {"active": [6, 7, 8, 9, 10]}, *states)
+    found = run_tables(mapping, tmp_path)["states"].query("root < 0")
+    mol = gto.M(atom=nitroxyl, basis="6-31+g", symmetry=True, verbose=0)
+    for state, electrons in zip(found.itertuples(), [(3, 3), (4, 2)], strict=True):
+        averaged = mcscf.CASSCF(scf.RHF(mol).run(), 5, electrons)
+        averaged.fcisolver.wfnsym = 'A"'
+        averaged.fix_spin_(ss=state.multiplicity - 1).state_average_([0.5, 0.5]).run()
+        assert state.identity == "confirmed"
+        assert 0 < (averaged.e_states[1] - state.energy_hartree) * HARTREE_IN_EV < 1
+
+
 @pytest.fixture(scope="module")
 def lih(tmp_path_factory):
     """Roots and names side by side, with a name that every format has to escape."""

@@ -25,9 +25,10 @@ _GROUND_STATE = 0.7  # overlap with the ground state, from which a solution is t
 def enough_weight(best: float, functions: int) -> float:
     """Return the weight from which a state is a candidate, beside one of the best weight.
 
-    A configuration with several spin couplings has as many states. The lowest is meant.
+    A configuration with several spin couplings has as many states. The lowest is meant. Beyond a
+    majority, more weight is no merit: the heaviest solution is often the one without correlation.
     """
-    return LEAST_WEIGHT if functions > 1 else max(LEAST_WEIGHT, best - _AS_HEAVY)
+    return LEAST_WEIGHT if functions > 1 else min(max(LEAST_WEIGHT, best - _AS_HEAVY), _MAJORITY)
 
 
 @dataclass(frozen=True, eq=False)
@@ -37,11 +38,13 @@ class Wanted:
     Attributes:
         likeness: Orthonormal wavefunctions: one checkpoint, or the CSFs of one configuration.
         starts: Points of the state's own space, the most promising first.
+        start_energies: Each start is a CI root, and relaxing its orbitals should lower it.
         ground: The ground state, if it is known and is not what was asked for.
     """
 
     likeness: list[Wavefunction]
     starts: list[Wavefunction]
+    start_energies: Array
     ground: Wavefunction | None = None
     _weights: dict[Wavefunction, float] = field(default_factory=dict)
 
@@ -54,6 +57,11 @@ class Wanted:
             held = np.maximum((parts**2).sum(axis=1), _LEAST_HELD)
             self._weights[state] = min(float((parts @ state.ci) ** 2 @ (1 / held)), 1.0)
         return self._weights[state]
+
+    def unrelaxed_energy(self, state: Wavefunction, basis_overlap: Array) -> float:
+        """Return the energy of the start that is most like a state."""
+        sizes = [abs(overlap(start, state, basis_overlap)) for start in self.starts]
+        return float(self.start_energies[np.argmax(sizes)])
 
     def descriptions(self, states: list[Wavefunction], basis_overlap: Array) -> list[int]:
         """Return the positions of the states that have most of the likeness, if any has enough.

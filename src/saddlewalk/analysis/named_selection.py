@@ -7,7 +7,7 @@ from collections.abc import Sequence
 from saddlewalk.analysis.choice import Choice, Chosen, assess
 from saddlewalk.analysis.continuity import smoothest
 from saddlewalk.analysis.doubts import DoubtKind
-from saddlewalk.analysis.identity import SAME_STATE
+from saddlewalk.analysis.identity import RESOLUTION, SAME_STATE
 from saddlewalk.analysis.named import SURE_WEIGHT
 from saddlewalk.analysis.solutions import Pool
 from saddlewalk.arrays import HARTREE_IN_EV
@@ -45,6 +45,12 @@ def _with_doubts(choice: Choice, rivals: list[Choice], pool: Pool, earlier: Chos
         choice = choice.doubting(DoubtKind.MIXED, sentence)
     else:
         choice = choice._replace(judgement=choice.judgement.adding(sentence))
+    excess = solution.energy - wanted.unrelaxed_energy(solution.wavefunction, pool.basis_overlap)
+    if excess > RESOLUTION:
+        sentence = (
+            f"It lies {HARTREE_IN_EV * excess:.2f} eV above the same state in unrelaxed orbitals."
+        )
+        choice = choice.doubting(DoubtKind.TOO_HIGH, sentence)
     others = [c.solution for c in rivals if pool.overlap(c.solution, solution) < SAME_STATE]
     if others:
         gap = HARTREE_IN_EV * min((s.energy - solution.energy for s in others), key=abs)

@@ -113,8 +113,8 @@ def likeness_at(site: Site, named: Named, scf_spin: int) -> list[Wavefunction]:
 
 def starts_like(
     likeness: list[Wavefunction], surface: McscfSurface, formers: list[Wavefunction]
-) -> list[Wavefunction]:
-    """Return CI roots that are much like the likeness, in orbitals that hold it; the best first.
+) -> tuple[list[Wavefunction], Array]:
+    """Return CI roots like the likeness, in orbitals that hold it, best first; and their energies.
 
     Args:
         formers: Each offers its active orbitals for the places that the likeness does not need.
@@ -134,7 +134,8 @@ def starts_like(
             distinct.append(start)
         elif sizes[0] >= ALIKE:  # the best one again, with other spare orbitals
             repeats.append(start)
-    return distinct[:_MOST_STARTS] + repeats
+    kept, energies = distinct[:_MOST_STARTS] + repeats, {start: e for _, e, start in starts}
+    return kept, np.array([energies[start] for start in kept])
 
 
 def _in_order(surface: McscfSurface, density: Array, former: Wavefunction) -> Array:

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
+from saddlewalk.analysis.choice import Choice
 from saddlewalk.analysis.doubts import Identity
-from saddlewalk.analysis.identity import ALIKE
+from saddlewalk.analysis.identity import SAME_STATE
 from saddlewalk.analysis.named import CLEAR_WEIGHT
 from saddlewalk.analysis.named_selection import select_named
 from saddlewalk.search.pooling import Collector
@@ -26,13 +27,13 @@ def pursue_named(collector: Collector, named: Named) -> None:
     agree = len({end for run, _, end in collector.outcomes if run in runs}) == 1
     first, *others = collector.pool.wanted[root].starts
     for number, start in enumerate(others, start=2):
-        is_variant = abs(overlap(first, start, collector.pool.basis_overlap)) >= ALIKE
-        if _weight(collector, root) > CLEAR_WEIGHT and (agree or not is_variant):
+        is_variant = abs(overlap(first, start, collector.pool.basis_overlap)) > SAME_STATE
+        if _is_clear(_choice(collector, root), collector) and (agree or not is_variant):
             continue
         for optimizer in named.optimizers:
             runs.append(Run(root, optimizer, f"{LIKE_START}{number}"))
             collector.run(runs[-1])
-    if not _weight(collector, root):
+    if not _choice(collector, root):
         # Unlike the others, this run does not give up, so it shows what the state turns into.
         runs.append(Run(root, NEWTON, f"{LIKE_START}1"))
         collector.run(runs[-1])
@@ -40,10 +41,14 @@ def pursue_named(collector: Collector, named: Named) -> None:
             collector.keep_attempt(runs)
 
 
-def _weight(collector: Collector, root: int) -> float:
-    """Return the weight of the best solution so far, or 0 if there is none."""
-    pool, tolerance = collector.pool, collector.runner.convergence.gradient_norm
-    choice = select_named([pool], tolerance)[0].get(root)
-    if not choice or choice.identity == Identity.MISSING:
-        return 0.0
-    return pool.wanted[root].weight(choice.solution.wavefunction, pool.basis_overlap)
+def _choice(collector: Collector, root: int) -> Choice | None:
+    """Return the best solution so far, if any is the state."""
+    choice = select_named([collector.pool], collector.runner.convergence.gradient_norm)[0].get(root)
+    return choice if choice and choice.identity != Identity.MISSING else None
+
+
+def _is_clear(choice: Choice | None, collector: Collector) -> bool:
+    if not choice or choice.doubts:
+        return False
+    pool, state = collector.pool, choice.solution.wavefunction
+    return pool.wanted[choice.root].weight(state, pool.basis_overlap) > CLEAR_WEIGHT

@@ -218,7 +218,7 @@ class Runner:
             likeness = likeness_at(self.site, request, lowest.sector.multiplicity)
             state = lowest.ground_state() if ground else None
             found = starts_like(likeness, self.surface, lowest._spare_orbitals(state))
-            return wanted_tree(Wanted(likeness, found, state if request.excited else None))
+            return wanted_tree(Wanted(likeness, *found, state if request.excited else None))
 
         return read_wanted(self.store.tree(self.named_file(root), "wanted", compute))
 

@@ -117,7 +117,7 @@ def wanted_tree(wanted: Wanted) -> Tree:
     """Lay out what a named state should be like."""
     ground = [wanted.ground] if wanted.ground else []
     parts = {"likeness": wanted.likeness, "starts": wanted.starts, "ground": ground}
-    return {
+    return {"start_energies": wanted.start_energies} | {
         name: {str(k): wavefunction_tree(state) for k, state in enumerate(states)}
         for name, states in parts.items()
     }
@@ -129,7 +129,7 @@ def read_wanted(tree: Tree) -> Wanted:
         [read_wavefunction(state) for state in tree[name].values()]
         for name in ("likeness", "starts", "ground")
     )
-    return Wanted(likeness, starts, ground[0] if ground else None)
+    return Wanted(likeness, starts, tree["start_energies"], ground[0] if ground else None)
 
 
 def read_evidence(tree: Tree) -> Evidence:
