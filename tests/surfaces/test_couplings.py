@@ -151,3 +151,12 @@ def test_density_fitting_couples_by_the_same_integrals_as_the_energy():
     assert coupling(fitted.hamiltonian, other.wavefunction, point.wavefunction) == pytest.approx(
         there
     )
+
+
+def test_states_in_the_same_orbitals_share_their_integrals():
+    hamiltonian, kept = surface("wide").hamiltonian, {}
+    first, ket = (random_point(surface("wide"), seed, 0.2).wavefunction for seed in (1, 2))
+    for bra, count in ((first, 1), (turned(first, []), 1), (turned(first, [(1, 3, 0.1)]), 2)):
+        shared = coupling(hamiltonian, bra, ket, kept)
+        assert shared == pytest.approx(coupling(hamiltonian, bra, ket), abs=1e-12)
+        assert len(kept) == count

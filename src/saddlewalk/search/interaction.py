@@ -12,7 +12,7 @@ from saddlewalk.analysis.known_states import KnownStates, held_states, reference
 from saddlewalk.analysis.solutions import Pool, energy_order
 from saddlewalk.search.runs import Runner
 from saddlewalk.storage.checkpoint import Tree
-from saddlewalk.surfaces.couplings import Coupling, coupling, is_cheap
+from saddlewalk.surfaces.couplings import Coupling, KeptIntegrals, coupling, is_cheap
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
 _REPEATS = 0.99  # a wavefunction that overlaps more with a lower one adds nothing
@@ -24,11 +24,12 @@ class Interactor:
 
     def __init__(self, runner: Runner, pool: Pool) -> None:
         self._runner, self._pool = runner, pool
+        self._integrals: KeptIntegrals = {}
         self._coupling = cache(self._computed)
         self._overlaps = pool.known.overlaps if pool.known else {}
 
     def _computed(self, bra: Wavefunction, ket: Wavefunction) -> Coupling:
-        return coupling(self._runner.site.hamiltonian, bra, ket)
+        return coupling(self._runner.site.hamiltonian, bra, ket, self._integrals)
 
     def update(self) -> KnownStates:
         """Take in the pool's present solutions."""

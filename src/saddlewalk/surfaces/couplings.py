@@ -9,6 +9,7 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 from functools import cached_property
+from hashlib import sha256
 from math import nan
 from typing import NamedTuple
 
@@ -28,6 +29,9 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 
 _QUICK = 100_000  # determinants
 _DISPROPORTION = 200  # determinants per CSF; spin and symmetry alone account for fewer
+
+# The inactive Fock matrix and the active two-electron integrals, by a digest of the orbitals.
+KeptIntegrals = dict[bytes, tuple[Array, Array]]
 
 
 class Coupling(NamedTuple):
@@ -58,10 +62,20 @@ def transition_density(bra: Wavefunction, ket: Wavefunction, basis_overlap: Arra
     return density
 
 
-def coupling(hamiltonian: Hamiltonian, bra: Wavefunction, ket: Wavefunction) -> Coupling:
-    """Return the overlap and the Hamiltonian matrix element."""
+def coupling(
+    hamiltonian: Hamiltonian,
+    bra: Wavefunction,
+    ket: Wavefunction,
+    kept: KeptIntegrals | None = None,
+) -> Coupling:
+    """Return the overlap and the Hamiltonian matrix element.
+
+    Args:
+        kept: Gains the integrals, which then serve all states in the same two sets of orbitals.
+    """
+    kept = {} if kept is None else kept
     terms = [
-        _Term(hamiltonian, *pair, ket.space).values
+        _Term(hamiltonian, *pair, ket.space, kept).values
         for pair in _pairs(bra, ket, hamiltonian.overlap)
     ]
     return Coupling(*map(float, sum(terms, np.zeros(2))))
@@ -74,7 +88,7 @@ def coupling_with_gradients(bra: Wavefunction, point: McscfPoint) -> tuple[Coupl
     values, ci = np.zeros(2), np.zeros((2, surface.basis.size))
     by_orbitals = np.zeros((2, len(ket.orbitals), layout.n_occupied))
     for space, pair in _pairs(bra, ket, hamiltonian.overlap):
-        term = _Term(hamiltonian, space, pair, ket.space)
+        term = _Term(hamiltonian, space, pair, ket.space, {})
         values += term.values
         alpha, beta = space.addresses(ket.space)
         ci += csf_basis(ket.space).project(term.projections[:, alpha, beta])
@@ -133,19 +147,27 @@ class _Term:
     """
 
     def __init__(
-        self, hamiltonian: Hamiltonian, space: CompleteSpace, pair: Pair, own: Space
+        self,
+        hamiltonian: Hamiltonian,
+        space: CompleteSpace,
+        pair: Pair,
+        own: Space,
+        kept: KeptIntegrals,
     ) -> None:
         self._hamiltonian, self._space, self._pair = hamiltonian, space, pair
         self._solver = pyscf_solver(hamiltonian)
         bra, ket = pair.bra, pair.ket
         core_density = 2 * bra.core @ ket.core.T
-        self._inactive_fock = hamiltonian.one_electron + self._potential(core_density)
+        key = sha256(np.hstack([core_density, bra.active, ket.active]).tobytes()).digest()
+        if key not in kept:
+            fock = hamiltonian.one_electron + self._potential(core_density)
+            kept[key] = fock, hamiltonian.repulsion.between(ket.active, bra.active)
+        self._inactive_fock, two = kept[key]
         core_energy = hamiltonian.constant + (
             np.vdot(hamiltonian.one_electron + self._inactive_fock, core_density) / 2
         )
         # Transposed integrals, because H acts to the left.
         one = ket.active.T @ self._inactive_fock.T @ bra.active
-        two = hamiltonian.repulsion.between(ket.active, bra.active)
         self._ci = complete_ci(space, own, bra.ci, one, two)
         self.projections = np.array([bra.ci, self._ci.product() + core_energy * bra.ci])
         self.values: Array = np.tensordot(self.projections, ket.ci, 2)
