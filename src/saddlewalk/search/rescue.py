@@ -7,6 +7,7 @@ from collections.abc import Iterator
 
 import numpy as np
 
+from saddlewalk.analysis.choice import Choice
 from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.identity import ALIKE, PURE, Assigned
 from saddlewalk.analysis.known_states import KnownStates, held_states
@@ -38,6 +39,10 @@ _ROUNDS = 6  # of attempts at each state that still lacks a pure solution
 _SHAKE = 0.25  # radians
 _UNCROWDED_ROOTS = 2  # above this, and in a degenerate level, right states often fail the tests
 _STARTS_FOR_A_VERDICT = 2  # further starts for a state that is found, but does not fit its root
+
+
+def _is_sound(choice: Choice) -> bool:
+    return choice.fits and not choice.solution.evidence.looks_spurious
 
 
 class Rescue:
@@ -74,8 +79,8 @@ class Rescue:
         """Go through the starts of the full search, for as long as the root is in doubt."""
         collector, runner = self._collector, self._runner
         runs = [run for o in _BY_INDEX for run in runner.runs_from_every_start(root, o)]
-        if root == 1 and self._is_settled(root, disagreement_is_allowed=True):
-            if not self._is_settled(root, disagreement_is_allowed=False):
+        if root == 1 and self._is_settled(root, is_retried=True):
+            if not self._is_settled(root, is_retried=False):
                 self._seek_other_minima(runs)
             return
         starts = sorted(dict.fromkeys(run.start for run in runs), key=lambda s: s != _LIKELIEST)
@@ -97,14 +102,15 @@ class Rescue:
                 self._collector.run(run)
         self._interactor.update()
 
-    def _is_settled(self, root: int, disagreement_is_allowed: bool) -> bool:
-        """Tell whether a root is confirmed, and its first runs all ended on that state."""
+    def _is_settled(self, root: int, is_retried: bool) -> bool:
+        """Tell whether a root is confirmed and, unless it is retried, its first runs agree."""
         collector = self._collector
         choice = collector.chosen(self._roots).get(root)
         if not choice or checked(choice, self._runner).identity != Identity.CONFIRMED:
             return False
-        is_proper = choice.judgement.verdict == Verdict.PROPER
-        if self._is_uncrowded(root) and not (is_proper or choice.skipped):
+        # A resonance makes a right state partial from any start, so one more start must do.
+        passes = choice.judgement.verdict == Verdict.PROPER or (is_retried and _is_sound(choice))
+        if self._is_uncrowded(root) and not (passes or choice.skipped):
             return False
         first = FIRST_START, f"{ALONE_START}{root}"
         ends = [
@@ -113,7 +119,7 @@ class Rescue:
         alike = (end and collector.pool.overlap(end, choice.solution) > ALIKE for end in ends)
         if root == 1:  # of two minima the lower counts, however alike they are
             alike = (end and end.energy - choice.solution.energy < SAME_ENERGY for end in ends)
-        return disagreement_is_allowed or all(alike)
+        return is_retried or all(alike)
 
     def _is_uncrowded(self, root: int) -> bool:
         """Tell whether there is reason to expect a point that passes Golab's tests."""
@@ -175,8 +181,7 @@ class Rescue:
             return
         for run, start in self._runs_by_index(root):
             choice = collector.chosen(self._roots).get(root)
-            sound = choice and choice.fits and not choice.solution.evidence.looks_spurious
-            if sound or (choice and choice.skipped):
+            if choice and (_is_sound(choice) or choice.skipped):
                 break
             collector.run(run, start)
         if len(collector.pool.solutions) > count:
