@@ -270,7 +270,11 @@ def test_a_model_gets_all_but_dipoles(tmp_path):
     [
         (["ful-ci"], {}, r"references\[0\].*full-ci"),
         (["nevpt2", "nevpt2"], {}, r"references\[1\].*twice"),
-        (["full-ci"], {"molecule": {"basis": "cc-pvtz", "charge": -2}}, "GB.*smaller basis"),
+        (
+            ["full-ci"],
+            {"molecule": {"basis": "cc-pvtz", "charge": -2}, "space": {"core": {"sigma": 2}}},
+            "GB.*smaller basis",
+        ),
         (["full-ci"], {"molecule": {"basis": "cc-pvqz"}}, "62 orbitals.*smaller basis"),
         (["nevpt2"], {"space": {"paired": True}}, "complete space"),
     ],
