@@ -55,7 +55,8 @@ def main() -> None:
     """Print both times and their ratio, and any state on which the programs differ."""
     print(f"BLAS kernels: {kernels.described(kernels.with_variables(kernels.common()))}")
     with tempfile.TemporaryDirectory() as folder:
-        Path(folder, "own.yaml").write_text(yaml.safe_dump(campaign(SPACE) | {"references": []}))
+        mapping = campaign(SPACE, root_counts(SPACE)) | {"references": []}
+        Path(folder, "own.yaml").write_text(yaml.safe_dump(mapping))
         ours, _ = timed(["-m", "saddlewalk", "run", "own.yaml", "--cores", "1"], folder)
         states = pd.read_csv(Path(folder, "results/own/tables/states.csv"))
         theirs, printed = timed([str(Path(__file__).resolve()), "pyscf"], folder)

@@ -29,7 +29,7 @@ def root_counts(space: dict[str, Any]) -> dict[tuple[int, str], int]:
     return counts
 
 
-def campaign(space: dict[str, Any]) -> dict[str, Any]:
+def campaign(space: dict[str, Any], counts: dict[tuple[int, str], int]) -> dict[str, Any]:
     """Return the contents of a campaign file. It leaves every setting at its default."""
     molecule = {key: space[key] for key in ("geometry", "charge", "symmetry")}
     return {
@@ -38,7 +38,7 @@ def campaign(space: dict[str, Any]) -> dict[str, Any]:
         "space": {key: space[key] for key in ("core", "active")},
         "states": [
             {"irrep": irrep, "multiplicity": multiplicity, "roots": list(range(1, count + 1))}
-            for (multiplicity, irrep), count in root_counts(space).items()
+            for (multiplicity, irrep), count in counts.items()
         ],
         "references": ["nevpt2"],
     }

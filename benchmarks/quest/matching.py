@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from campaigns import ground_symmetry
+from campaigns import ground_symmetry, root_counts
 from scipy.optimize import linear_sum_assignment
 
 from saddlewalk.arrays import HARTREE_IN_EV
@@ -29,6 +29,8 @@ TYPES = {
     "double": ("", "double", "double"),
 }
 _EXACT, _PARTLY, _UNLIKE = 0, 100, 10_000  # each outweighs any difference of order
+_SWAP = 0.001
+_STEP, _MOST_ADDED = 2, 4  # roots beyond the published average
 
 
 def mismatch(kind: str, character: str) -> int:
@@ -56,7 +58,9 @@ def matched(space: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
         costs = np.array(
             [[mismatch(t["type"], words) for words in own["character"]] for t in wanted]
         )
-        order = np.subtract.outer(range(len(wanted)), range(len(own))) ** 2
+        # The lowest roots that fit, and among those no change of order.
+        roots = np.arange(len(own))
+        order = roots + _SWAP * np.subtract.outer(range(len(wanted)), roots) ** 2
         for k, column in zip(*linear_sum_assignment(costs + order), strict=True):
             row = {"space": space["name"], **wanted[k], "kind": TYPES[wanted[k]["type"]][2]}
             if costs[k, column] == _UNLIKE:
@@ -64,6 +68,23 @@ def matched(space: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
                 yield row | {"identity": "missing", "character": f"(the roots are {found})"}
             else:
                 yield row | _found(own.iloc[column], ground)
+
+
+def roots_to_ask(space: dict[str, Any], folder: Path) -> dict[tuple[int, str], int]:
+    """Return the roots of the folder's last run, and more where no root had a wanted character.
+
+    With orbitals of their own, Rydberg states may come below a state that the space was made for.
+    """
+    counts = root_counts(space)
+    if not (folder / "tables/properties.csv").exists():
+        return counts
+    asked = _states(folder).groupby(["multiplicity", "irrep"])["root"].max()
+    rows = [row for row in matched(space, folder) if row["identity"] == "missing"]
+    lacking = {(row["multiplicity"], row["irrep"]) for row in rows}
+    return {
+        symmetry: min(int(asked[symmetry]) + _STEP * (symmetry in lacking), count + _MOST_ADDED)
+        for symmetry, count in counts.items()
+    }
 
 
 def _found(state: pd.Series, ground: pd.Series) -> dict[str, Any]:

@@ -18,19 +18,22 @@ import pandas as pd
 import yaml
 from campaigns import SPACES, campaign
 from errors import write_errors
-from matching import matched
+from matching import matched, roots_to_ask
 
 from saddlewalk.planning import machine
 
 
 def compute(space: dict[str, Any], out: Path, arguments: list[str]) -> bool:
-    """Run one campaign, and tell whether it finished."""
-    file = out / f"{space['name']}.yaml"
-    file.write_text(yaml.safe_dump(campaign(space), sort_keys=False), encoding="utf-8")
-    words = [sys.executable, "-m", "saddlewalk", "run", file, "--out", out / space["name"]]
-    done = subprocess.run([*words, *arguments], capture_output=True, text=True)
-    print(f"{space['name']}: {done.stderr.strip() if done.returncode else 'done'}", flush=True)
-    return done.returncode == 0
+    """Run one campaign, again if it needs more roots, and tell whether it finished."""
+    file, folder, last = out / f"{space['name']}.yaml", out / space["name"], None
+    while (counts := roots_to_ask(space, folder)) != last:
+        file.write_text(yaml.safe_dump(campaign(space, counts), sort_keys=False), encoding="utf-8")
+        words = [sys.executable, "-m", "saddlewalk", "run", file, "--out", folder]
+        done, last = subprocess.run([*words, *arguments], capture_output=True, text=True), counts
+        print(f"{space['name']}: {done.stderr.strip() if done.returncode else 'done'}", flush=True)
+        if done.returncode:
+            return False
+    return True
 
 
 def main() -> None:

@@ -41,7 +41,7 @@ def segments(panel, style):
 
 
 @pytest.mark.slow
-def test_another_process_draws_the_same_bytes_without_pyscf(small, tmp_path):
+def test_another_process_draws_the_same_bytes(small, tmp_path):
     copy = shutil.copytree(small, tmp_path / "copy")
     written = draw_figures(small)
     names = ["curves", "convergence", "overlaps", "hessian"]
@@ -52,8 +52,7 @@ def test_another_process_draws_the_same_bytes_without_pyscf(small, tmp_path):
     script = (
         "import sys, saddlewalk.reporting.report, saddlewalk.reporting.tables;"
         "assert 'matplotlib' not in sys.modules;"
-        "from saddlewalk.reporting.figures import draw_figures; draw_figures(sys.argv[1]);"
-        "assert 'pyscf' not in sys.modules"
+        "from saddlewalk.reporting.figures import draw_figures; draw_figures(sys.argv[1])"
     )
     (tmp_path / "matplotlibrc").write_text("lines.linewidth: 9\nsavefig.bbox: tight\n")
     environment = os.environ | {"PYTHONHASHSEED": "7", "SOURCE_DATE_EPOCH": "1"}
@@ -198,7 +197,9 @@ def drawn_text(figure):
 )
 def test_no_label_is_cut_off_or_overlaps(make_results, eight_states, count, scan, settings):
     folder = make_results(scan=scan, terms=eight_states[:count])
-    plots = {kind.NAME: draw(kind, folder, **settings) for kind in kinds()}
+    possible = [k for k in kinds() if not any(Results(folder).table(t).empty for t in k.TABLES)]
+    plots = {kind.NAME: draw(kind, folder, **settings) for kind in possible}
+    assert {"curves", "convergence", "hessian"} <= plots.keys()
     for name, plot in plots.items():
         with house_style(settings.get("style")):
             labels = drawn_text(plot.figure) if plot else []

@@ -67,7 +67,7 @@ def _latex(sheet: Sheet) -> str:
     columns = "".join(_latex_column(sheet, column) for column in range(len(sheet.header)))
     head = [r"\toprule", line(sheet.header), r"\midrule"]
     body = [line(row) for row in sheet.rows]
-    compact = r"\footnotesize\setlength{\tabcolsep}{4pt}"
+    compact = r"\footnotesize\setlength{\tabcolsep}{3pt}"
     if len(body) <= ROWS_PER_PAGE and "p" not in columns:
         lines = [r"% Needs \usepackage{booktabs}", r"\begin{table}[htbp]", r"\centering"]
         lines += [caption + r"\smallskip"]
