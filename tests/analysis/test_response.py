@@ -74,3 +74,15 @@ def test_a_zero_mode_is_no_instability_and_leaves_the_other_frequencies():
     response = solve_response(m, p, np.eye(5), 1e-9)
     expected = np.sqrt(np.sort(np.linalg.eigvals(p @ m).real)[1:])
     np.testing.assert_allclose(response.frequencies, expected, atol=1e-8)
+
+
+def test_the_response_survives_a_failure_of_lapacks_fast_svd(monkeypatch):
+    """Which matrices it fails on depends on the BLAS kernels, so the failure is staged."""
+
+    def fail(*_):
+        raise np.linalg.LinAlgError("SVD did not converge")
+
+    monkeypatch.setattr(np.linalg, "svd", fail)
+    real, imaginary, metric = np.diag([1.0, 8.0]), np.diag([4.0, 2.0]), np.diag([1.0, 0.5])
+    found = solve_response(real, imaginary, metric, flat=1e-6)
+    np.testing.assert_allclose(found.frequencies, [2.0, 8.0])  # √((A−B)(A+B)) / W

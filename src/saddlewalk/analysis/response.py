@@ -13,6 +13,7 @@ from numpy.typing import NDArray
 from scipy.linalg import null_space
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.singular_values import svd
 
 ComplexArray = NDArray[np.complexfloating]
 
@@ -60,7 +61,7 @@ def solve_response(real: Array, imaginary: Array, metric: Array, flat: float) ->
         metric: W, with rows for the variables of A+B.
         flat: Eigenvalues of A±B below this in size are zero modes.
     """
-    left, values, right = np.linalg.svd(metric)
+    left, values, right = svd(metric)
     values = values[values > _SINGULAR_METRIC]
     xs = _unconstrained(real, right[len(values) :].T, flat)
     ys = _unconstrained(imaginary, left[:, len(values) :], flat)
@@ -96,7 +97,7 @@ def _unconstrained(matrix: Array, unseen: Array, flat: float) -> Array:
     """
     values, vectors = np.linalg.eigh(unseen.T @ matrix @ unseen)
     idle = unseen @ vectors[:, abs(values) <= flat]
-    pinned, strengths, mixing = np.linalg.svd(matrix @ idle, full_matrices=False)
+    pinned, strengths, mixing = svd(matrix @ idle, full_matrices=False)
     if not (coupled := strengths > _COUPLED).any():
         return np.eye(len(matrix))
     return null_space(np.vstack([pinned.T[coupled], mixing[coupled] @ idle.T]))

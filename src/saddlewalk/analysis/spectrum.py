@@ -11,6 +11,7 @@ from saddlewalk.analysis.positive_response import lowest_excitations
 from saddlewalk.analysis.response import ComplexArray, Response, solve_response
 from saddlewalk.arrays import Array
 from saddlewalk.linalg.inertia import lowest_modes
+from saddlewalk.linalg.singular_values import svd
 from saddlewalk.linalg.subspace import Eigenpairs, Subspace
 from saddlewalk.surfaces.mcscf import McscfPoint
 
@@ -68,7 +69,7 @@ def imaginary_modes_without(point: McscfPoint, level: Array, flat: float) -> Eig
     """
     size, count = len(point.gradient), point.surface.rotations.size
     mixing = point.join(np.zeros((len(level), count)), level)
-    partners = np.linalg.svd(mixing, full_matrices=False)[2][: len(level) - 1]
+    partners = svd(mixing, full_matrices=False)[2][: len(level) - 1]
 
     def product(vectors: Array) -> Array:
         inside = vectors @ partners.T @ partners

@@ -10,6 +10,7 @@ from pyscf import df, lib
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.packed import summed_over, unpacked
 from saddlewalk.linalg.conventions import ROUNDED_ZERO
+from saddlewalk.linalg.singular_values import svd
 
 
 class Fitting(df.DF):
@@ -41,7 +42,7 @@ class Fitting(df.DF):
 
 def _exchange(factors: Array, density: Array) -> Array:
     """Return Σ_L B_L D B_L. The cost goes with the rank of D, so D is first factorized."""
-    left, values, right = np.linalg.svd(density)
+    left, values, right = svd(density)
     kept = values > ROUNDED_ZERO * len(values) * values[0]
     left, right = (np.sqrt(values[kept, None]) * rows[kept] for rows in (left.T, right))
     positive = np.allclose(

@@ -11,9 +11,9 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
-from scipy.linalg import polar
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.optimizers.machinery.first_order import (
     FirstOrderMethod,
     first_order_optimizer,
@@ -70,7 +70,7 @@ def _orthonormalized(matrix: Array) -> Array:
     """
     used = matrix.any(axis=0)
     lowest = np.linalg.eigvalsh((matrix + matrix.T)[np.ix_(used, used)] / 2).min(initial=0.0)
-    return polar(matrix + (_SMALLEST_MULTIPLIER - lowest) * np.eye(len(matrix)))[0]
+    return nearest_orthogonal(matrix + (_SMALLEST_MULTIPLIER - lowest) * np.eye(len(matrix)))
 
 
 def _orbital_gradient_norm(point: McscfPoint) -> float:

@@ -10,10 +10,10 @@ import itertools
 from functools import partial
 
 import numpy as np
-from scipy.linalg import polar
 
 from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
 from saddlewalk.properties.declaration import Property
 from saddlewalk.surfaces.frame import Frame
@@ -102,7 +102,7 @@ def orbital_overlaps(bra: Wavefunction, ket: Wavefunction, basis_overlap: Array)
     """
     matrix = bra.occupied_orbitals.T @ basis_overlap @ ket.occupied_orbitals
     if core := bra.space.n_core:
-        matrix[:, :core] = matrix[:, :core] @ polar(matrix[:core, :core])[0].T
+        matrix[:, :core] = matrix[:, :core] @ nearest_orthogonal(matrix[:core, :core]).T
     shells = bra.space.core_shells + bra.space.active_shells
     first = np.cumsum([0] + [shell.size for shell in shells])
     return [

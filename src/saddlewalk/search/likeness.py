@@ -7,7 +7,6 @@ from dataclasses import replace
 import numpy as np
 from pyscf import gto
 from pyscf.data import elements
-from scipy.linalg import polar
 
 from saddlewalk.analysis.identity import ALIKE
 from saddlewalk.analysis.named import LEAST_WEIGHT, enough_weight
@@ -15,6 +14,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.errors import CheckpointError, InputError
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import Hamiltonian, System
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.linalg.subspace import DAVIDSON_FLOOR, BlockDiagonal, Subspace, precondition
 from saddlewalk.naming import digest
 from saddlewalk.search.guide import guided_orbitals
@@ -145,7 +145,7 @@ def _in_order(surface: McscfSurface, density: Array, former: Wavefunction) -> Ar
     for name, count in () if space.complete else space.active:
         part = np.s_[..., space.occupied_counts[name] - count : space.occupied_counts[name]]
         likeness = orbitals[name][part][0].T @ surface.hamiltonian.overlap @ places[name][part][0]
-        orbitals[name][part] = orbitals[name][part] @ polar(likeness)[0]
+        orbitals[name][part] = orbitals[name][part] @ nearest_orthogonal(likeness)
     return surface.layout.arrange(orbitals)
 
 

@@ -16,6 +16,7 @@ from pyscf.fci import cistring
 from scipy import sparse
 
 from saddlewalk.arrays import Array, IntArray
+from saddlewalk.linalg.singular_values import svd
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
 from saddlewalk.surfaces.minors import sparse_minors, worth_sorting
@@ -128,7 +129,7 @@ def _regular_terms(left: Array, right: Array, basis_overlap: Array) -> list[tupl
     Give each of the k orbitals without a partner t times its corresponding orbital. The
     wavefunction is a polynomial of degree 2k in t, so interpolation to t = 0 is exact.
     """
-    u, values, vt = np.linalg.svd(left.T @ basis_overlap @ right)
+    u, values, vt = svd(left.T @ basis_overlap @ right)
     weak = values < _SINGULAR
     if not weak.any():
         return [(1.0, left)]

@@ -7,12 +7,13 @@ from functools import lru_cache, partial
 
 import numpy as np
 from pyscf import ao2mo, gto
-from scipy.linalg import null_space, polar
+from scipy.linalg import null_space
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule, centred
 from saddlewalk.hamiltonian.operator import System, build_hamiltonian, one_particle_basis
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.spaces.rotations import OrbitalLayout
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -77,7 +78,7 @@ def orthonormal_in_turn(sets: list[Array]) -> Array:
     for columns in sets:
         # More columns than room, or room left over: the basis has lost or gained a function.
         if inside := min(columns.shape[1], rest.shape[1]):
-            nearest = polar(rest.T @ columns[:, :inside])[0]
+            nearest = nearest_orthogonal(rest.T @ columns[:, :inside])
             done.append(rest @ nearest)
             rest = rest @ null_space(nearest.T)
     return np.hstack([*done, rest])

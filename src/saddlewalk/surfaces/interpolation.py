@@ -9,14 +9,9 @@ import numpy as np
 from scipy.sparse.csgraph import connected_components
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.mcscf import McscfPoint
-
-
-def nearest_orthogonal(matrix: Array) -> Array:
-    """Return M (MᵀM)^(−1/2)."""
-    u, _, vt = np.linalg.svd(matrix)
-    return u @ vt
 
 
 def partial_turn(overlap: Array, fraction: float) -> Array:

@@ -6,9 +6,9 @@ import copy
 from functools import cached_property
 
 import numpy as np
-from scipy.linalg import polar
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import Densities, Frame, McscfSurface
@@ -106,5 +106,7 @@ class LevelPoint:
             moved[state.frame.surface].append(
                 state.ci + self._outside(state, change)[0] / weight**0.5
             )
-        components = {surface: polar(np.array(rows))[0] for surface, rows in moved.items()}
+        components = {
+            surface: nearest_orthogonal(np.array(rows)) for surface, rows in moved.items()
+        }
         return LevelPoint(self.frame.rotated(parameters), components)

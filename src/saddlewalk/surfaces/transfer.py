@@ -6,13 +6,13 @@ from dataclasses import replace
 
 import numpy as np
 from pyscf import gto
-from scipy.linalg import polar
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.local_frames import moved_with_atoms
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System, one_particle_basis
 from saddlewalk.hamiltonian.orbitals import LINEAR_DEPENDENCE
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 
@@ -28,7 +28,7 @@ def transferred(state: Wavefunction, old: System, new: System) -> Wavefunction:
             orbitals = _projected(orbitals, old, new)
         orbitals = moved_with_atoms(mol, orbitals, *(np.array(m.coordinates) for m in (old, new)))
     functions = np.hstack([component for shells in basis.values() for component in shells])
-    return replace(state, orbitals=functions @ polar(functions.T @ overlap @ orbitals)[0])
+    return replace(state, orbitals=functions @ nearest_orthogonal(functions.T @ overlap @ orbitals))
 
 
 def _projected(orbitals: Array, old: Molecule, new: Molecule) -> Array:

@@ -17,11 +17,12 @@ from scipy.linalg import null_space
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.mean_field import pyscf_solver
 from saddlewalk.hamiltonian.operator import Hamiltonian
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.spaces.definition import Space
 from saddlewalk.spaces.spin import Determinants
 from saddlewalk.surfaces.frame import Frame, McscfSurface
-from saddlewalk.surfaces.interpolation import great_circle, nearest_orthogonal, partial_turn
+from saddlewalk.surfaces.interpolation import great_circle, partial_turn
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 

@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from saddlewalk.arrays import Array, IntArray
+from saddlewalk.linalg.singular_values import svd
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
 from saddlewalk.surfaces.minors import sparse_minors
@@ -114,7 +115,7 @@ def _eliminate_core(matrix: Array, n_core: int) -> tuple[float, Array, int]:
 
     Core orbitals that have almost no partner on the other side stay in.
     """
-    u, values, vt = np.linalg.svd(matrix[:n_core, :n_core])
+    u, values, vt = svd(matrix[:n_core, :n_core])
     matrix = matrix.copy()
     matrix[:n_core] = u.T @ matrix[:n_core]
     matrix[:, :n_core] = matrix[:, :n_core] @ vt.T
