@@ -9,7 +9,7 @@ from typing import Any
 
 import numpy as np
 import pandas as pd
-from campaigns import ground_symmetry, root_counts
+from campaigns import SPACES, ground_symmetry, root_counts
 from scipy.optimize import linear_sum_assignment
 
 from saddlewalk.arrays import HARTREE_IN_EV
@@ -54,20 +54,41 @@ def matched(space: dict[str, Any], folder: Path) -> Iterator[dict[str, Any]]:
     ground = states.loc[*ground_symmetry(space), 1]
     excited = states.drop(index=ground.name).fillna({"character": ""}).reset_index(drop=True)
     for symmetry, own in excited.groupby(["multiplicity", "irrep"], sort=False):
-        wanted = [t for t in space["transitions"] if (t["multiplicity"], t["irrep"]) == symmetry]
+        wanted = _in_order(space, symmetry)
         costs = np.array(
             [[mismatch(t["type"], words) for words in own["character"]] for t in wanted]
         )
         # The lowest roots that fit, and among those no change of order.
         roots = np.arange(len(own))
         order = roots + _SWAP * np.subtract.outer(range(len(wanted)), roots) ** 2
+        # If there are too few of one character, it is the higher transition that goes without.
+        costs = np.where(costs == _UNLIKE, _UNLIKE - np.arange(len(wanted))[:, None], costs)
         for k, column in zip(*linear_sum_assignment(costs + order), strict=True):
+            if wanted[k] not in space["transitions"]:
+                continue
             row = {"space": space["name"], **wanted[k], "kind": TYPES[wanted[k]["type"]][2]}
-            if costs[k, column] == _UNLIKE:
+            if costs[k, column] > _PARTLY:
                 found = ", ".join(words or "missing" for words in own["character"])
                 yield row | {"identity": "missing", "character": f"(the roots are {found})"}
             else:
                 yield row | _found(own.iloc[column], ground)
+
+
+def _in_order(space: dict[str, Any], symmetry: tuple[int, str]) -> list[dict[str, Any]]:
+    """Return a space's transitions of one symmetry, after lower ones of their types elsewhere.
+
+    A molecule's second π→π* state may have a space to itself. It is the second one there, too.
+    """
+    own = [t for t in space["transitions"] if (t["multiplicity"], t["irrep"]) == symmetry]
+    alike = {(*symmetry, t["type"]) for t in own}
+    lower = [
+        t
+        for other in SPACES
+        if other["geometry"] == space["geometry"]
+        for t in other["transitions"]
+        if (t["multiplicity"], t["irrep"], t["type"]) in alike and t["best_ev"] < own[0]["best_ev"]
+    ]
+    return lower + own
 
 
 def roots_to_ask(space: dict[str, Any], folder: Path) -> dict[tuple[int, str], int]:
