@@ -1,5 +1,6 @@
 """The closing summary."""
 
+import pandas as pd
 import pytest
 from cases import run_tables
 from rich.console import Console
@@ -7,6 +8,7 @@ from running import H2
 
 from saddlewalk.cli import terminal
 from saddlewalk.cli.summary import print_summary
+from saddlewalk.reporting.report import write_report
 
 
 def test_it_tells_of_the_census_and_counts_the_expected_values(tmp_path, capsys):
@@ -30,3 +32,15 @@ def test_a_wide_table_splits_no_number(is_terminal, monkeypatch, capsys):
     printed = capsys.readouterr().out
     assert set(" ".join(row).split()) <= set(printed.split())
     assert (row[0] in printed) != is_terminal
+
+
+def test_a_mixture_of_valence_and_rydberg_gets_a_caution(tmp_path, capsys):
+    run_tables(H2 | {"scan": {"R": [2.0]}, "census": None}, tmp_path)
+    print_summary(tmp_path)
+    assert "Rydberg" not in capsys.readouterr().out
+    table = pd.read_csv(file := tmp_path / "tables" / "properties.csv")
+    table.loc[table["root"] == 2, "character"] = "σ→σ*/Rydberg mixture"
+    table.to_csv(file, index=False)
+    print_summary(tmp_path)
+    assert "Rydberg character mix in 2 ¹Σ" in capsys.readouterr().out
+    assert "Rydberg character mix in 2 ¹Σ" in write_report(tmp_path).read_text()

@@ -29,6 +29,8 @@ _SECOND_KIND = 0.3  # the share of the holes, or of the particles, from which a 
 # states above about 20. Charge transfer changes it too, so the particle must be diffuse as well.
 _PARTLY_RYDBERG, _RYDBERG = 10.0, 19.0
 _PARTLY_DIFFUSE, _DIFFUSE = 0.85, 0.7  # the particle's weight in the atoms' valence orbitals
+_WHOLLY_DIFFUSE = 0.2  # the 3s and 3p orbitals of small organic molecules have 0.05 to 0.2
+MIXTURE = "/Rydberg mixture"
 _CHARGE_TRANSFER = 4.0  # bohr; further than across one bond
 
 
@@ -99,11 +101,11 @@ def character_of(system: System, field: MeanField, density: Array, ground: Array
 
 def _particle(kinds: OrbitalKinds, orbitals: Array, electrons: Array, extent: float) -> str:
     valence = np.average([kinds.valence_weight(orbital) for orbital in orbitals.T], None, electrons)
-    if extent > _RYDBERG and valence < _DIFFUSE:
+    if extent > _PARTLY_RYDBERG and valence < (_DIFFUSE if extent > _RYDBERG else _WHOLLY_DIFFUSE):
         return "Rydberg"
     name = _main(map(kinds.of_particle, orbitals.T), electrons)
     is_mixed = extent > _PARTLY_RYDBERG and valence < _PARTLY_DIFFUSE
-    return f"{name}/Rydberg mixture" if is_mixed else name
+    return name + MIXTURE if is_mixed else name
 
 
 def _main(names: Iterable[str], electrons: Array) -> str:

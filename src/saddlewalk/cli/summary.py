@@ -11,6 +11,7 @@ from saddlewalk.cli.terminal import errors, out, print_table, verdict_text
 from saddlewalk.reporting.failures import describe_failures
 from saddlewalk.reporting.results import Results, select, term_of
 from saddlewalk.reporting.terms import Term
+from saddlewalk.reporting.trust import cautions
 from saddlewalk.tables import TARGET, Row
 
 _MOST_ROWS = 60
@@ -146,6 +147,8 @@ def _print_states(results: Results) -> None:
     out.print()
     _print_some([*_doubts(results)], "doubts")
     _print_some([*_skipped(results)], "lines on skipped states")
+    for line in cautions(results):
+        out.print(line)
     scf = results.table("scf")
     if len(scf) and (failures := int((~scf["converged"]).sum())):
         out.print(f"The SCF did not converge at {failures} points; it only served as a start.")

@@ -21,7 +21,7 @@ from saddlewalk.reporting.gallery import read_captions
 from saddlewalk.reporting.methods import describe_methods
 from saddlewalk.reporting.results import Results
 from saddlewalk.reporting.terms import Term
-from saddlewalk.reporting.trust import MEANINGS, assess
+from saddlewalk.reporting.trust import MEANINGS, assess, cautions
 
 LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser draws faster
 WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column
@@ -88,6 +88,7 @@ def _states_page(results: Results) -> dict[str, Any]:
     return {
         "varying": results.varying,
         "states": states,
+        "cautions": cautions(results),
         "meanings": {
             v: text for v, text in MEANINGS.items() if v in set(results.states["identity"])
         },
