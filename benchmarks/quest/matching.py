@@ -30,7 +30,7 @@ TYPES = {
 }
 _EXACT, _PARTLY, _UNLIKE = 0, 100, 10_000  # each outweighs any difference of order
 _SWAP = 0.001
-_STEP, _MOST_ADDED = 2, 4  # roots beyond the published average
+_ADDED = 2  # roots beyond the published average; further ones are costly, and far too high
 
 
 def mismatch(kind: str, character: str) -> int:
@@ -103,7 +103,7 @@ def roots_to_ask(space: dict[str, Any], folder: Path) -> dict[tuple[int, str], i
     rows = [row for row in matched(space, folder) if row["identity"] == "missing"]
     lacking = {(row["multiplicity"], row["irrep"]) for row in rows}
     return {
-        symmetry: min(int(asked[symmetry]) + _STEP * (symmetry in lacking), count + _MOST_ADDED)
+        symmetry: count + _ADDED if symmetry in lacking else int(asked[symmetry])
         for symmetry, count in counts.items()
     }
 
