@@ -18,11 +18,14 @@ import statistics
 import subprocess
 import sys
 import time
+import timeit
 from typing import Any
 
 import kernels
+import numpy as np
 from markdown_table import print_table
 from speed_cases import CASES, LARGE_CASES, URACIL, Case
+from threadpoolctl import threadpool_limits
 
 from saddlewalk import characterize, optimize
 
@@ -146,6 +149,13 @@ def compare(names: list[str]) -> None:
         print("* PySCF reached the energy, but did not call itself converged.")
 
 
+def product_seconds(threads: int) -> float:
+    """Time work that splits perfectly. A virtual machine's two cores may share one real core."""
+    matrix = np.ones((3000, 3000))
+    with threadpool_limits(threads):
+        return timeit.timeit(lambda: matrix @ matrix, number=3)
+
+
 def two_cores(names: list[str]) -> None:
     """Print wall times of `optimize` on one thread and on two. The machine must be idle."""
     rows = []
@@ -156,6 +166,8 @@ def two_cores(names: list[str]) -> None:
         rows.append(
             [name, *(f"{t:.2f}" for t in (one["wall"], two["wall"], one["wall"] / two["wall"]))]
         )
+    one, two = map(product_seconds, (1, 2))
+    rows.append(["A plain matrix product", *(f"{t:.2f}" for t in (one, two, one / two))])
     print_table(["Case", "One core / s", "Two cores / s", "Speed-up"], rows)
 
 

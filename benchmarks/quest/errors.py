@@ -7,6 +7,7 @@ from pathlib import Path
 
 import numpy as np
 import pandas as pd
+from balance import balance_table
 from matplotlib.figure import Figure
 
 from saddlewalk.reporting.plots.style import FAINT, INK, PALETTE, house_style
@@ -27,9 +28,8 @@ def write_errors(transitions: pd.DataFrame, out: Path) -> None:
     transitions.to_csv(out / "transitions.csv", index=False)
     found = transitions[transitions["identity"] != "missing"]
     errors = found.assign(**{name: found[name] - found["best_ev"] for name in METHODS})
-    text = "\n".join(
-        [*_by_kind(transitions, errors), "", *_remarkable(transitions, errors), "", CREDIT]
-    )
+    parts = _by_kind(transitions, errors), _remarkable(transitions, errors)
+    text = "\n\n".join(map("\n".join, [*parts, balance_table(transitions, out), [CREDIT]]))
     (out / "errors.md").write_text(f"{text}\n", encoding="utf-8")
     _draw(errors, out / "errors.png")
     print(text)
