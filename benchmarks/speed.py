@@ -153,7 +153,7 @@ def product_seconds(threads: int) -> float:
     """Time work that splits perfectly. A virtual machine's two cores may share one real core."""
     matrix = np.ones((3000, 3000))
     with threadpool_limits(threads):
-        return timeit.timeit(lambda: matrix @ matrix, number=3)
+        return min(timeit.repeat(lambda: matrix @ matrix, number=1))
 
 
 def two_cores(names: list[str]) -> None:
