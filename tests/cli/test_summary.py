@@ -36,11 +36,10 @@ def test_a_wide_table_splits_no_number(is_terminal, monkeypatch, capsys):
 
 def test_a_mixture_of_valence_and_rydberg_gets_a_caution(tmp_path, capsys):
     run_tables(H2 | {"scan": {"R": [2.0]}, "census": None}, tmp_path)
-    print_summary(tmp_path)
-    assert "Rydberg" not in capsys.readouterr().out
     table = pd.read_csv(file := tmp_path / "tables" / "properties.csv")
-    table.loc[table["root"] == 2, "character"] = "σ→σ*/Rydberg mixture"
-    table.to_csv(file, index=False)
-    print_summary(tmp_path)
-    assert "Rydberg character mix in 2 ¹Σ" in capsys.readouterr().out
+    for words, is_ionic in (("σ→σ*", False), ("π→π*", True)):
+        table.loc[table["root"] == 2, "character"] = f"{words}/Rydberg mixture"
+        table.to_csv(file, index=False)
+        print_summary(tmp_path)
+        assert ("Rydberg character mix in 2 ¹Σ" in capsys.readouterr().out) == is_ionic
     assert "Rydberg character mix in 2 ¹Σ" in write_report(tmp_path).read_text()

@@ -71,6 +71,7 @@ DOUBTS: dict[str, tuple[str, str]] = {
     ),
 }
 MOST_RANGES = 4
+_IONIC = f"π→π*{MIXTURE}"  # other mixtures, such as the second state of LiH, are often real
 
 
 @dataclass(frozen=True)
@@ -127,7 +128,7 @@ def assess(results: Results, term: Term) -> Trust:
 def cautions(results: Results) -> list[str]:
     """Return what the model is known to get wrong about these states, confirmed or not."""
     rows = results.table("properties").to_dict("records")
-    mixed = dict.fromkeys(str(term_of(row)) for row in rows if MIXTURE in row.get("character", ""))
+    mixed = dict.fromkeys(str(term_of(row)) for row in rows if _IONIC in row.get("character", ""))
     if not mixed:
         return []
     return [
