@@ -7,7 +7,7 @@ import pytest
 from cases import campaign, diatomic, run_tables, searched
 from pyscf import fci, gto, mcscf, scf
 
-from saddlewalk.analysis.levels import level_energy, level_size
+from saddlewalk.analysis.levels import level_of, level_size
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.planning.planner import plan_campaign
@@ -56,8 +56,32 @@ def test_the_components_of_a_level_are_orthogonal_and_share_an_energy():
     mol = gto.M(atom=TRIANGLE, unit="bohr", basis="6-31g", charge=1, verbose=0)
     mean = mcscf.CASSCF(scf.RHF(mol).run(), 3, 2).fix_spin_(shift=3, ss=0)
     mean.state_average_([0, 0.5, 0.5]).run(conv_tol=1e-11)
-    energies = [level_energy(runner.point_of(state), 2) for state in states[1:3]]
+    energies = [level_of(runner.surface, state, 2).energy for state in states[1:3]]
     assert energies == pytest.approx([mean.e_tot] * 2, abs=1e-6)
+
+
+def test_components_with_different_spare_orbitals_share_an_energy(tmp_path):
+    """The level needs three orbitals. What the other three add depends on which they are."""
+    mapping = campaign(TRIANGLE, "cc-pvdz", 0, 6, None, range(1, 4), "none", molecule={"charge": 1})
+    _, first, second = run_tables(mapping, tmp_path)["states"]["level_energy_hartree"]
+    assert first == second
+    mol = gto.M(atom=TRIANGLE, unit="bohr", basis="cc-pvdz", charge=1, verbose=0)
+    field = scf.RHF(mol).run()
+    exact = fci.FCI(field, singlet=True).kernel(nroots=3)[0][1]
+    mean = mcscf.CASSCF(field, 3, 2).fix_spin_(shift=3, ss=0).state_average_([0, 0.5, 0.5])
+    assert exact < first < mean.run(conv_tol=1e-11).e_tot + 1e-6
+
+
+def test_two_levels_of_one_size_keep_their_own_energies(tmp_path):
+    """Without symmetry, the ¹Π and ¹Δ pairs of BH are roots 2 to 5."""
+    geometry, space = "B 0 0 0; H 0 0 1.23", {"electrons": 2, "orbitals": 3}
+    tables = run_tables(angstrom(geometry, "6-31g", space, roots(5), symmetry="none"), tmp_path)
+    expected = []
+    for weights in ([0, 0.5, 0.5], [0, 0, 0, 0.5, 0.5]):
+        field = scf.RHF(gto.M(atom=geometry, basis="6-31g", verbose=0)).run()
+        mean = mcscf.CASSCF(field, 3, 2).fix_spin_(shift=3, ss=0).state_average_(weights)
+        expected += [mean.run(conv_tol=1e-11).e_tot] * 2
+    assert list(tables["states"]["level_energy_hartree"][1:]) == pytest.approx(expected, abs=1e-5)
 
 
 def test_an_atoms_term_has_one_energy_in_every_irrep(tmp_path):
@@ -190,6 +214,13 @@ def test_the_rydberg_states_of_ammonia_without_symmetry():
     assert [level_size(runner.site.hamiltonian, state) for state in states] == [1, 1, 2, 2, 1]
     for a, b in itertools.combinations(states, 2):
         assert abs(overlap(a, b, runner.site.basis_overlap)) < 0.2
+    # Two spare orbitals can lower the pair's mean only by breaking the symmetry, so the level
+    # has the energy that n, 3px and 3py give alone.
+    field = scf.RHF(gto.M(atom=geometry, basis="aug-cc-pvdz", verbose=0)).run()
+    mean = mcscf.CASSCF(field, 3, 2).fix_spin_(shift=3, ss=0).state_average_([0, 0.5, 0.5])
+    mean.run(mean.sort_mo([5, 7, 8]), conv_tol=1e-11)
+    energies = [level_of(runner.surface, state, 2).energy for state in states[2:4]]
+    assert energies == pytest.approx([mean.e_tot] * 2, abs=1e-6)
 
 
 @pytest.mark.slow

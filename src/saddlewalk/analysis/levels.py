@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import replace
+from typing import NamedTuple
 
 import numpy as np
 from scipy.sparse.csgraph import connected_components
@@ -29,6 +31,9 @@ _NEARLY_ONE_LEVEL = 0.01
 _OTHER_CHARACTER = 0.3  # the eigenvalues of an operation, cos(mφ), that differ by this are distinct
 _PARTNERS = 0.3  # overlap of one component with the image of another
 _MOST_ROOTS = 64
+_MEMBER = 0.5  # a state's weight in a level; no two orthogonal levels can both have more
+_NO_SPLITTING = 2e-5  # hartree; half a meV, below the last digit of an excitation energy
+_SPLITTING_GROWTH = 5.0  # how much relaxing may widen a splitting that rounded coordinates cause
 
 
 def _image(wavefunction: Wavefunction, matrix: Array) -> Wavefunction:
@@ -56,24 +61,47 @@ def level_size(hamiltonian: Hamiltonian, state: Wavefunction) -> int:
     return 2 * round(np.sqrt(abs(squared) + 0.25) - 0.5) + 1
 
 
-def level_energy(point: McscfPoint, size: int) -> float | None:
-    """Return the energy of a state's level, in orbitals that are stationary for its mean.
+class Level(NamedTuple):
+    """The components of a level in common orbitals, which are stationary for their mean energy."""
+
+    energy: float
+    components: list[Wavefunction]
+
+    def holds(self, state: Wavefunction, basis_overlap: Array) -> bool:
+        """Tell whether a state, in orbitals of its own, is a component of this level."""
+        alike = (own for own in self.components if own.space.irrep == state.space.irrep)
+        return sum(overlap(own, state, basis_overlap) ** 2 for own in alike) > _MEMBER
+
+
+def level_energy(state: Wavefunction, levels: Iterable[Level], basis: Array) -> float | None:
+    """Return the lowest energy among the levels that hold a state, or None if none does.
+
+    Components may correlate with different spare orbitals, and so lead to different stationary
+    points of their level. Given all of those, each component gets the same energy.
+    """
+    return min((level.energy for level in levels if level.holds(state, basis)), default=None)
+
+
+def level_of(surface: McscfSurface, state: Wavefunction, size: int) -> Level | None:
+    """Return a state's level, in orbitals that leave its components degenerate.
 
     It is None if the space does not hold every component, or no such orbitals were found.
     """
-    surface, state = point.surface, point.wavefunction
-    if size == multiplicity_of(surface):
-        return point.energy
     if not (orbitals := symmetric_orbitals(surface, with_roles(density_matrix(state), state))):
         return None
     frame = surface.frame(orbitals)
     components = _components(frame, state)
     if sum(multiplicity_of(other) * len(vectors) for other, vectors in components.items()) != size:
         return None
-    walk = keep_character(
-        LevelPoint(in_other_irrep(frame, next(iter(components))), components), Controls()
-    )
-    return walk.point.energy if walk.outcome == Outcome.CONVERGED else None
+    start = LevelPoint(in_other_irrep(frame, next(iter(components))), components)
+    allowed = max(_NO_SPLITTING, _SPLITTING_GROWTH * start.splitting)
+    # Spare orbitals can lower the mean by correlating one component alone. That breaks the
+    # symmetry, and the symmetric point is then a saddle, which only the second walk stays on.
+    for descend in (True, False):
+        walk = keep_character(start, Controls(), descend)
+        if walk.outcome == Outcome.CONVERGED and walk.point.splitting < allowed:
+            return Level(walk.point.energy, walk.point.wavefunctions)
+    return None
 
 
 def _components(frame: Frame, state: Wavefunction) -> Components:

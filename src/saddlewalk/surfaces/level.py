@@ -13,6 +13,7 @@ from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import Densities, Frame, McscfSurface
 from saddlewalk.surfaces.orbital_hessian import OrbitalHessian, orbital_gradient
+from saddlewalk.surfaces.wavefunction import Wavefunction
 
 Components = dict[McscfSurface, Array]  # for each irrep, orthonormal CI vectors as rows
 
@@ -50,6 +51,16 @@ class LevelPoint:
         counts = np.array([multiplicity_of(state.frame.surface) for state in self._states])
         self._weights = counts / counts.sum()
         self.energy = float(self._weights @ [state.energy for state in self._states])
+
+    @property
+    def splitting(self) -> float:
+        """The energy from the lowest component to the highest; 0 in symmetric orbitals."""
+        return float(np.ptp([state.energy for state in self._states]))
+
+    @property
+    def wavefunctions(self) -> list[Wavefunction]:
+        orbitals = self.frame.orbitals
+        return [Wavefunction(s.frame.surface.space, orbitals, s.ci) for s in self._states]
 
     @cached_property
     def _densities(self) -> Densities:
