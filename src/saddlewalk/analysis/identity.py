@@ -7,6 +7,7 @@ in one assignment, and only then are the states put in order of energy.
 from __future__ import annotations
 
 from dataclasses import dataclass, field
+from itertools import combinations
 from typing import NamedTuple
 
 import numpy as np
@@ -15,6 +16,7 @@ from scipy.optimize import linear_sum_assignment
 from saddlewalk.analysis.known_states import KnownStates, Place, Surveyed
 from saddlewalk.analysis.solutions import Pool, Solution, energy_order
 from saddlewalk.arrays import HARTREE_IN_EV, Array
+from saddlewalk.surfaces.wavefunction import Wavefunction
 
 SAME_STATE = 0.5  # solutions that overlap more than this describe one state
 ALIKE = 0.9  # two descriptions of a state that overlap more are as good as each other
@@ -27,6 +29,7 @@ _RECOGNIZABLE = 0.4  # and below this it is not that state at all
 _AS_PURE = 0.1  # a description that is less pure than the best by this much is no alternative
 _AS_LOW = 0.2 / HARTREE_IN_EV  # nor is one that lies this far above the lowest
 _MOSTLY = 0.5  # the weight from which a wavefunction counts as lying in a span
+_SHARP = 0.85  # weight of one surveyed state in a solution; relaxation alone takes less away
 _ALIGNED = 0.01  # the most that a level's component overlaps with the survey's other components
 
 
@@ -124,6 +127,25 @@ def _is_aligned(solution: Solution, known: KnownStates) -> bool:
     return bool(partners) and sizes[own] ** 2 > PURE and sizes[partners].max() < _ALIGNED
 
 
+def _blends(purity: dict[Solution, float], known: KnownStates) -> set[Solution]:
+    """Return the solutions that mix two states, each of which has a pure solution of its own.
+
+    Two close states of different symmetry often have a pair of such mixtures below them, mirror
+    images that break a symmetry which was not declared. Purity cannot tell those from the states.
+    """
+    shares = {
+        solution: max(known.overlap(s.wavefunction, solution.wavefunction) ** 2 for s in known.held)
+        for solution in purity
+    }
+    sharp = [s.wavefunction for s in purity if shares[s] > _SHARP and purity[s] > _SHARP]
+
+    def is_blend(own: Wavefunction) -> bool:
+        parts = [other for other in sharp if abs(known.overlap(own, other)) > SAME_STATE]
+        return any(abs(known.overlap(a, b)) <= SAME_STATE for a, b in combinations(parts, 2))
+
+    return {s for s in purity if shares[s] < _SHARP and is_blend(s.wavefunction)}
+
+
 def _leaders(
     weights: dict[Solution, Array],
     purities: dict[Solution, Array],
@@ -131,10 +153,11 @@ def _leaders(
     known: KnownStates,
 ) -> list[Solution]:
     """Return one solution for each state: the purest that does not repeat an earlier one."""
+    purity = {solution: purities[solution][weights[solution].argmax()] for solution in weights}
+    blends = _blends(purity, known)
 
-    def merit(solution: Solution) -> tuple[bool, float, float]:
-        purity = purities[solution][weights[solution].argmax()]
-        return solution not in aligned, -round(purity, 2), energy_order(solution.energy)
+    def merit(s: Solution) -> tuple[bool, bool, float, float]:
+        return s not in aligned, s in blends, -round(purity[s], 2), energy_order(s.energy)
 
     leaders: list[Solution] = []
     for solution in sorted(weights, key=merit):
