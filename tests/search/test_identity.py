@@ -11,6 +11,7 @@ from saddlewalk.analysis.levels import level_of, level_size
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.planning.planner import plan_campaign
+from saddlewalk.surfaces.nearest import density_matrix
 from saddlewalk.surfaces.wavefunction import overlap
 
 TRIANGLE = "H 0 0 1; H 0 0.8660254038 -0.5; H 0 -0.8660254038 -0.5"
@@ -93,6 +94,19 @@ def test_an_atoms_term_has_one_energy_in_every_irrep(tmp_path):
     mean = mcscf.CASSCF(field, 3, 2).fix_spin_(shift=1, ss=0).state_average_([0.2] * 5)
     found = table["states"][["identity", "level_size", "level_energy_hartree"]].to_numpy().tolist()
     assert found == [["confirmed", 5, pytest.approx(mean.run(conv_tol=1e-11).e_tot, abs=1e-7)]] * 3
+    assert list(table["properties"]["character"]) == ["ground state"] * 3
+
+
+def test_close_states_do_not_blend_across_a_symmetry_that_is_not_declared():
+    """Roots 4 and 5 of H₂O⁺ have two mixtures below them, each the other's mirror image."""
+    water, space = "O 0 0 0; H 0 1.55 1.1; H 0 -1.55 1.1", {"electrons": 5, "orbitals": 5}
+    options = {"symmetry": "none", "charge": 1, "unit": "bohr"}
+    runner, chosen = searched(angstrom(water, "sto-3g", space, roots(5, multiplicity=2), **options))
+    confirmed_energies(chosen)
+    mol = runner.site.hamiltonian.mol
+    sideways = mol.intor("int1e_r")[1]
+    for choice in chosen:
+        assert abs(np.vdot(sideways, density_matrix(choice.solution.wavefunction))) < 1e-3
 
 
 def test_a_state_that_the_space_cannot_hold_is_named(tmp_path):
@@ -172,8 +186,10 @@ def test_a_split_shell_is_remarked_on():
 )
 def test_terms_of_metal_atoms(symbol, charge, space, state, terms, tmp_path):
     mapping = angstrom(f"{symbol} 0 0 0", "def2-svp", space, state, charge=charge)
-    states = run_tables(mapping, tmp_path)["states"]
+    tables = run_tables(mapping, tmp_path)
+    states, is_ground = tables["states"], tables["properties"]["character"] == "ground state"
     assert set(states["identity"]) == {"confirmed"}
+    assert list(is_ground) == [term == terms[0] for term in terms]
     assert list(states["level_energy_hartree"]) == pytest.approx(terms, abs=1e-4)
     assert (states["level_energy_hartree"] - states["energy_hartree"]).between(0, 0.004).all()
 

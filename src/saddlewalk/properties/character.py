@@ -4,6 +4,8 @@ from __future__ import annotations
 
 from functools import partial
 
+import pandas as pd
+
 from saddlewalk.analysis.character import character_of
 from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.arrays import Array
@@ -16,7 +18,8 @@ from saddlewalk.surfaces.nearest import density_matrix
 from saddlewalk.tables import TARGET, Rows
 
 GROUND_STATE = "ground state"
-_ONE_LEVEL = 1e-4  # hartree; the components of a level, each in orbitals of its own, differ less
+_AS_LOW = 1e-4  # hartree; states this close count as one level, whatever the symmetry says
+_KEYS = ["point", *TARGET]
 
 
 def _rows(here: PointStates) -> Rows:
@@ -48,7 +51,7 @@ def _lacks_ground_state(here: PointStates, lowest: Judged) -> bool:
 
 def _character(state: Judged, ground: Judged | None) -> Rows:
     site = state.site
-    if ground and state.energy - ground.energy < _ONE_LEVEL:
+    if ground and state.energy - ground.energy < _AS_LOW:
         yield "_character", {"character": GROUND_STATE}
         return
     field = site.mean_field(ground.sector.multiplicity) if ground else _lowest_spin(state)
@@ -72,8 +75,19 @@ def _character(state: Judged, ground: Judged | None) -> Rows:
 
 def _add_columns(_: Scan, tables: Tables) -> None:
     if "_character" in tables and "properties" in tables:
-        keys = ["point", *TARGET]
-        tables["properties"] = tables["properties"].merge(tables["_character"], "left", keys)
+        rows = tables["_character"]
+        if "_levels" in tables:
+            rows = _with_whole_ground_level(rows, tables["_levels"])
+        tables["properties"] = tables["properties"].merge(rows, "left", _KEYS)
+
+
+def _with_whole_ground_level(rows: pd.DataFrame, levels: pd.DataFrame) -> pd.DataFrame:
+    """Call every component of the lowest level the ground state, however far they have split."""
+    level = ["point", "multiplicity", "level_energy_hartree"]
+    known = rows.merge(levels, on=_KEYS).dropna(subset=level)
+    lowest = known.loc[known["character"] == GROUND_STATE, level]
+    components = known.merge(lowest, on=level)[_KEYS].assign(character=GROUND_STATE)
+    return pd.concat([components, rows]).drop_duplicates(_KEYS)
 
 
 PROPERTY = Property(of_point=_rows, of_scan=_add_columns)
