@@ -59,6 +59,14 @@ def test_words_are_used_only_where_the_shape_defines_them(geometry, basis, move,
     assert excited(*scf_of(geometry, basis), move).words == words
 
 
+def test_a_compact_rydberg_state_is_told_by_its_orbital():
+    """Both enlarge water by less than Rydberg states usually do; one is half antibonding."""
+    water = scf_of("O 0 0 0; H 0 0.757 0.587; H 0 -0.757 0.587", "6-31+g")
+    found = [excited(*water, (5, particle)) for particle in (6, 8)]
+    assert all(10 < state.extent_change < 19 for state in found)
+    assert [state.words for state in found] == ["n→σ*/Rydberg mixture", "n→Rydberg"]
+
+
 def test_charge_transfer_between_distant_molecules():
     molecule, field = scf_of("He 0 0 0; H 0 -0.37 6; H 0 0.37 6")
     found = excited(molecule, field, (1, 3))

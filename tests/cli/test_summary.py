@@ -43,3 +43,11 @@ def test_a_mixture_of_valence_and_rydberg_gets_a_caution(tmp_path, capsys):
         print_summary(tmp_path)
         assert ("Rydberg character mix in 2 ¹Σ" in capsys.readouterr().out) == is_ionic
     assert "Rydberg character mix in 2 ¹Σ" in write_report(tmp_path).read_text()
+    # A state that is all Rydberg is suspect only if it is bright.
+    table.loc[table["root"] == 2, "character"] = "π→Rydberg"
+    table.to_csv(file, index=False)
+    transitions = pd.read_csv(file := tmp_path / "tables" / "transitions.csv")
+    for strength in (0.05, 0.3):
+        transitions.assign(oscillator_strength=strength).to_csv(file, index=False)
+        print_summary(tmp_path)
+        assert ("Bright for a Rydberg state: 2 ¹Σ" in capsys.readouterr().out) == (strength > 0.1)

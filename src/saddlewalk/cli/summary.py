@@ -8,10 +8,10 @@ from pathlib import Path
 
 from saddlewalk.cli.geometry_summary import print_geometries
 from saddlewalk.cli.terminal import errors, out, print_table, verdict_text
+from saddlewalk.reporting.cautions import cautions
 from saddlewalk.reporting.failures import describe_failures
 from saddlewalk.reporting.results import Results, select, term_of
 from saddlewalk.reporting.terms import Term
-from saddlewalk.reporting.trust import cautions
 from saddlewalk.tables import TARGET, Row
 
 _MOST_ROWS = 60

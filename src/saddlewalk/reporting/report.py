@@ -15,13 +15,14 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 from saddlewalk.failures import Product
 from saddlewalk.naming import slug
 from saddlewalk.reporting import evidence, geometry_sheets, property_sheets, sheets
+from saddlewalk.reporting.cautions import cautions
 from saddlewalk.reporting.failures import describe_failures, record_failures, unless_failed
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
 from saddlewalk.reporting.methods import describe_methods
 from saddlewalk.reporting.results import Results
 from saddlewalk.reporting.terms import Term
-from saddlewalk.reporting.trust import MEANINGS, assess, cautions
+from saddlewalk.reporting.trust import MEANINGS, assess
 
 LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser draws faster
 WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column

@@ -7,9 +7,8 @@ from itertools import groupby
 
 import pandas as pd
 
-from saddlewalk.analysis.character import MIXTURE
 from saddlewalk.analysis.doubts import DoubtKind
-from saddlewalk.reporting.results import IDENTITIES, Results, select, term_of
+from saddlewalk.reporting.results import IDENTITIES, Results, select
 from saddlewalk.reporting.sheets import Cell, Sheet, place_cells, place_header
 from saddlewalk.reporting.terms import Term
 from saddlewalk.tables import FOUND
@@ -71,7 +70,6 @@ DOUBTS: dict[str, tuple[str, str]] = {
     ),
 }
 MOST_RANGES = 4
-_IONIC = f"π→π*{MIXTURE}"  # other mixtures, such as the second state of LiH, are often real
 
 
 @dataclass(frozen=True)
@@ -123,19 +121,6 @@ def assess(results: Results, term: Term) -> Trust:
     counts = {i: count for i in IDENTITIES if (count := int((rows["identity"] == i).sum()))}
     strip = [(identity, len(list(run))) for identity, run in groupby(rows["identity"])]
     return Trust(term, answer, counts, strip, doubts, int(rows["states_skipped"].fillna(0).max()))
-
-
-def cautions(results: Results) -> list[str]:
-    """Return what the model is known to get wrong about these states, confirmed or not."""
-    rows = results.table("properties").to_dict("records")
-    mixed = dict.fromkeys(str(term_of(row)) for row in rows if _IONIC in row.get("character", ""))
-    if not mixed:
-        return []
-    return [
-        f"Valence and Rydberg character mix in {', '.join(mixed)}. MCSCF overdoes such mixing, and "
-        "NEVPT2 cannot undo it, so the energy may be off by 1 eV or more. So may that of a Rydberg "
-        "state of the same symmetry."
-    ]
 
 
 def _jumps(results: Results, rows: pd.DataFrame) -> pd.Series:

@@ -1,0 +1,49 @@
+"""What the model is known to get wrong about a campaign's states, confirmed or not."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+
+from saddlewalk.analysis.character import MIXTURE
+from saddlewalk.properties.character import GROUND_STATE
+from saddlewalk.reporting.property_sheets import pair_of
+from saddlewalk.reporting.results import Results, term_of
+from saddlewalk.reporting.terms import Term
+
+_IONIC = f"π→π*{MIXTURE}"  # other mixtures, such as the second state of LiH, are often real
+_DIFFUSE = "π→Rydberg"
+_BRIGHT = 0.1  # oscillator strength; a Rydberg state seldom has more, unless it borrows from π→π*
+
+
+def cautions(results: Results) -> list[str]:
+    """Return a few sentences for each weakness that shows in these results."""
+    rows = results.table("properties").to_dict("records")
+    mixed = dict.fromkeys(str(term_of(row)) for row in rows if _IONIC in row.get("character", ""))
+    bright = dict.fromkeys(map(str, _bright_and_diffuse(results)))
+    lines = []
+    if mixed:
+        lines.append(
+            f"Valence and Rydberg character mix in {', '.join(mixed)}. MCSCF overdoes such mixing, "
+            "and NEVPT2 cannot undo it, so the energy may be off by 1 eV or more. So may that of a "
+            "Rydberg state of the same symmetry."
+        )
+    if bright:
+        lines.append(
+            f"Bright for a Rydberg state: {', '.join(bright)}. Such a state may be the π→π* state, "
+            "which MCSCF makes too diffuse; its energy may then be off by 1 eV or more."
+        )
+    return lines
+
+
+def _bright_and_diffuse(results: Results) -> Iterator[Term]:
+    """Yield each π→Rydberg state that absorbs strongly from the ground state, at any point."""
+    words = {
+        (*(row[name] for name in results.scan), term_of(row)): row.get("character", "")
+        for row in results.table("properties").to_dict("records")
+    }
+    for row in results.table("transitions").to_dict("records"):
+        if row.get("oscillator_strength", 0.0) > _BRIGHT:
+            place = [row[name] for name in results.scan]
+            pair = {words.get((*place, term)): term for term in pair_of(row)}
+            if set(pair) == {GROUND_STATE, _DIFFUSE}:
+                yield pair[_DIFFUSE]
