@@ -6,12 +6,12 @@ from dataclasses import dataclass
 from math import isfinite
 
 import numpy as np
-from scipy.linalg import null_space
 
 from saddlewalk.analysis.response import PURELY_IMAGINARY, ComplexArray
 from saddlewalk.analysis.spectrum import imaginary_modes_without, spectra
 from saddlewalk.analysis.zero_modes import name_zero_modes
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.singular_values import null_space
 from saddlewalk.linalg.subspace import Eigenpairs, flat_curvature
 from saddlewalk.surfaces.frame import DEGENERATE as DEGENERATE
 from saddlewalk.surfaces.mcscf import McscfPoint

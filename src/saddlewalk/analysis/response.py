@@ -10,10 +10,9 @@ from typing import NamedTuple
 
 import numpy as np
 from numpy.typing import NDArray
-from scipy.linalg import null_space
 
 from saddlewalk.arrays import Array
-from saddlewalk.linalg.singular_values import svd
+from saddlewalk.linalg.singular_values import null_space, svd
 
 ComplexArray = NDArray[np.complexfloating]
 

@@ -3,10 +3,10 @@
 from __future__ import annotations
 
 import numpy as np
-from scipy.linalg import null_space
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.linalg.singular_values import null_space
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 _NO_CHANGE = 1e-4  # a smaller change of the state is what convergence left

@@ -9,11 +9,11 @@ from functools import cached_property
 
 import numpy as np
 from pyscf import gto
-from scipy.linalg import polar
 from scipy.spatial.transform import Rotation
 
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.molecule import Molecule, centred
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 
 _SAME_PLACE = 2e-3  # bohr; coordinates typed with four decimals in ångström are well within it
 _GENERIC_ANGLE = 1.0  # radians; no multiple of it is a whole turn, so it generates all angles
@@ -108,7 +108,7 @@ def _finite_group(symbols: tuple[str, ...], positions: Array) -> Iterator[Array]
     distance = np.linalg.norm(positions[a] - positions[b])
     for c, d, hand in itertools.product(like(a), like(b), (+1, -1)):
         if abs(np.linalg.norm(positions[c] - positions[d]) - distance) < 2 * _SAME_PLACE:
-            yield polar(triad(c, d, hand) @ np.linalg.inv(triad(a, b, +1)))[0]
+            yield nearest_orthogonal(triad(c, d, hand) @ np.linalg.inv(triad(a, b, +1)))
 
 
 def _images(symbols: tuple[str, ...], positions: Array, operation: Array) -> IntArray | None:

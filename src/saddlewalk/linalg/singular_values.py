@@ -24,3 +24,10 @@ def nearest_orthogonal(matrix: Array) -> Array:
     """Return U Vᵀ: the nearest matrix with orthonormal columns, or rows if those are fewer."""
     u, _, vt = svd(matrix, full_matrices=False)
     return u @ vt
+
+
+def null_space(matrix: Array) -> Array:
+    """Return orthonormal columns that span what a matrix takes to zero, as SciPy does."""
+    _, values, vt = svd(matrix)
+    rounding = np.finfo(float).eps * max(matrix.shape) * values.max(initial=0.0)
+    return vt[(values > rounding).sum() :].T

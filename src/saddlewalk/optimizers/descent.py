@@ -10,9 +10,9 @@ from __future__ import annotations
 from functools import partial
 
 import numpy as np
-from scipy.linalg import polar
 
 from saddlewalk.arrays import Array
+from saddlewalk.linalg.singular_values import nearest_orthogonal
 from saddlewalk.optimizers.machinery.first_order import (
     FirstOrderMethod,
     first_order_optimizer,
@@ -66,8 +66,9 @@ class SteepestDescent(FirstOrderMethod):
         self, point: McscfPoint, directions: list[Array], length: float
     ) -> tuple[McscfPoint, list[Array]]:
         """Return the point that a step of Y leads to, and the new Y over the new orbitals."""
-        factors = [polar(y + length * d) for y, d in zip(self._y, directions, strict=True)]
-        return self.turned(point, [turn for turn, _ in factors]), [y for _, y in factors]
+        moved = [y + length * d for y, d in zip(self._y, directions, strict=True)]
+        turns = [nearest_orthogonal(y) for y in moved]
+        return self.turned(point, turns), [turn.T @ y for turn, y in zip(turns, moved, strict=True)]
 
 
 NAMED = {

@@ -8,7 +8,6 @@ from functools import cached_property
 from typing import NamedTuple
 
 import numpy as np
-from scipy.linalg import null_space
 from scipy.optimize import linear_sum_assignment
 
 from saddlewalk.arrays import Array
@@ -16,6 +15,7 @@ from saddlewalk.campaign.space import Space as SpaceSection
 from saddlewalk.hamiltonian.mean_field import pyscf_solver
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, diagonalize, expectation_values
 from saddlewalk.hamiltonian.symmetry import point_group
+from saddlewalk.linalg.singular_values import null_space
 from saddlewalk.planning.space_resolver import SpaceResolver
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Shell, Space, ordered_counts

@@ -12,6 +12,7 @@ from saddlewalk.hamiltonian.mean_field import scf_orbitals, shell_table
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, diagonalize
+from saddlewalk.linalg.singular_values import svd
 from saddlewalk.search.request import FILE_START, Guide
 from saddlewalk.search.site import Site
 from saddlewalk.search.starts import FROM_MEAN_FIELD
@@ -90,7 +91,7 @@ def _nearest(shells: Array, targets: Array, count: int, fock: Array) -> tuple[Ar
     Args:
         targets: Columns that already carry the overlap matrix.
     """
-    turned = shells @ np.linalg.svd(shells[0].T @ targets)[0]
+    turned = shells @ svd(shells[0].T @ targets)[0]
     near, far = (diagonalize(part, fock)[1] for part in np.split(turned, [count], axis=2))
     return near, far
 
@@ -99,5 +100,5 @@ def _stand_ins(candidates: Array, chosen: Array, overlap: Array) -> Array:
     """Return the candidates that are most like the chosen shells, or these if none will do."""
     likeness = candidates[0].T @ overlap @ chosen[0]
     best = np.sort(np.argsort(-(likeness**2).sum(axis=1))[: chosen.shape[2]])
-    alike = (np.linalg.svd(likeness[best], compute_uv=False) ** 2 > _ALIKE).all()
+    alike = (svd(likeness[best])[1] ** 2 > _ALIKE).all()
     return candidates[..., best] if alike else chosen

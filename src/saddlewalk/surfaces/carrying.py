@@ -7,13 +7,12 @@ from functools import lru_cache, partial
 
 import numpy as np
 from pyscf import ao2mo, gto
-from scipy.linalg import null_space
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule, centred
 from saddlewalk.hamiltonian.operator import System, build_hamiltonian, one_particle_basis
-from saddlewalk.linalg.singular_values import nearest_orthogonal
+from saddlewalk.linalg.singular_values import nearest_orthogonal, null_space
 from saddlewalk.spaces.rotations import OrbitalLayout
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint

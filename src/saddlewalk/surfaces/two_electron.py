@@ -12,12 +12,11 @@ from functools import cached_property
 from itertools import combinations, combinations_with_replacement
 
 import numpy as np
-from scipy.linalg import null_space
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.mean_field import pyscf_solver
 from saddlewalk.hamiltonian.operator import Hamiltonian
-from saddlewalk.linalg.singular_values import nearest_orthogonal
+from saddlewalk.linalg.singular_values import nearest_orthogonal, null_space
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.spaces.definition import Space
 from saddlewalk.spaces.spin import Determinants
