@@ -60,6 +60,7 @@ def test_beo_complete_space(tmp_path):
     assert states["energy_hartree"][2] < -89.127544202 - 0.03  # a proper point of a higher state
 
 
+@pytest.mark.slow
 def test_beo_with_four_configurations(tmp_path):
     tables = run_tables(beo([1, 2, 3], configurations=GOLAB_BEO), tmp_path)
     reference = {

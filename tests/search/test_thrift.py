@@ -21,6 +21,7 @@ def test_two_optimizers_that_agree_end_the_search(tmp_path):
     )
 
 
+@pytest.mark.slow
 def test_a_scan_starts_from_the_neighbour_however_it_is_packed(tmp_path):
     runs = run_tables(SCAN, tmp_path / "one")["runs"]
     first = runs[runs["optimizer"] == "trust-region"].drop_duplicates(["R", "root"])

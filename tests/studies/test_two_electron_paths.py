@@ -5,6 +5,7 @@ from saddlewalk.errors import InputError
 from saddlewalk.studies.registry import read_options, run_study
 
 
+@pytest.mark.slow
 def test_table_1_is_an_artefact_of_the_diagonal_model():
     tables = run_study("helium-like", {"models": ["full", "diagonal"]}).tables
     full, diagonal = (tables["energies"].query(f"model == '{m}'") for m in ("full", "diagonal"))
