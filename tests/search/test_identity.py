@@ -140,13 +140,13 @@ def test_a_picked_orbital_that_has_gone_is_a_doubt():
 
 
 def test_a_split_shell_is_remarked_on():
-    def remarks(orbitals):
-        space = {"electrons": 2, "orbitals": orbitals}
+    def remarks(**space):
         mapping = angstrom("Be 0 0 0", "6-31g", space, roots(1), symmetry="none")
         return plan_campaign(parse_campaign(mapping, ".")).remarks
 
-    assert "splits the degenerate orbitals 3, 4, 5" in remarks(3)[0]
-    assert remarks(4) == []
+    assert "splits the degenerate orbitals 3, 4, 5" in remarks(electrons=2, orbitals=3)[0]
+    assert remarks(electrons=2, orbitals=4) == remarks(active=[2, 3, 4, 5]) == []
+    assert "only some of a set of equivalent orbitals" in remarks(active=[2, 3, 4])[0]
 
 
 @pytest.mark.slow

@@ -37,6 +37,7 @@ from saddlewalk.spaces.definition import (
 )
 
 _ONE_SHELL = 1e-4  # hartree; rounded coordinates split degenerate orbitals by less
+_WHOLE = 0.9  # share of a shell in the space; four of the five d orbitals have 0.8
 
 
 class SpaceResolver:
@@ -61,7 +62,10 @@ class SpaceResolver:
         if mol is None or mol.nelectron < 1:
             raise InputError("molecule.charge", "no electrons are left. Lower the charge.")
         molecule = system if isinstance(system, Molecule) else None
-        self._degenerate = molecule and FullSymmetry.of(molecule, mol).has_degenerate_levels
+        whole = FullSymmetry.of(molecule, mol) if molecule else None
+        # A linear group keeps its degenerate pairs together by itself.
+        can_split = whole and whole.has_degenerate_levels and not self._group.linear
+        self._degenerate = whole if can_split else None
         self.electrons: int = mol.nelectron
         self.available = {name: shells.shape[2] for name, shells in basis.items()}
         self.functions = len(overlap)
@@ -168,6 +172,7 @@ class SpaceResolver:
             core, active = self._around_fermi_level(section.electrons or 0, section.orbitals or 0)
         elif isinstance(section.active, tuple):
             core, active = (whole_shells(self.listed, part) for part in self._choice or ())
+            self._note_split_choice()
         else:
             core = self._counts(section.core, "space.core")
             active = self._counts(section.active, "space.active")
@@ -218,7 +223,7 @@ class SpaceResolver:
             raise InputError(
                 "space.orbitals", f"the basis leaves only {total - n_core}. Ask for fewer."
             )
-        if self._degenerate and not self._group.linear:
+        if self._degenerate:
             self._note_split_shells({"electrons": n_core, "orbitals": n_core + orbitals})
         if self._group.name == "C1":
             return {"A": n_core}, {"A": orbitals}
@@ -247,6 +252,17 @@ class SpaceResolver:
                         f"space.{key} splits the degenerate orbitals {numbers}, so the components "
                         "of a level will differ. Take in or leave out all of them."
                     )
+
+    def _note_split_choice(self) -> None:
+        """Remark on picked orbitals that the molecule's symmetry takes out of the active space."""
+        if self._degenerate and self._choice:
+            active, overlap = self._choice[1], self.listed.overlap
+            mean = overlap @ self._degenerate.averaged(active @ active.T) @ overlap
+            if (kept := np.linalg.eigvalsh(active.T @ mean @ active)).size and kept[0] < _WHOLE:
+                self.remarks.append(
+                    "space.active has only some of a set of equivalent orbitals, so the components "
+                    "of a level will differ. Unless you mean that, list all of them by number."
+                )
 
     def _restricted(self, space: Space) -> Space:
         section = self._section
