@@ -1,11 +1,17 @@
 """No result may hang on the last digits of a start, which differ from processor to processor."""
 
+from dataclasses import replace
+
 import numpy as np
 import pytest
 from cases import TWELVE, campaign, diatomic, run_tables, scf_point, shaken, surface_of
 from pandas.testing import assert_frame_equal
+from scipy.linalg import block_diag
+from scipy.stats import ortho_group
 
+from saddlewalk.analysis.levels import adapted_roots
 from saddlewalk.linalg.conventions import conventional_eigh
+from saddlewalk.linalg.subspace import Diagonalized, precondition
 from saddlewalk.optimizers.line_search import descent_pair
 from saddlewalk.optimizers.machinery.quadratic import Modes
 from saddlewalk.optimizers.machinery.walk import Controls
@@ -63,6 +69,26 @@ def test_eigenvectors_depend_on_neither_rounding_nor_the_basis():
     np.testing.assert_allclose(vectors.T * values @ vectors, matrix, atol=1e-12)
     projected = basis @ matrix @ basis.T + 1e-13 * rng.normal(size=(6, 6))
     np.testing.assert_allclose(conventional_eigh(projected, basis)[1] @ basis, vectors, atol=1e-9)
+
+
+def test_rounding_does_not_give_a_preconditioners_zero_mode_its_sign():
+    model = Diagonalized(np.array([-1.0, -1e-16, 1e-16, 1.0]), np.eye(4))
+    (correction,) = precondition(model, np.ones((1, 4)), np.zeros(1), floor=0.25)
+    np.testing.assert_allclose(correction, [-0.8, 4, 4, 0.8])
+
+
+@pytest.mark.parametrize("seed", range(4))
+def test_the_components_of_a_level_do_not_depend_on_the_signs_and_mixing_given(seed):
+    surface = surface_of(campaign("Li 0 0 0", "6-31g", 1, 4, None, [2], "none", 2))
+    point = scf_point(surface)
+    energies, vectors, _ = point.frame.ci_roots(4)  # 2s, and three times 2p
+    mixing = block_diag(-1, ortho_group.rvs(3, random_state=seed))
+
+    def adapted(rows):
+        roots = [replace(point.wavefunction, ci=ci) for ci in rows]
+        return [root.ci for root in adapted_roots(surface.hamiltonian, roots, energies)[0]]
+
+    np.testing.assert_allclose(adapted(mixing @ vectors), adapted(vectors), atol=1e-8)
 
 
 @pytest.mark.parametrize(

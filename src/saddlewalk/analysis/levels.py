@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.operations import FullSymmetry
 from saddlewalk.hamiltonian.operator import Hamiltonian
+from saddlewalk.linalg.conventions import with_conventional_signs
 from saddlewalk.optimizers.keep_character import keep_character
 from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.spaces.csf import csf_basis
@@ -140,7 +141,7 @@ def adapted_roots(
     """Turn the CI roots of each degenerate level into eigenfunctions of commuting operations.
 
     Components that differ in such a symmetry stay orthogonal when each relaxes its own orbitals,
-    and do not depend on rounding.
+    and do not depend on rounding. Nor do their signs, which steer a matrix-free walk.
 
     Args:
         roots: In one space and one set of orbitals, ascending.
@@ -161,6 +162,7 @@ def adapted_roots(
             )
             linked = np.max([abs(turn @ matrix @ turn.T) for matrix in matrices], axis=0)
             levels[members] = members[0] + connected_components(linked > _PARTNERS, False)[1]
+    vectors = with_conventional_signs(vectors)
     return [replace(root, ci=ci) for root, ci in zip(roots, vectors, strict=True)], energies, levels
 
 

@@ -23,6 +23,12 @@ def positions(size: int) -> Array:
     return np.sqrt(np.arange(1.0, size + 1))
 
 
+def with_conventional_signs(vectors: Array) -> Array:
+    """Return a vector, or each row, with the sign that overlaps ``positions`` positively."""
+    is_negative = vectors @ positions(vectors.shape[-1]) < 0
+    return np.where(is_negative[..., None], -vectors, vectors)
+
+
 def conventional_eigh(matrix: Array, basis: Array | None = None) -> tuple[Array, Array]:
     """Return ascending eigenvalues, and eigenvectors as rows that do not depend on rounding.
 

@@ -21,6 +21,7 @@ _TIE_DIGITS = 8  # modes that agree to these decimals keep their order, whatever
 # Floors under a preconditioner's denominators. Davidson's shift nears an eigenvalue on purpose;
 # without a shift, a higher floor keeps zero modes from swamping a correction.
 DAVIDSON_FLOOR, UNSHIFTED_FLOOR = 1e-4, 1e-3
+_NO_GAP = 1e-10  # a smaller gap counts as positive, or rounding would give a zero mode its sign
 _FLAT_PER_GRADIENT, _LEAST_FLAT = 10, 4e-7  # see ``flat_curvature``
 _MOST_FLAT = 1e-5  # far from convergence, true soft modes must still count
 _NOISE = 0.1  # enough to seed every symmetry, too little to spoil a guess
@@ -94,7 +95,8 @@ def flat_curvature(gradient_norm: float) -> float:
 def precondition(model: Preconditioner, residuals: Array, shifts: Array, floor: float) -> Array:
     """Return (model − shift)⁻¹ residual for each row, with denominators no nearer 0 than floor."""
     gaps = model.eigenvalues - shifts[:, None]
-    return model.from_modes(model.to_modes(residuals) / np.copysign(abs(gaps) + floor, gaps))
+    denominators = np.copysign(abs(gaps) + floor, gaps + _NO_GAP)
+    return model.from_modes(model.to_modes(residuals) / denominators)
 
 
 def soft_directions(model: Preconditioner, count: int) -> Array:

@@ -15,6 +15,7 @@ from saddlewalk.analysis.selection import numbered_states
 from saddlewalk.analysis.solutions import SAME_ENERGY
 from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
+from saddlewalk.linalg.conventions import with_conventional_signs
 from saddlewalk.search.checks import checked
 from saddlewalk.search.interaction import Interactor
 from saddlewalk.search.pooling import Collector
@@ -171,7 +172,7 @@ class Rescue:
         heaviest = known.members[int(np.argmax(np.round(weights, 6)))]
         space, orbitals = heaviest.space, heaviest.orbitals
         parts = [projection(m, space, orbitals, known.basis_overlap) for m in known.members]
-        ci = known.coefficients[:, state.reference] @ parts
+        ci = with_conventional_signs(known.coefficients[:, state.reference] @ parts)
         return McscfPoint(Frame(self._runner.surface, orbitals), ci)
 
     def _improve_verdict(self, root: int) -> None:

@@ -16,7 +16,7 @@ from scipy.linalg import expm
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.operator import Hamiltonian
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
-from saddlewalk.linalg.conventions import positions
+from saddlewalk.linalg.conventions import with_conventional_signs
 from saddlewalk.linalg.subspace import (
     DENSE_LIMIT,
     BlockDiagonal,
@@ -249,5 +249,4 @@ class Frame:
             space.extend(guesses)
         model = BlockDiagonal.of(np.zeros((0, 0)), self.ci_diagonal)
         values, vectors, converged = lowest_eigenpairs(space, model, count, lambda _: tolerance)
-        signs = np.where(vectors @ positions(size) < 0, -1.0, 1.0)
-        return Eigenpairs(values + self.core_energy, signs[:, None] * vectors, converged)
+        return Eigenpairs(values + self.core_energy, with_conventional_signs(vectors), converged)
