@@ -230,6 +230,7 @@ def test_the_rydberg_states_of_ammonia_without_symmetry():
     assert [level_size(runner.site.hamiltonian, state) for state in states] == [1, 1, 2, 2, 1]
     for a, b in itertools.combinations(states, 2):
         assert abs(overlap(a, b, runner.site.basis_overlap)) < 0.2
+    assert abs(overlap(*states[2:4], runner.site.basis_overlap)) < 0.02
     # Two spare orbitals can lower the pair's mean only by breaking the symmetry, so the level
     # has the energy that n, 3px and 3py give alone.
     field = scf.RHF(gto.M(atom=geometry, basis="aug-cc-pvdz", verbose=0)).run()

@@ -78,7 +78,7 @@ def assign(pool: Pool, known: KnownStates, gradient_norm: float) -> Assignment:
     weights = {solution: known.weights(solution.wavefunction) for solution in stationary}
     near = abs(known.energies[:, None] - known.energies) < RESOLUTION
     purities = {solution: near @ weights[solution] for solution in stationary}
-    aligned = {solution for solution in stationary if _is_aligned(solution, known)}
+    aligned = {solution for solution in stationary if aligned_with(solution, known)}
     leaders = _leaders(weights, purities, aligned, known)
     matrix = np.reshape([weights[leader] for leader in leaders], (len(leaders), len(near)))
     matched = {
@@ -117,14 +117,15 @@ def assign(pool: Pool, known: KnownStates, gradient_norm: float) -> Assignment:
     return Assignment(ordered, sorted(skipped), unreached)
 
 
-def _is_aligned(solution: Solution, known: KnownStates) -> bool:
-    """Tell whether a solution is one component of a level, as the survey chose the components."""
+def aligned_with(solution: Solution, known: KnownStates) -> Surveyed | None:
+    """Return the surveyed component of a level that a solution is, with none of its partners."""
     sizes = np.abs([known.overlap(s.wavefunction, solution.wavefunction) for s in known.held])
     own = int(sizes.argmax())
     partners = [
         k for k, s in enumerate(known.held) if s.level == known.held[own].level and k != own
     ]
-    return bool(partners) and sizes[own] ** 2 > PURE and sizes[partners].max() < _ALIGNED
+    is_aligned = partners and sizes[own] ** 2 > PURE and sizes[partners].max() < _ALIGNED
+    return known.held[own] if is_aligned else None
 
 
 def _blends(purity: dict[Solution, float], known: KnownStates) -> set[Solution]:

@@ -29,8 +29,10 @@ _SMALL_ANGLE = 5e-3  # radians
 _ONE_LEVEL = 2e-4
 # In hartree. Orbitals or configurations that lack the symmetry split a level by less.
 _NEARLY_ONE_LEVEL = 0.01
+_SPLIT_SHELL = 0.05  # hartree; what a spare orbital may gain for one component alone
 _OTHER_CHARACTER = 0.3  # the eigenvalues of an operation, cos(mφ), that differ by this are distinct
 _PARTNERS = 0.3  # overlap of one component with the image of another
+_LEFT = 0.1  # orbitals' worth of the active space that an operation takes out of it
 _MOST_ROOTS = 64
 _MEMBER = 0.5  # a state's weight in a level; no two orthogonal levels can both have more
 _NO_SPLITTING = 2e-5  # hartree; half a meV, below the last digit of an excitation energy
@@ -135,8 +137,16 @@ def _roots_up_to(frame: Frame, energy: float) -> tuple[Array, Array]:
     return roots.values, roots.vectors
 
 
+def splits_a_shell(frame: Frame) -> bool:
+    """Tell whether some operation takes an active orbital out of the active space."""
+    hamiltonian, active = frame.surface.hamiltonian, frame.orbitals[:, frame.surface.layout.active]
+    matrices = hamiltonian.full_symmetry.matrices if hamiltonian.full_symmetry else []
+    kept = (np.square(active.T @ hamiltonian.overlap @ r @ active).sum() for r in matrices)
+    return any(weight < active.shape[1] - _LEFT for weight in kept)
+
+
 def adapted_roots(
-    hamiltonian: Hamiltonian, roots: list[Wavefunction], energies: Array
+    hamiltonian: Hamiltonian, roots: list[Wavefunction], energies: Array, split: bool = False
 ) -> tuple[list[Wavefunction], Array, IntArray]:
     """Turn the CI roots of each degenerate level into eigenfunctions of commuting operations.
 
@@ -145,13 +155,15 @@ def adapted_roots(
 
     Args:
         roots: In one space and one set of orbitals, ascending.
+        split: Whether their active space holds only a part of some degenerate shell.
 
     Returns:
         The roots, their energies, and a number for each that the components of a level share.
     """
     vectors, levels = np.array([root.ci for root in roots]), np.arange(len(roots))
     energies, symmetry = energies.copy(), hamiltonian.full_symmetry
-    clusters = np.split(levels.copy(), np.flatnonzero(np.diff(energies) > _NEARLY_ONE_LEVEL) + 1)
+    widest = _SPLIT_SHELL if split else _NEARLY_ONE_LEVEL
+    clusters = np.split(levels.copy(), np.flatnonzero(np.diff(energies) > widest) + 1)
     for members in (cluster for cluster in clusters if len(cluster) > 1):
         if symmetry and not (hamiltonian.group.linear and len(symmetry.axes) == 1):
             matrices = _represented(symmetry, [roots[k] for k in members], hamiltonian.overlap)

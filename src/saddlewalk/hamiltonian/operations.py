@@ -16,6 +16,7 @@ from saddlewalk.hamiltonian.molecule import Molecule, centred
 from saddlewalk.linalg.singular_values import nearest_orthogonal
 
 _SAME_PLACE = 2e-3  # bohr; coordinates typed with four decimals in ångström are well within it
+_SAME_OPERATION = 0.01  # in an element of its matrix; rounded coordinates cause less
 _GENERIC_ANGLE = 1.0  # radians; no multiple of it is a whole turn, so it generates all angles
 _AVERAGED = 1e-13  # the relative change at which an average over a continuous group has converged
 _MOST_AVERAGINGS = 2000
@@ -26,8 +27,8 @@ class FullSymmetry:
     """The operations of a molecule's full point group, as 3×3 matrices about its centre of charge.
 
     Attributes:
-        operations: All of a finite group; some that generate a continuous one. Those that keep
-            the axes of the group in use come first.
+        operations: All of a finite group; some that generate a continuous one. Twofold ones
+            that commute come first, beginning with those that keep the axes of the group in use.
         axes: Of the continuous rotations, as rows: three for an atom, one for a linear molecule.
     """
 
@@ -48,17 +49,24 @@ class FullSymmetry:
             found = list(_continuous_generators(axes, frame))
         kept = [r for r in found if _images(molecule.symbols, positions, r) is not None]
         kept.sort(key=lambda r: -round(float(abs(np.diag(frame @ r @ frame.T)).sum()), 3))
-        return cls(molecule, mol, kept, axes)
+        twofold = _commuting_twofold(kept)
+        rest = [r for r in kept if not any(r is other for other in twofold)]
+        return cls(molecule, mol, twofold + rest, axes)
 
     @property
     def has_degenerate_levels(self) -> bool:
         """Whether the group is larger than D2h: some operation, done twice, is not the identity."""
-        return any(not np.allclose(r @ r, np.eye(3), atol=0.01) for r in self.operations)
+        return any(not np.allclose(r @ r, np.eye(3), atol=_SAME_OPERATION) for r in self.operations)
 
     @cached_property
     def matrices(self) -> list[Array]:
         """Each operation as the matrix that takes orbital coefficients to those of the image."""
         return [self.matrix(operation) for operation in self.operations]
+
+    @cached_property
+    def twofold_matrices(self) -> list[Array]:
+        """The matrices of some mirror planes, twofold axes or the inversion, which all commute."""
+        return self.matrices[: len(_commuting_twofold(self.operations))]
 
     def matrix(self, operation: Array) -> Array:
         """Return what any operation of the group does to orbital coefficients."""
@@ -80,6 +88,16 @@ class FullSymmetry:
             if change <= _AVERAGED * abs(mean).max():
                 break
         return density
+
+
+def _commuting_twofold(operations: list[Array]) -> list[Array]:
+    """Take each operation in turn that is its own inverse, and commutes with those taken."""
+    taken: list[Array] = []
+    for r in operations:
+        pairs = [(r @ r, np.eye(3)), *((r @ other, other @ r) for other in taken)]
+        if all(np.allclose(a, b, atol=_SAME_OPERATION) for a, b in pairs):
+            taken.append(r)
+    return taken
 
 
 def _continuous_generators(axes: Array, frame: Array) -> Iterator[Array]:

@@ -23,7 +23,8 @@ from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 from saddlewalk.tables import Row
 
 _CI_SOLVER_ERROR = 1e-5  # gradient that an iterative CI solver may leave on a stationary partner
-_OTHER_COMPONENT = 0.9  # an image under a symmetry that overlaps less is not the same state
+# An image under a symmetry that overlaps less has over 1% of another component's amplitude.
+_OTHER_COMPONENT = 0.99995
 
 
 class Collector:

@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 import itertools
+from collections import Counter
 from collections.abc import Iterator
 
 import numpy as np
 
 from saddlewalk.analysis.choice import Choice
 from saddlewalk.analysis.doubts import Identity
-from saddlewalk.analysis.identity import ALIKE, PURE, Assigned
+from saddlewalk.analysis.identity import ALIKE, PURE, Assigned, aligned_with
 from saddlewalk.analysis.known_states import KnownStates, held_states
 from saddlewalk.analysis.selection import numbered_states
 from saddlewalk.analysis.solutions import SAME_ENERGY
@@ -57,6 +58,7 @@ class Rescue:
     def run(self) -> None:
         self._relax_the_survey()
         self._pursue_the_wanting()
+        self._align_components()
         for root in range(1, self._roots + 1):
             if self._runner.sector.thrifty:
                 self._search_more_widely(root)
@@ -75,6 +77,29 @@ class Rescue:
                 self._try_again(state, known, attempt)
         else:
             self._interactor.update()
+
+    def _align_components(self) -> None:
+        """Seek the symmetric point of each component of a level that has strayed from it.
+
+        Spare orbitals can lower a component by breaking its symmetry. It then overlaps with its
+        partners, and rounding decides where it ends. The nearest stationary point is symmetric.
+        """
+        pool, known = self._collector.pool, self._interactor.update()
+        found = numbered_states(pool, self._runner.convergence.gradient_norm)
+        sizes = Counter(state.level for state in known.held)
+        strayed = {
+            state.surveyed.level
+            for state in found.states[: self._roots]
+            if sizes[state.surveyed.level] > 1
+            and not any(aligned_with(solution, known) for solution in state.purities)
+        }
+        if not strayed:
+            return
+        reached = [aligned_with(solution, known) for solution in pool.solutions]
+        for number, component in enumerate(known.held, start=1):
+            if component.level in strayed and component not in reached:
+                self._attempt(number, Run(number, KEEP_NEAREST, f"{SURVEY_START}{number}"))
+        self._interactor.update()
 
     def _search_more_widely(self, root: int) -> None:
         """Go through the starts of the full search, for as long as the root is in doubt."""

@@ -15,7 +15,7 @@ from dataclasses import replace
 import numpy as np
 
 from saddlewalk.analysis.known_states import Place, Surveyed
-from saddlewalk.analysis.levels import adapted_roots
+from saddlewalk.analysis.levels import adapted_roots, splits_a_shell
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.orbital_list import compositions
 from saddlewalk.search.window import CanonicalOrbitals, Window
@@ -27,6 +27,7 @@ from saddlewalk.surfaces.nearest import (
     essential_density,
     in_natural_orbitals,
     natural_orbitals_of,
+    partly_symmetric_orbitals,
     symmetric_orbitals,
     with_roles,
 )
@@ -140,7 +141,10 @@ def _canonical(frame: Frame, roots: int, picked: Array | None) -> CanonicalOrbit
         whole = density_matrix(Wavefunction(space, frame.orbitals, np.zeros(0)), density)
         former = Wavefunction(space, frame.orbitals if picked is None else picked, np.zeros(0))
         biased = with_roles(whole, former)
-        if symmetry and (orbitals := symmetric_orbitals(surface, biased)):
+        orbitals = symmetric_orbitals(surface, biased) if symmetry else None
+        if not orbitals and picked is None:
+            orbitals = partly_symmetric_orbitals(surface, biased)
+        if symmetry and orbitals:
             frame, whole = surface.frame(orbitals), symmetry.averaged(whole)
         elif picked is not None:
             frame = surface.frame(natural_orbitals_of(surface, biased))
@@ -163,7 +167,8 @@ def _inside(frame: Frame, roots: int) -> Iterator[Surveyed]:
     hopes = np.array([energies[k] - _relaxation(McscfPoint(frame, vectors[k]))[1] for k in near])
     wanted = near[hopes < hopes[:roots].max() + _ESTIMATE_REACH]
     found = [Wavefunction(frame.surface.space, frame.orbitals, ci) for ci in vectors[wanted]]
-    found, _, levels = adapted_roots(frame.surface.hamiltonian, found, energies[wanted])
+    hamiltonian = frame.surface.hamiltonian
+    found, _, levels = adapted_roots(hamiltonian, found, energies[wanted], splits_a_shell(frame))
     for state, level in zip(found, levels, strict=True):
         energy = relaxed_energy(McscfPoint(frame, state.ci))
         yield Surveyed(

@@ -17,6 +17,7 @@ _ENERGY_SHARE = 1e-4  # per hartree: orders the empty orbitals that had no role
 _CONNECTED = 0.1  # overlap with the image of another orbital, within one degenerate shell
 _WEAK = 0.15  # electrons; an orbital with fewer only correlates the others
 _ESSENTIAL = 0.1  # electrons or holes per orbital, in a shell that the active space must have
+_PARITY_SHARE = 1e-3  # electrons; splits a degenerate shell, and is far below a role's share
 
 
 def density_matrix(wavefunction: Wavefunction, active_density: Array | None = None) -> Array:
@@ -86,3 +87,20 @@ def symmetric_orbitals(surface: McscfSurface, density: Array) -> SpeciesOrbitals
         name: shells[..., np.argsort(role[species == name], kind="stable")]
         for name, shells in orbitals.items()
     }
+
+
+def partly_symmetric_orbitals(surface: McscfSurface, density: Array) -> SpeciesOrbitals | None:
+    """Return such natural orbitals for an active space that must split a spare shell.
+
+    Each is even or odd under the molecule's twofold operations, and of a shell the even ones come
+    first. The result is None if the shell that is split is not a spare one.
+    """
+    hamiltonian, layout = surface.hamiltonian, surface.layout
+    symmetry, overlap = hamiltonian.full_symmetry, hamiltonian.overlap
+    assert symmetry is not None
+    density, basis = symmetry.averaged(density), layout.arrange(hamiltonian.basis)
+    parities = sum(r / 2**k for k, r in enumerate(symmetry.twofold_matrices)) @ basis @ basis.T
+    orbitals = natural_orbitals_of(surface, density + _PARITY_SHARE * parities)
+    occupations = expectation_values(layout.arrange(orbitals)[None], overlap @ density @ overlap)
+    holes, electrons = 2 - occupations[: layout.n_core], occupations[layout.n_occupied :]
+    return None if (np.concatenate([holes, electrons]) > _ESSENTIAL).any() else orbitals
