@@ -12,11 +12,12 @@ run: $(READY)
 
 setup: $(READY)
 
+# pip would compile on one core. Like pip, go on if a package ships a file that does not compile.
 $(READY): envs/requirements.txt pyproject.toml
 	$(PYTHON) -m venv .venv
-	$(BIN)/python -m pip install --quiet --requirement envs/requirements.txt
+	$(BIN)/python -m pip install --quiet --no-compile --requirement envs/requirements.txt
 	$(BIN)/python -m pip install --quiet --no-deps --no-build-isolation --editable .
-	$(BIN)/python -m compileall -q src
+	-$(BIN)/python -m compileall -qq -j 0 .venv/lib src
 	touch $@
 
 lint: $(READY)

@@ -109,6 +109,7 @@ def test_a_triplet_held_with_equal_alpha_and_beta_counts():
     assert saddlewalk.characterize(mc).energy == pytest.approx(mc.e_tot, abs=1e-8)
 
 
+@pytest.mark.slow
 def test_a_failed_search_warns_at_the_callers_line():
     mc = casscf(diatomic("Li", "H", 3.0), "sto-3g", 2, 2)
     with pytest.warns(RuntimeWarning, match="No stationary point") as caught:

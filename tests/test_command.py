@@ -117,7 +117,7 @@ def test_installed_outside_the_checkout(source, tmp_path):
     assert_lih_results(tmp_path / "results" / "lih")
 
 
-@pytest.mark.parametrize("plain", [False, True])
+@pytest.mark.parametrize("plain", [False, pytest.param(True, marks=pytest.mark.slow)])
 def test_a_dry_run_changes_nothing(plain, tmp_path):
     def contents():
         return {path: path.read_bytes() for path in (tmp_path / "h2").rglob("*") if path.is_file()}

@@ -167,7 +167,7 @@ def failing_once(function, error):
     return wrapper
 
 
-@pytest.mark.parametrize("error", [ValueError, RuntimeError])
+@pytest.mark.parametrize("error", [ValueError, pytest.param(RuntimeError, marks=pytest.mark.slow)])
 @pytest.mark.parametrize("where", ["walk", "census", "following"])
 def test_a_passing_error_is_not_kept(where, error, original, tmp_path, monkeypatch, caplog):
     module, name = {

@@ -22,7 +22,9 @@ def test_a_far_higher_state_is_not_taken_for_the_second_member_of_a_level(tmp_pa
     assert fourth == pytest.approx(third, abs=1e-4)
 
 
-@pytest.mark.parametrize("distance", [8.0, 10.0, 10.8])
+@pytest.mark.parametrize(
+    "distance", [10.0, *(pytest.param(r, marks=pytest.mark.slow) for r in (8.0, 10.8))]
+)
 def test_nearly_degenerate_singlets_of_four_distant_atoms(distance, tmp_path):
     geometry = f"H 0 0 0\nH 0 0 {distance}\nH 0 13 0\nH 15 1 1"
     mapping = campaign(geometry, "6-31g", 0, 4, None, [1, 2], "none")

@@ -54,6 +54,7 @@ def test_a_core_hole_stays_in_place_for_both_spins(tmp_path):
     assert "core hole" in plan_campaign(parse_campaign(mapping, ".")).remarks[0]
 
 
+@pytest.mark.slow
 def test_a_named_state_is_its_correlated_solution_and_not_the_purest(tmp_path):
     nitroxyl = "N 0 0 0; O 0 0 1.212; H 0 1.0075 -0.339"
     states = [{"name": f"n {m}", "multiplicity": m, "excite": "6a' -> 2a\""} for m in (1, 3)]
