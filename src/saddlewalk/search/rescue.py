@@ -57,8 +57,8 @@ class Rescue:
 
     def run(self) -> None:
         self._relax_the_survey()
-        self._pursue_the_wanting()
-        self._align_components()
+        known = self._pursue_the_wanting()
+        self._align_components(known)
         for root in range(1, self._roots + 1):
             if self._runner.sector.thrifty:
                 self._search_more_widely(root)
@@ -68,25 +68,25 @@ class Rescue:
             if not state.purities:
                 self._collector.keep_attempt(self._attempts.get(self._number(state), []))
 
-    def _pursue_the_wanting(self) -> None:
+    def _pursue_the_wanting(self) -> KnownStates:
         for attempt in range(_ROUNDS):
             known = self._interactor.update()
             if not (wanting := self._wanting()):
-                break
+                return known
             for state in wanting:
                 self._try_again(state, known, attempt)
-        else:
-            self._interactor.update()
+        return self._interactor.update()
 
-    def _align_components(self) -> None:
+    def _align_components(self, known: KnownStates) -> None:
         """Seek the symmetric point of each component of a level that has strayed from it.
 
         Spare orbitals can lower a component by breaking its symmetry. It then overlaps with its
         partners, and rounding decides where it ends. The nearest stationary point is symmetric.
         """
-        pool, known = self._collector.pool, self._interactor.update()
+        pool, sizes = self._collector.pool, Counter(state.level for state in known.held)
+        if all(size == 1 for size in sizes.values()):
+            return
         found = numbered_states(pool, self._runner.convergence.gradient_norm)
-        sizes = Counter(state.level for state in known.held)
         strayed = {
             state.surveyed.level
             for state in found.states[: self._roots]
