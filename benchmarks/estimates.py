@@ -26,7 +26,9 @@ from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.jobs.work import Work
 from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.search.pooling import Collector
-from saddlewalk.search.runs import GROUND_STATE_OPTIMIZER, Run
+from saddlewalk.search.runs import Run
+from saddlewalk.search.targets import TRUST_REGION
+from saddlewalk.states import Goal
 
 BENZENE, WATER = CASES["benzene, 6 in 6"], CASES["water, root 2"]
 ACROLEIN = Case(from_xyz("acrolein"), "aug-cc-pvdz", "Cs", {"A'": 13}, {'A"': 4}, 1)
@@ -87,8 +89,8 @@ def measure(case: Case, folder: Path) -> dict[str, Any]:
     }
     planned = plan_campaign(parse_campaign(mapping, folder))
     runner = Work(planned.plan, folder, planned.plan.jobs[0]).runner(0)
-    run = Run(case.root, GROUND_STATE_OPTIMIZER, "scf")
-    runner.start_orbitals(run.start, run.root)
+    run = Run(Goal(case.root), TRUST_REGION, runner.first_start)
+    runner.plain_orbitals("scf")
     start = time.process_time()
     state = runner.finish(run)
     seconds, counts = time.process_time() - start, dict(runner.surface.counts)

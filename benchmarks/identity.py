@@ -25,8 +25,8 @@ from saddlewalk.exchange.pyscf_objects import from_casscf, to_casscf
 from saddlewalk.hamiltonian.mean_field import scf_orbitals
 from saddlewalk.hamiltonian.operator import build_hamiltonian
 from saddlewalk.planning.planner import plan_campaign
+from saddlewalk.search.loop import search_here
 from saddlewalk.search.runs import Runner
-from saddlewalk.search.single_point import search_here
 from saddlewalk.search.site import Site
 from saddlewalk.spaces.definition import full_ci_space
 from saddlewalk.surfaces.frame import McscfSurface
@@ -99,7 +99,7 @@ def by_saddlewalk(runner: Runner) -> list[Offer]:
 
 def _casscf(runner: Runner) -> mcscf.mc1step.CASSCF:
     """Return PySCF's solver for the same space and spin, from our first start."""
-    start = McscfPoint.at_root(runner.start_frame("scf", 1), 1)
+    start = McscfPoint.at_root(runner.first_start.frame(runner), 1)
     casscf = to_casscf(runner.site.hamiltonian, start.wavefunction, start.energy)
     spin = (runner.sector.multiplicity - 1) / 2
     return casscf.set(ci=None, chkfile=None).fix_spin_(shift=1.0, ss=spin * (spin + 1))

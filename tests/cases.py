@@ -16,8 +16,8 @@ from saddlewalk.hamiltonian.operator import build_hamiltonian
 from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.planning.space_resolver import SpaceResolver
 from saddlewalk.planning.systems import resolve_systems
+from saddlewalk.search.loop import search_here
 from saddlewalk.search.runs import Runner
-from saddlewalk.search.single_point import search_here
 from saddlewalk.search.site import Site
 from saddlewalk.stages.direct import run_in_process
 from saddlewalk.surfaces.frame import McscfSurface

@@ -3,6 +3,7 @@
 import ast
 import subprocess
 import sys
+from importlib.metadata import version
 from pathlib import Path
 
 import saddlewalk
@@ -10,7 +11,7 @@ import saddlewalk
 PACKAGE = Path(saddlewalk.__file__).parent
 LAYERS = [
     "errors", "arrays", "files", "logs", "locking", "bundle", "threads", "naming", "fingerprint",
-    "tables", "failures", "startup", "progress",
+    "states", "wording", "tables", "failures", "startup", "progress",
     "inputs", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
     "exchange", "storage", "search", "properties", "geometry", "campaign", "studies", "planning",
     "reporting", "jobs", "stages", "api", "ase", "__init__", "cli", "__main__",
@@ -39,3 +40,17 @@ def test_the_snakefile_needs_no_heavy_library():
         [sys.executable, "-c", code], capture_output=True, text=True, check=True
     )
     assert not {"pyscf", "scipy", "pandas", "matplotlib"} & set(loaded.stdout.split())
+
+
+def test_the_version_stands_in_one_place():
+    root, number = PACKAGE.parents[1], version("saddlewalk")
+    files = [
+        *PACKAGE.rglob("*.py"),
+        *root.glob("docs/*.md"),
+        *root.glob("*.*"),
+        *root.glob("envs/*.yaml"),
+    ]
+    texts = {path.name: path.read_text("utf-8") for path in files if path.is_file()}
+    assert [name for name, text in texts.items() if number in text] == ["pyproject.toml"]
+    assert "\nversion:" not in texts["CITATION.cff"]
+    assert number != "0.1.0"

@@ -10,6 +10,7 @@ from pathlib import Path
 import numpy as np
 from pyscf import gto
 
+from saddlewalk.analysis.doubts import Identity, remark
 from saddlewalk.analysis.evidence import Evidence, examine
 from saddlewalk.analysis.response import ComplexArray
 from saddlewalk.analysis.verdict import judge
@@ -26,9 +27,9 @@ from saddlewalk.inputs.settings import STATIONARY_BELOW, Convergence
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.newton import newton
 from saddlewalk.search.likeness import check_likeness, key_of_state, space_for
+from saddlewalk.search.loop import find_state
 from saddlewalk.search.request import Named, Sector, Settings, Target
 from saddlewalk.search.runs import Runner
-from saddlewalk.search.single_point import find_root
 from saddlewalk.search.site import Site
 from saddlewalk.search.starts import default_starts
 from saddlewalk.search.targets import FOR_NAMED_STATES, from_root_one, may_be_thrifty, portfolio
@@ -100,8 +101,8 @@ def optimize(
         model = load_state(like) if isinstance(like, str | Path) else _as_state(like)
         runner = _runner(hamiltonian, start, _sector_like(model, hamiltonian, start), gradient_norm)
         runner.site.given_state = model
-    state, fits = find_root(runner)
-    if not fits:
+    state, choice = find_state(runner)
+    if choice.identity != Identity.CONFIRMED:
         goal = f"root {root}" if like is None else "like the given state"
         warnings.warn(
             f"No stationary point was confirmed as {goal}. "
@@ -135,10 +136,8 @@ def characterize(
         evidence = examine(_polished(point))  # they may be soft modes that the gradient blurs
     judgement = judge(evidence, root, gradient_norm)
     if point is not given:
-        judgement = judgement.adding(
-            f"It was first polished from a gradient norm of {norm:.1e}, which changed the energy "
-            f"by {point.energy - given.energy:.1e} Eh."
-        )
+        change = point.energy - given.energy
+        judgement = judgement.adding(remark("polished", norm=norm, change=change))
     return Report(
         verdict=str(judgement.verdict),
         reason=judgement.reason,
@@ -263,7 +262,7 @@ def _sector_like(model: State, hamiltonian: Hamiltonian, start: Wavefunction) ->
         problem = "its active space cannot hold the spin and symmetry of that state. Enlarge it."
         raise InputError("mc", problem)
     key = key_of_state(model)
-    named = Named(root=-1, name="like", key=key, optimizers=FOR_NAMED_STATES)
+    named = Named(name="like", key=key, optimizers=FOR_NAMED_STATES)
     return Sector.of(space, (), (named,))
 
 

@@ -2,6 +2,9 @@
 
 Only what can change a number counts: not comments, docstrings, layout, type annotations, error
 messages or logging. The rest is taken to matter, since a stale result is worse than a slow one.
+
+The numerics name every checkpoint. The judgement names only the jobs that judge finished runs, and
+the wording names nothing: it has the tables written again.
 """
 
 from __future__ import annotations
@@ -20,16 +23,28 @@ from saddlewalk.naming import digest
 
 PACKAGE = Path(__file__).parent
 
-# What each kind of result rests on.
-SEARCH = (
-    "arrays", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis", "storage",
-    "search",
+# What each kind of result rests on. A module that is named does not count with its folder.
+NUMERICS = (
+    "arrays", "states", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
+    "storage", "search",
+)  # fmt: skip
+JUDGEMENT = (
+    "analysis/axial", "analysis/branches", "analysis/character", "analysis/choice",
+    "analysis/continuity", "analysis/discovery", "analysis/doubts", "analysis/events",
+    "analysis/ground", "analysis/identity", "analysis/scrutiny", "analysis/selection",
+    "analysis/thresholds", "analysis/verdict", "search/checks", "search/following", "search/loop",
+    "search/pooling", "search/rows", "search/rules", "search/tables",
+)  # fmt: skip
+WORDING = ("wording",)
+PROPERTIES = (
+    "exchange", "properties", "analysis/character", "analysis/composition", "analysis/diatomic",
+    "analysis/interaction", "analysis/irrep_blocks", "analysis/lower_symmetry",
+    "analysis/orbital_kinds",
 )  # fmt: skip
 CHOICE_OF_ORBITALS = ("exchange", "planning")
-PROPERTIES = ("exchange", "properties")
 GEOMETRY = (*PROPERTIES, "geometry")
 JOBS = ("jobs", "stages")
-STUDIES = (*SEARCH, "studies")
+STUDIES = (*NUMERICS, *JUDGEMENT, "studies")
 
 _MOST_REMEMBERED = 50  # a few for each of several installations
 _IGNORED_FIELDS = ("annotation", "returns", "type_comment", "kind", "ctx")
@@ -40,24 +55,32 @@ _WORDS_FOR_READERS = ("description", "title", "caption", "heading", "citation")
 @cache
 def code_version(parts: tuple[str, ...], package: Path = PACKAGE) -> str:
     """Return a digest of these modules and folders of the package, and of PySCF's version."""
-    sources = [
+    texts = [path.read_bytes() for path in sources(parts, package)]
+    return digest(_remembered(texts), version("pyscf"))
+
+
+def sources(parts: tuple[str, ...], package: Path = PACKAGE) -> list[Path]:
+    """Return the files of these modules and folders."""
+    named = {package / f"{part}.py" for part in (*JUDGEMENT, *WORDING, *PROPERTIES)}
+    return [
         path
         for part in parts
-        for path in sorted([*package.glob(f"{part}.py"), *package.glob(f"{part}/**/*.py")])
+        for path in sorted(
+            {*package.glob(f"{part}.py"), *set(package.glob(f"{part}/**/*.py")) - named}
+        )
     ]
-    return digest(_remembered([path.read_bytes() for path in sources]), version("pyscf"))
 
 
-def _remembered(sources: list[bytes]) -> str:
+def _remembered(texts: list[bytes]) -> str:
     """Return the digest of some code. Parsing takes half a second, so the user's cache keeps it."""
-    key = digest([sha256(text).hexdigest() for text in (Path(__file__).read_bytes(), *sources)])
+    key = digest([sha256(text).hexdigest() for text in (Path(__file__).read_bytes(), *texts)])
     folder = os.environ.get("XDG_CACHE_HOME") or os.path.expanduser("~/.cache")  # noqa: PTH111
     file, known = Path(folder, "saddlewalk", "fingerprints.json"), {}
     with suppress(OSError, ValueError, TypeError):
         known = dict(json.loads(file.read_bytes()))
     if key not in known:
         known = dict(list(known.items())[-_MOST_REMEMBERED:])
-        known[key] = digest([*map(_digest_of, sources)])
+        known[key] = digest([*map(_digest_of, texts)])
         with suppress(OSError):
             if file.is_absolute():  # else there is no home
                 write_if_changed(file, json.dumps(known))

@@ -13,6 +13,7 @@ from typing import Any
 
 Row = dict[str, Any]
 # Each row with the name of its table. A name that starts with `_` is for later stages only.
+# A column whose name does so holds recorded remarks, and is put into words under the rest of it.
 Rows = Iterable[tuple[str, Row]]
 
 
@@ -88,6 +89,6 @@ OF_SYMMETRY = (*counts("multiplicity"), *texts("irrep"))
 OF_STATE = (*OF_SYMMETRY, *counts("root"))
 OF_RUN = (*OF_STATE, *texts("optimizer", "start"))
 SYMMETRY = [column.name for column in OF_SYMMETRY]
-TARGET = [column.name for column in OF_STATE]
+TARGET = [*SYMMETRY, "root", "state"]  # in memory, a column of names goes with each one of roots
 
 FOUND = ("confirmed", "doubtful")  # the identities of rows that stand for their state

@@ -1,47 +1,22 @@
 """Branches, selection along them and events, on made-up pools."""
 
 import itertools
-from dataclasses import replace
 
 import numpy as np
 import pytest
 from hypothesis import given, settings
 from hypothesis import strategies as st
+from made_up import exact, pool_of, solution
 
 from saddlewalk.analysis.branches import Grid, Lead, number_branches
 from saddlewalk.analysis.events import find_events
-from saddlewalk.analysis.evidence import Evidence
-from saddlewalk.analysis.known_states import KnownStates, Place, Surveyed
 from saddlewalk.analysis.selection import select
-from saddlewalk.analysis.solutions import Pool, Solution
-
-NONE = np.zeros(0)
-MINIMUM = Evidence(0.0, 0.0, 0, 0, NONE, NONE, (), NONE, NONE, 1, 1, True)
+from saddlewalk.states import LOWEST, Goal
+from saddlewalk.wording import in_words
 
 
-class ExactStates(KnownStates):
-    """Each made-up wavefunction is one of some orthogonal states, known by its number."""
-
-    def overlap(self, a, b):
-        return float(a == b)
-
-
-class OrthogonalPool(Pool):
-    def __init__(self, *solutions):
-        super().__init__(NONE)
-        self.solutions = list(solutions)
-        energies = {s.wavefunction: s.energy for s in sorted(solutions, key=lambda s: -s.energy)}
-        members = sorted(energies, key=energies.get)
-        surveyed = [Surveyed(k, energies[k], Place.INSIDE, k, "") for k in members]
-        values = np.array([energies[k] for k in members], dtype=float)
-        self.known = ExactStates(surveyed, members, values, np.eye(len(members)), NONE)
-
-    def overlap(self, a, b):
-        return float(a.wavefunction == b.wavefunction)
-
-
-def solution(energy, state=0, **changes):
-    return Solution("", state, replace(MINIMUM, energy=energy, **changes), sought={1})
+def orthogonal(*solutions, **options):
+    return pool_of(solutions, **options)
 
 
 def linked(*curves, first=0):
@@ -56,7 +31,7 @@ def linked(*curves, first=0):
 def events_of(pools, leads):
     grid = Grid([{"R": float(k)} for k in range(len(pools))])
     number_branches(pools, grid, leads)
-    return list(find_events(pools, select(pools, 1, 1e-6, grid.neighbours), grid, leads, 1e-6))
+    return list(find_events(pools, select(pools, grid.neighbours), grid, leads))
 
 
 def test_a_grid_has_the_same_order_and_steps_whichever_variable_comes_first():
@@ -73,7 +48,7 @@ def test_a_grid_has_the_same_order_and_steps_whichever_variable_comes_first():
 def test_a_lead_in_one_direction_is_no_link():
     a, b, c = solution(0), solution(1), solution(0)
     leads = linked([a, c]) | {(b, 1): Lead(c, 1, 0)}
-    events_of([OrthogonalPool(a, b), OrthogonalPool(c)], leads)
+    events_of([orthogonal(a, b), orthogonal(c)], leads)
     assert (a.branch, b.branch, c.branch) == (1, 2, 1)
 
 
@@ -81,7 +56,7 @@ def test_a_lead_in_one_direction_is_no_link():
 @given(st.lists(st.permutations([0, 1, 2]), min_size=12, max_size=12))
 def test_however_the_links_wind_a_branch_is_one_sheet_without_jumps(pairings):
     grid = Grid([{"x": x, "y": y} for x in range(3) for y in range(3)])
-    pools, leads = [OrthogonalPool(*map(solution, range(3))) for _ in range(9)], {}
+    pools, leads = [orthogonal(*map(solution, range(3))) for _ in range(9)], {}
     for (p, q), pairing in zip(grid.steps(), pairings, strict=True):
         for a, k in zip(pools[p].solutions, pairing, strict=True):
             b = pools[q].solutions[k]
@@ -95,7 +70,7 @@ def test_however_the_links_wind_a_branch_is_one_sheet_without_jumps(pairings):
 
 def test_the_ground_state_changes_branch_where_two_lines_cross():
     rising, falling = [solution(k) for k in range(4)], [solution(2.5 - k, 1) for k in range(4)]
-    pools = [OrthogonalPool(*pair) for pair in zip(rising, falling, strict=True)]
+    pools = [orthogonal(*pair) for pair in zip(rising, falling, strict=True)]
     change, crossing = events_of(pools, linked(rising, falling))
     assert (change.event, change.value) == ("branch change", 1.5)
     assert crossing.event == "crossing"
@@ -104,20 +79,20 @@ def test_the_ground_state_changes_branch_where_two_lines_cross():
 
 def test_a_jump_that_cannot_be_avoided_is_made_where_the_later_rules_put_it():
     long, short = [solution(k) for k in range(5)], [solution(4.5 - k) for k in range(6)]
-    pools = [OrthogonalPool(*long[k : k + 1], *short[k : k + 1] * (k > 1)) for k in range(6)]
+    pools = [orthogonal(*long[k : k + 1], *short[k : k + 1] * (k > 1)) for k in range(6)]
     events = events_of(pools, linked(long) | linked(short[2:], first=2))
     assert [(e.event, e.value) for e in events] == [("branch change", 2.5), ("crossing", 2.25)]
 
 
 def test_a_lower_solution_that_is_no_upper_bound_does_not_break_a_branch():
     curve, flipped = [solution(0) for _ in range(3)], solution(-1e-3, ci_root=2)
-    pools = [OrthogonalPool(s, *[flipped] * (k == 1)) for k, s in enumerate(curve)]
+    pools = [orthogonal(s, *[flipped] * (k == 1)) for k, s in enumerate(curve)]
     assert events_of(pools, linked(curve)) == []
 
 
 def test_a_better_verdict_never_chooses_a_higher_state():
     low, high = solution(0, index_imag=1), solution(0.1, 1)
-    first, second = select([OrthogonalPool(high, low)], 2, 1e-6)[0].values()
+    first, second = select([orthogonal(high, low, roots=2)])[0].values()
     assert (first.solution, first.judgement.verdict, first.identity) == (
         low,
         "improper",
@@ -127,11 +102,11 @@ def test_a_better_verdict_never_chooses_a_higher_state():
 
 
 def test_a_state_without_a_solution_keeps_its_number():
-    pool = OrthogonalPool(*(solution(0.1 * k, k) for k in range(3)))
+    pool = orthogonal(*(solution(0.1 * k, k) for k in range(3)), roots=3)
     pool.solutions[1] = solution(0.1, 1, gradient_norm=0.01)
-    chosen = select([pool], 3, 1e-6)[0]
+    chosen = select([pool])[0]
     assert [c.identity for c in chosen.values()] == ["confirmed", "missing", "doubtful"]
-    assert [d.kind for c in chosen.values() for d in c.doubts] == ["not-found", "lower-missing"]
+    assert [d.doubt for c in chosen.values() for d in c.doubts] == ["not-found", "lower-missing"]
 
 
 @settings(max_examples=30, deadline=None, derandomize=True)
@@ -140,13 +115,15 @@ def test_roots_are_distinct_states_in_order_of_energy(points):
     made = [solution(k + 0.001 * e, k, index_real=i, index_imag=i) for k, e, i in points]
     states = sorted({k for k, *_ in points})
     for solutions in (made, made[::-1]):
-        chosen = select([OrthogonalPool(*solutions)], len(states), 1e-6)[0]
-        assert [choice.solution.wavefunction for choice in chosen.values()] == states
+        chosen = select([orthogonal(*solutions, roots=len(states))])[0]
+        assert [choice.solution.wavefunction for choice in chosen.values()] == list(
+            map(exact, states)
+        )
 
 
 def test_changes_along_one_branch_are_listed():
     curve = [solution(0), solution(0, ci_root=2), solution(0, ci_root=2, index_imag=1)]
-    events = events_of([OrthogonalPool(s) for s in curve], linked(curve))
+    events = events_of([orthogonal(s) for s in curve], linked(curve))
     assert [(e.event, e.value) for e in events] == [
         ("root flip", 0.5), ("index change", 1.5), ("verdict change", 1.5),
     ]  # fmt: skip
@@ -155,13 +132,22 @@ def test_changes_along_one_branch_are_listed():
 def test_a_fold_is_placed_from_the_side_on_which_its_branch_exists():
     a, b = solution(0), solution(1)
     leads = {(a, 1): Lead(None, 0.3, 0.1), (b, 0): Lead(None, 0.2, 0.9, fold=True)}
-    change, fold = events_of([OrthogonalPool(a), OrthogonalPool(b)], leads)
+    change, fold = events_of([orthogonal(a), orthogonal(b)], leads)
     assert (fold.event, fold.value, fold.energy_hartree) == ("fold", 0.8, 0.9)
-    assert "does not exist below" in fold.description
-    assert "first could not be followed to R = 1; the second ends at a fold" in change.description
+    assert "does not exist below" in in_words([fold.finding])
+    assert "first could not be followed to R = 1; the second ends at a fold" in in_words(
+        [change.finding]
+    )
+
+
+def test_a_named_state_has_events_too():
+    a, b, name = solution(0), solution(0.1), Goal(name="A")
+    pools = [orthogonal(s, roots=0, names={"A": exact(0)}) for s in (a, b)]
+    events = events_of(pools, {(a, 1): Lead(None, 0.3, 0.1, fold=True)})
+    assert [(e.goal, e.event) for e in events] == [(name, "branch change"), (name, "fold")]
 
 
 def test_a_resonance_ranks_above_an_imaginary_frequency():
     impostor = solution(0, unstable_frequencies=np.array([1j, 2j]))
     resonant = solution(1e-3, unstable_frequencies=np.array([1 + 0.1j, 1 - 0.1j]))
-    assert select([OrthogonalPool(impostor, resonant)], 1, 1e-6)[0][1].solution is resonant
+    assert select([orthogonal(impostor, resonant)])[0][LOWEST].solution is resonant

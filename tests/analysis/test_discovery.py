@@ -1,6 +1,7 @@
 import pytest
 
 from saddlewalk.analysis.discovery import discovery_curve, saturation
+from saddlewalk.wording import in_words
 
 
 def test_the_curve_rises_at_each_new_solution_and_runs_to_the_last_start():
@@ -21,4 +22,4 @@ def test_the_curve_rises_at_each_new_solution_and_runs_to_the_last_start():
 def test_a_census_is_saturated_only_without_any_doubt(ends, missed, doubt):
     result = saturation(ends, missed)
     assert result.saturated == (doubt is None)
-    assert (doubt or "Saturated") in result.description
+    assert (doubt or "Saturated") in in_words([result.finding])

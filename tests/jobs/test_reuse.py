@@ -14,7 +14,7 @@ from saddlewalk.jobs.results_folder import prepare
 from saddlewalk.jobs.work import Work
 from saddlewalk.optimizers import trust_region
 from saddlewalk.planning.planner import plan_campaign
-from saddlewalk.search import census, following, runs
+from saddlewalk.search import census, walking
 from saddlewalk.stages import direct, search
 from saddlewalk.storage.state import State
 
@@ -142,7 +142,7 @@ def test_a_long_run_resumes_from_its_last_iterate(original, tmp_path, monkeypatc
             raise KeyboardInterrupt
 
     with monkeypatch.context() as patch:
-        patch.setattr(runs, "SECONDS_BETWEEN_ITERATES", 0)
+        patch.setattr(walking, "SECONDS_BETWEEN_ITERATES", 0)
         patch.setattr(State, "save", save_and_stop)
         with pytest.raises(KeyboardInterrupt):
             run_tables(H2, tmp_path)
@@ -173,7 +173,7 @@ def test_a_passing_error_is_not_kept(where, error, original, tmp_path, monkeypat
     module, name = {
         "walk": (trust_region, "trust_region"),
         "census": (census, "random_walk"),
-        "following": (following, "continue_along"),
+        "following": (walking, "continue_along"),
     }[where]
     with monkeypatch.context() as patch:
         patch.setattr(module, name, failing_once(getattr(module, name), error))

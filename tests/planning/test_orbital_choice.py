@@ -13,6 +13,7 @@ from saddlewalk.hamiltonian.orbital_list import compositions
 from saddlewalk.jobs.results_folder import prepare
 from saddlewalk.jobs.work import Work
 from saddlewalk.planning.planner import plan_campaign
+from saddlewalk.search.starts import start_named
 
 FORMALDEHYDE = "C 0 0 0; O 0 0 {R}; H 0 1.78 -1.11; H 0 -1.78 -1.11"
 ETHYLENE = (
@@ -39,7 +40,7 @@ def runners(given, folder):
 
 
 def active(runner, start):
-    return runner.start_orbitals(start, 1)[:, runner.surface.layout.active]
+    return start_named(start).frame(runner, 1).orbitals[:, runner.surface.layout.active]
 
 
 def least_overlap(runner, a, b):
@@ -59,7 +60,7 @@ def test_numbers_give_the_orbitals_of_sort_mo(irrep, tmp_path):
     orbitals = reference.sort_mo([2, 9])
     (runner,) = runners(mapping(H2O, {"active": [2, 9]}, irrep), tmp_path)
     assert least_overlap(runner, active(runner, "scf"), orbitals[:, 4:6]) == pytest.approx(1)
-    energy = runner.start_frame("scf", 1).ci_roots(1).values[0]
+    energy = start_named("scf").frame(runner, 1).ci_roots(1).values[0]
     assert energy == pytest.approx(reference.kernel(orbitals)[0], abs=1e-6)
     for start in ("improved-virtuals", "mp2"):
         assert least_overlap(runner, active(runner, start), orbitals[:, 4:6]) > 0.7
@@ -178,7 +179,7 @@ def test_a_file_restarts_its_own_solution(water, kind, irrep, tmp_path):
     given = mapping(H2O, space, irrep, "6-31g*", {"cartesian": True})
     (runner,) = runners(given, tmp_path)
     path.unlink()
-    energy = runner.start_frame("file", 1).ci_roots(1).values[0]
+    energy = start_named("file").frame(runner, 1).ci_roots(1).values[0]
     assert energy == pytest.approx(water.e_tot, abs=1e-7)
 
 
@@ -198,7 +199,7 @@ def test_atoms_in_another_order_are_matched_by_place(tmp_path):
     field = solved("H 0 1.4305 1.1093; O 0 0 0; H 0 -1.4305 1.1093")
     molden.from_scf(field, tmp_path / "a")
     (runner,) = runners(mapping(H2O, {"active": [5], "orbitals_from": "a"}, "A1"), tmp_path)
-    assert runner.start_frame("file", 1).ci_roots(1).values[0] == pytest.approx(field.e_tot)
+    assert start_named("file").frame(runner, 1).ci_roots(1).values[0] == pytest.approx(field.e_tot)
     with pytest.raises(InputError, match="same atoms"):
         planned(mapping(diatomic("Li", "H", 3), {"active": [2], "orbitals_from": "a"}), tmp_path)
 

@@ -11,7 +11,7 @@ from saddlewalk.optimizers.continuation import continue_along
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.newton import newton
 from saddlewalk.planning.planner import plan_campaign
-from saddlewalk.search import following
+from saddlewalk.search import walking
 from saddlewalk.stages import direct, search
 from saddlewalk.storage.state import load_state
 from saddlewalk.surfaces.carrying import Passage, carried
@@ -50,7 +50,7 @@ def test_following_finds_the_state_where_the_point_alone_gives_an_impostor(tmp_p
         lengths.append(round(start.surface.hamiltonian.system.coordinates[1][2], 6))
         return continue_along(start, *rest)
 
-    monkeypatch.setattr(following, "continue_along", counted)
+    monkeypatch.setattr(walking, "continue_along", counted)
     run_tables(lih(3.0, 5.0, 7.0, 7.5), tmp_path)
     assert set(lengths) == {7.0, 7.5}
 

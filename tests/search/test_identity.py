@@ -32,7 +32,7 @@ def gaps_ev(energies):
 
 
 def confirmed_energies(chosen):
-    assert [(c.identity, c.doubts) for c in chosen] == [("confirmed", ())] * len(chosen)
+    assert [(c.identity, c.doubts) for c in chosen] == [("confirmed", [])] * len(chosen)
     return [choice.solution.energy for choice in chosen]
 
 
@@ -130,13 +130,16 @@ def test_a_lowest_state_above_the_scf_is_a_doubt():
         diatomic("H", "H", 1.4), "sto-3g", {}, active, "Sigma_g+", [1], "auto", **listed
     )
     (choice,) = searched(mapping)[1]
-    assert (choice.identity, [doubt.kind for doubt in choice.doubts]) == ("doubtful", ["above-scf"])
+    assert (choice.identity, [found.doubt for found in choice.doubts]) == (
+        "doubtful",
+        ["above-scf"],
+    )
 
 
 def test_a_picked_orbital_that_has_gone_is_a_doubt():
     state = {"irrep": "B1", "multiplicity": 3}
     (choice,) = searched(angstrom(FORMALDEHYDE, "sto-3g", {"active": [1, 9]}, state))[1]
-    assert "orbital-turned" in [doubt.kind for doubt in choice.doubts]
+    assert "orbital-turned" in [found.doubt for found in choice.doubts]
 
 
 def test_a_split_shell_is_remarked_on():

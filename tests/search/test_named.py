@@ -49,7 +49,7 @@ def test_a_core_hole_stays_in_place_for_both_spins(tmp_path):
     assert 0 < (singlet - triplet) * HARTREE_IN_EV < 1.5
     assert set(tables["states"]["identity"]) == {"confirmed"}
     assert all(words.startswith("core→") for words in tables["properties"]["character"])
-    assert set(tables["runs"]["root"]) == {1, -1, -2}
+    assert set(tables["runs"]["state"]) == {"", "1s 3", "1s 1"}
     assert "nevpt2_hartree" not in tables["states"]
     assert "core hole" in plan_campaign(parse_campaign(mapping, ".")).remarks[0]
 
@@ -59,7 +59,7 @@ def test_a_named_state_is_its_correlated_solution_and_not_the_purest(tmp_path):
     nitroxyl = "N 0 0 0; O 0 0 1.212; H 0 1.0075 -0.339"
     states = [{"name": f"n {m}", "multiplicity": m, "excite": "6a' -> 2a\""} for m in (1, 3)]
     mapping = named(nitroxyl, "6-31+g", {"active": [6, 7, 8, 9, 10]}, *states)
-    found = run_tables(mapping, tmp_path)["states"].query("root < 0")
+    found = run_tables(mapping, tmp_path)["states"].query("state != ''")
     mol = gto.M(atom=nitroxyl, basis="6-31+g", symmetry=True, verbose=0)
     for state, electrons in zip(found.itertuples(), [(3, 3), (4, 2)], strict=True):
         averaged = mcscf.CASSCF(scf.RHF(mol).run(), 5, electrons)
@@ -92,9 +92,9 @@ def test_a_named_state_has_no_root_and_takes_part_in_everything(lih):
     assert list(states["state"][:4]) == ["", "", "'=A $x^_ <b>&", "NA"]
     for column in ("energy_hartree", "nevpt2_hartree"):
         assert list(states[column][2::4]) == pytest.approx(list(states[column][1::4]), abs=1e-9)
-    first = tables["transitions"].query("R == 1.6 and root_a == 1").set_index("root_b")
-    assert first.loc[-1, "oscillator_strength"] == first.loc[2, "oscillator_strength"] > 0
-    assert first.loc[-2, "state_b"] == "NA"
+    first = tables["transitions"].query("R == 1.6 and root_a == 1")
+    assert list(first["state_b"]) == ["", "=A $x^_ <b>&", "NA"]
+    assert first["oscillator_strength"].iloc[0] == first["oscillator_strength"].iloc[1] > 0
     assert list(tables["properties"]["character"][[0, 3]]) == ["ground state", "σ→π*"]
     assert not (folder / "tables/failures.csv").exists()
 
@@ -229,7 +229,10 @@ def test_the_third_charge_transfer_state_of_mgo(tmp_path):
 
 @pytest.mark.slow
 def test_the_ionic_and_the_covalent_state_of_lif_cross(tmp_path):
-    table = run_in_process(read_campaign(examples()["lif-named"]), tmp_path)["properties"]
+    tables = run_in_process(read_campaign(examples()["lif-named"]), tmp_path)
+    table, jumps = tables["properties"], tables["events"].query("event == 'branch change'")
+    branches = tables["states"].groupby("state")["branch"].nunique()
+    assert set(jumps["state"]) == set(branches.index[branches > 1]) == {"covalent"}
     energies, dipoles = (
         table.pivot(index="R", columns="state", values=c) for c in ("energy_hartree", "dipole_z_au")
     )

@@ -6,20 +6,21 @@ from collections import Counter
 from collections.abc import Hashable, Sequence
 from typing import NamedTuple
 
-_FEWEST_CONVERGED = 20  # starts; fewer say nothing, even if they all end alike
+from saddlewalk.analysis import thresholds
+from saddlewalk.analysis.doubts import Remark, remark
 
 Ends = Sequence[Hashable | None]  # where each start ended; None if it did not converge
 
 
 class Saturation(NamedTuple):
-    """A census in numbers and in words."""
+    """A census in numbers."""
 
     starts: int
     converged_starts: int
     solutions: int
     seen_once: int
     saturated: bool
-    description: str
+    finding: Remark
 
 
 def discovery_curve(ends: Ends) -> list[tuple[int, int]]:
@@ -41,17 +42,11 @@ def saturation(ends: Ends, missed: int = 0) -> Saturation:
     hits = Counter(end for end in ends if end is not None)
     once, curve = sum(n == 1 for n in hits.values()), discovery_curve(ends)
     last = next(made for made, count in curve if count == len(hits))
-    doubts = {
-        f"only {hits.total()} starts converged": hits.total() < _FEWEST_CONVERGED,
-        f"start {last} still found a new solution": 2 * last > len(ends),
-        f"{once} of the solutions turned up only once": once,
-        f"it missed {missed} that the other searches found": missed,
-    }
-    if reasons := [reason for reason, holds in doubts.items() if holds]:
-        text = f"Not saturated: {'; '.join(reasons)}. More starts may find more."
+    few = hits.total() if hits.total() < thresholds.FEWEST_CONVERGED else None
+    late = last if 2 * last > len(ends) else 0
+    is_saturated = few is None and not (late or once or missed)
+    if is_saturated:
+        finding = remark("saturated", last=last, starts=len(ends))
     else:
-        text = (
-            f"Saturated: nothing new after start {last} of {len(ends)}, and every solution "
-            "turned up more than once. A solution with a very small basin may still be missing."
-        )
-    return Saturation(len(ends), hits.total(), len(hits), once, not reasons, text)
+        finding = remark("unsaturated", few=few, late=late, once=once, missed=missed)
+    return Saturation(len(ends), hits.total(), len(hits), once, is_saturated, finding)

@@ -1,10 +1,11 @@
-"""Reasons to doubt a chosen state. They travel as values; the report words them last."""
+"""What the judgement has to say, as numbers. ``wording`` puts it into words when it is shown."""
 
 from __future__ import annotations
 
-from collections.abc import Collection
+import json
+from collections.abc import Collection, Iterable
 from enum import StrEnum
-from typing import NamedTuple
+from typing import Any, NamedTuple
 
 
 class DoubtKind(StrEnum):
@@ -22,11 +23,22 @@ class DoubtKind(StrEnum):
     UNSURVEYED = "unsurveyed"
 
 
-class Doubt(NamedTuple):
-    """One doubt about one state at one geometry, with its particulars in a sentence."""
+class Remark(NamedTuple):
+    """One finding: which, its numbers in atomic units, and the doubt that it raises, if any."""
 
-    kind: DoubtKind
-    detail: str
+    code: str
+    facts: dict[str, Any]
+    doubt: DoubtKind | None = None
+
+
+def remark(code: str, doubt: DoubtKind | None = None, **facts: Any) -> Remark:
+    """Return a finding. Its facts are numbers, texts and lists of them."""
+    return Remark(code, facts, doubt)
+
+
+def recorded(remarks: Iterable[Remark]) -> str:
+    """Return remarks as rows and checkpoints keep them."""
+    return json.dumps([found[:2] for found in remarks], default=lambda number: number.item())
 
 
 class Identity(StrEnum):

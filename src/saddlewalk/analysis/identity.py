@@ -13,24 +13,13 @@ from typing import NamedTuple
 import numpy as np
 from scipy.optimize import linear_sum_assignment
 
-from saddlewalk.analysis.known_states import KnownStates, Place, Surveyed
+from saddlewalk.analysis import thresholds
+from saddlewalk.analysis.known_states import KnownStates, Place, Surveyed, enough_weight
 from saddlewalk.analysis.solutions import Pool, Solution, energy_order
-from saddlewalk.arrays import HARTREE_IN_EV, Array
+from saddlewalk.analysis.start_thresholds import MAJORITY
+from saddlewalk.arrays import Array
+from saddlewalk.states import Goal
 from saddlewalk.surfaces.wavefunction import Wavefunction
-
-SAME_STATE = 0.5  # solutions that overlap more than this describe one state
-ALIKE = 0.9  # two descriptions of a state that overlap more are as good as each other
-# Reference states closer than this may mix freely: the correlation that the space lacks could
-# change their order.
-RESOLUTION = 0.5 / HARTREE_IN_EV
-# A solution's *purity* as a state is the weight in it of the reference states near that state.
-PURE = 0.7  # from here on, it is that state beyond doubt
-_RECOGNIZABLE = 0.4  # and below this it is not that state at all
-_AS_PURE = 0.1  # a description that is less pure than the best by this much is no alternative
-_AS_LOW = 0.2 / HARTREE_IN_EV  # nor is one that lies this far above the lowest
-_MOSTLY = 0.5  # the weight from which a wavefunction counts as lying in a span
-_SHARP = 0.85  # weight of one surveyed state in a solution; relaxation alone takes less away
-_ALIGNED = 0.01  # the most that a level's component overlaps with the survey's other components
 
 
 @dataclass(frozen=True, eq=False)
@@ -53,7 +42,10 @@ class Assigned:
 
 
 class Skipped(NamedTuple):
-    """A state that has no root number, since the space does not hold it."""
+    """A state that has no root number, since the space does not hold it.
+
+    It has no ``character`` if only the state interaction shows it.
+    """
 
     energy: float
     character: str
@@ -72,11 +64,11 @@ class Assignment(NamedTuple):
     unreached: list[Assigned]
 
 
-def assign(pool: Pool, known: KnownStates, gradient_norm: float) -> Assignment:
+def assign(pool: Pool, known: KnownStates) -> Assignment:
     """Group the stationary points into states, and find the states that none of them describes."""
-    stationary = [s for s in pool.solutions if s.evidence.is_stationary(gradient_norm)]
+    stationary = list(filter(pool.is_stationary, pool.solutions))
     weights = {solution: known.weights(solution.wavefunction) for solution in stationary}
-    near = abs(known.energies[:, None] - known.energies) < RESOLUTION
+    near = abs(known.energies[:, None] - known.energies) < thresholds.RESOLUTION
     purities = {solution: near @ weights[solution] for solution in stationary}
     aligned = {solution for solution in stationary if aligned_with(solution, known)}
     leaders = _leaders(weights, purities, aligned, known)
@@ -84,24 +76,24 @@ def assign(pool: Pool, known: KnownStates, gradient_norm: float) -> Assignment:
     matched = {
         leaders[row]: int(column)
         for row, column in zip(*linear_sum_assignment(matrix, maximize=True), strict=True)
-        if purities[leaders[row]][column] > _RECOGNIZABLE
+        if purities[leaders[row]][column] > thresholds.RECOGNIZABLE
     }
     surveyed = np.array([known.weights(state.wavefunction) for state in known.held])
     states = []
     for leader, reference in matched.items():
         group = [s for s in stationary if _describes(s, leader, list(matched), known)]
         group = [s for s in group if s in aligned] if leader in aligned else group
-        least = min(PURE, purities[leader][reference] - _AS_PURE)
+        least = min(thresholds.PURE, purities[leader][reference] - thresholds.AS_PURE)
         pure = {s: float(purities[s][reference]) for s in group if purities[s][reference] >= least}
-        highest = max(known.energies[reference], min(s.energy for s in pure)) + _AS_LOW
+        highest = max(known.energies[reference], min(s.energy for s in pure)) + thresholds.AS_LOW
         pure = {solution: purity for solution, purity in pure.items() if solution.energy < highest}
         like = known.held[int(surveyed[:, reference].argmax())]
         states.append(Assigned(reference, leader.energy, like, pure))
     missing, unreached = _without_solution(states, surveyed, known)
     skipped = [
         Skipped(state.energy, state.surveyed.character, state.surveyed.needs)
-        if surveyed[:, state.reference].max() > _RECOGNIZABLE
-        else Skipped(state.energy, "a state that only the state interaction shows", "")
+        if surveyed[:, state.reference].max() > thresholds.RECOGNIZABLE
+        else Skipped(state.energy, "", "")
         for state in unreached
     ]
     found = [leader.wavefunction for leader in matched]
@@ -111,10 +103,26 @@ def assign(pool: Pool, known: KnownStates, gradient_norm: float) -> Assignment:
         for state in known.surveyed
         if state.place == Place.BEYOND
         and state.energy < highest
-        and known.weight_within(state.wavefunction, found) < _MOSTLY
+        and known.weight_within(state.wavefunction, found) < thresholds.MOSTLY
     ]
     ordered = sorted(states + missing, key=lambda state: energy_order(state.energy))
     return Assignment(ordered, sorted(skipped), unreached)
+
+
+def like_enough(pool: Pool, goal: Goal) -> list[Solution]:
+    """Return the stationary points that have most of a name's likeness, if any has enough.
+
+    The ground state counts only if it has more than any other state could.
+    """
+    weights = {s: pool.weight(goal, s) for s in filter(pool.is_stationary, pool.solutions)}
+    if not weights:
+        return []
+    wanted = pool.wanted[goal]
+    for solution in (s for s, weight in weights.items() if weight < MAJORITY):
+        size = abs(pool.overlaps(wanted.ground, solution.wavefunction)) if wanted.ground else 0.0
+        weights[solution] *= size < thresholds.GROUND_STATE
+    least = enough_weight(max(weights.values()), len(wanted.likeness))
+    return [solution for solution, weight in weights.items() if weight >= least]
 
 
 def aligned_with(solution: Solution, known: KnownStates) -> Surveyed | None:
@@ -124,7 +132,11 @@ def aligned_with(solution: Solution, known: KnownStates) -> Surveyed | None:
     partners = [
         k for k, s in enumerate(known.held) if s.level == known.held[own].level and k != own
     ]
-    is_aligned = partners and sizes[own] ** 2 > PURE and sizes[partners].max() < _ALIGNED
+    is_aligned = (
+        partners
+        and sizes[own] ** 2 > thresholds.PURE
+        and sizes[partners].max() < thresholds.ALIGNED
+    )
     return known.held[own] if is_aligned else None
 
 
@@ -138,13 +150,19 @@ def _blends(purity: dict[Solution, float], known: KnownStates) -> set[Solution]:
         solution: max(known.overlap(s.wavefunction, solution.wavefunction) ** 2 for s in known.held)
         for solution in purity
     }
-    sharp = [s.wavefunction for s in purity if shares[s] > _SHARP and purity[s] > _SHARP]
+    sharp = [
+        s.wavefunction
+        for s in purity
+        if shares[s] > thresholds.SHARP and purity[s] > thresholds.SHARP
+    ]
 
     def is_blend(own: Wavefunction) -> bool:
-        parts = [other for other in sharp if abs(known.overlap(own, other)) > SAME_STATE]
-        return any(abs(known.overlap(a, b)) <= SAME_STATE for a, b in combinations(parts, 2))
+        parts = [other for other in sharp if abs(known.overlap(own, other)) > thresholds.SAME_STATE]
+        return any(
+            abs(known.overlap(a, b)) <= thresholds.SAME_STATE for a, b in combinations(parts, 2)
+        )
 
-    return {s for s in purity if shares[s] < _SHARP and is_blend(s.wavefunction)}
+    return {s for s in purity if shares[s] < thresholds.SHARP and is_blend(s.wavefunction)}
 
 
 def _leaders(
@@ -163,8 +181,8 @@ def _leaders(
     leaders: list[Solution] = []
     for solution in sorted(weights, key=merit):
         own, others = solution.wavefunction, [leader.wavefunction for leader in leaders]
-        distinct = all(abs(known.overlap(own, other)) <= SAME_STATE for other in others)
-        if distinct and known.weight_within(own, others) < _MOSTLY:
+        distinct = all(abs(known.overlap(own, other)) <= thresholds.SAME_STATE for other in others)
+        if distinct and known.weight_within(own, others) < thresholds.MOSTLY:
             leaders.append(solution)
     return leaders
 
@@ -174,7 +192,7 @@ def _describes(
 ) -> bool:
     """Tell whether a solution is the leader's state, and no other."""
     return all(
-        (abs(known.overlap(solution.wavefunction, other.wavefunction)) > SAME_STATE)
+        (abs(known.overlap(solution.wavefunction, other.wavefunction)) > thresholds.SAME_STATE)
         == (other is leader)
         for other in leaders
     )
@@ -194,9 +212,9 @@ def _without_solution(
         energy = known.energies[k]
         energy += np.interp(energy, references, shifts) if found else 0.0
         like = known.held[int(surveyed[:, k].argmax())]
-        estimate = like.energy if surveyed[:, k].max() > PURE else np.inf
+        estimate = like.energy if surveyed[:, k].max() > thresholds.PURE else np.inf
         state = Assigned(k, float(energy), like, estimate=estimate)
-        if surveyed[rows, k].sum() > _MOSTLY:
+        if surveyed[rows, k].sum() > thresholds.MOSTLY:
             missing.append(state)
         else:
             unreached.append(state)

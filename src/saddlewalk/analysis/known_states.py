@@ -1,4 +1,4 @@
-"""What is known of the low states of one symmetry, apart from any one stationary point.
+"""What is known of the states of one sector, apart from any one stationary point.
 
 The survey's wavefunctions and the solutions span a space. The eigenvectors of H in it, the
 *reference states*, are orthogonal, and their energies are upper bounds to the exact ones
@@ -13,12 +13,26 @@ from enum import StrEnum
 
 import numpy as np
 
+from saddlewalk.analysis.start_thresholds import AS_HEAVY, LEAST_HELD, LEAST_WEIGHT, MAJORITY
 from saddlewalk.arrays import Array
-from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
+from saddlewalk.surfaces.wavefunction import Wavefunction, overlap, projection
 
-# Overlap eigenvalues below this are dropped. Such a direction is the difference of two
-# descriptions of one state, and would give that state alone some more correlation.
-_DEPENDENT = 0.01
+
+@dataclass(frozen=True, eq=False)
+class Overlaps:
+    """⟨a|b⟩ at one geometry, from the overlap of the basis functions. Each is computed once."""
+
+    basis: Array
+    kept: dict[tuple[Wavefunction, Wavefunction], float] = field(default_factory=dict)
+
+    def __call__(self, a: Wavefunction, b: Wavefunction) -> float:
+        if (a, b) not in self.kept:
+            self.kept[a, b] = self.kept[b, a] = self.once(a, b)
+        return self.kept[a, b]
+
+    def once(self, a: Wavefunction, b: Wavefunction) -> float:
+        """Return an overlap without keeping it, or the two wavefunctions."""
+        return overlap(a, b, self.basis)
 
 
 class Place(StrEnum):
@@ -67,19 +81,12 @@ class KnownStates:
     members: list[Wavefunction]
     energies: Array
     coefficients: Array
-    basis_overlap: Array
+    overlap: Overlaps
     name: str = ""
-    overlaps: dict[tuple[Wavefunction, Wavefunction], float] = field(default_factory=dict)
 
     @property
     def held(self) -> list[Surveyed]:
         return held_states(self.surveyed)
-
-    def overlap(self, a: Wavefunction, b: Wavefunction) -> float:
-        """Return ⟨a|b⟩, which is computed once."""
-        if (a, b) not in self.overlaps:
-            self.overlaps[a, b] = self.overlaps[b, a] = overlap(a, b, self.basis_overlap)
-        return self.overlaps[a, b]
 
     def weights(self, wavefunction: Wavefunction) -> Array:
         """Return the weight of each reference state in a wavefunction."""
@@ -99,9 +106,41 @@ def held_states(surveyed: list[Surveyed]) -> list[Surveyed]:
     return [state for state in surveyed if state.place != Place.BEYOND]
 
 
-def reference_states(overlaps: Array, couplings: Array) -> tuple[Array, Array]:
-    """Solve H c = E S c without the nearly dependent directions; c are the columns."""
-    values, vectors = np.linalg.eigh(overlaps)
-    basis = vectors[:, values > _DEPENDENT] / np.sqrt(values[values > _DEPENDENT])
-    energies, mixing = np.linalg.eigh(basis.T @ couplings @ basis)
-    return energies, basis @ mixing
+@dataclass(frozen=True, eq=False)
+class Wanted:
+    """What a named state should be like at one geometry.
+
+    Attributes:
+        likeness: Orthonormal wavefunctions: one checkpoint, or the CSFs of one configuration.
+        starts: Points of the state's own space, the most promising first.
+        start_energies: Each start is a CI root, and relaxing its orbitals should lower it.
+        ground: The ground state, if it is known and is not what was asked for.
+    """
+
+    likeness: list[Wavefunction]
+    starts: list[Wavefunction]
+    start_energies: Array
+    ground: Wavefunction | None = None
+    _weights: dict[Wavefunction, float] = field(default_factory=dict)
+
+    def weight(self, state: Wavefunction, overlaps: Overlaps) -> float:
+        """Return Σ ⟨likeness|state⟩² / ⟨likeness|P|likeness⟩, with P the state's CI space.
+
+        The divisor takes out what relaxing the orbitals costs any state.
+        """
+        if state not in self._weights:
+            parts = np.array(
+                [projection(w, state.space, state.orbitals, overlaps.basis) for w in self.likeness]
+            )
+            held = np.maximum((parts**2).sum(axis=1), LEAST_HELD)
+            self._weights[state] = min(float((parts @ state.ci) ** 2 @ (1 / held)), 1.0)
+        return self._weights[state]
+
+
+def enough_weight(best: float, functions: int) -> float:
+    """Return the weight from which a state is a candidate, beside one of the best weight.
+
+    A configuration with several spin couplings has as many states. The lowest is meant. Beyond a
+    majority, more weight is no merit: the heaviest solution is often the one without correlation.
+    """
+    return LEAST_WEIGHT if functions > 1 else min(max(LEAST_WEIGHT, best - AS_HEAVY), MAJORITY)

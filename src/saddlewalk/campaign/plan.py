@@ -20,6 +20,7 @@ from saddlewalk.geometry.request import GeometryRequest
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.naming import slug
 from saddlewalk.search.request import Guide, Plain, Sector, Settings
+from saddlewalk.states import Goal
 
 PLAN_FILE = "plan.json"
 ABOUT_FILE = "campaign.json"  # what the tables beside it were computed from
@@ -65,18 +66,11 @@ class Resources(Plain):
         )
 
 
-class Job(Plain):
-    """One stage's work on a pack of scan points. Its output indexes the checkpoints it made."""
+class JobName(Plain):
+    """What the plans of all releases say of a job."""
 
     stage: str
     name: str
-    points: tuple[int, int]  # a range of positions in the plan
-    sector: int | None = None
-    root: int | None = None
-    optimizer: OptimizerChoice | None = None
-    share: tuple[int, int] | None = None  # which of how many jobs that split one task
-    needs: tuple[str, ...] = ()
-    resources: Resources
 
     @property
     def output(self) -> str:
@@ -85,6 +79,19 @@ class Job(Plain):
     @property
     def log(self) -> str:
         return job_log(self.stage, self.name)
+
+
+class Job(JobName):
+    """One stage's work on a pack of scan points. Its output indexes the checkpoints it made."""
+
+    points: tuple[int, int]  # a range of positions in the plan
+    sector: int | None = None
+    goal: Goal | None = None
+    pair: int | None = None  # the position of a crossing among the campaign's
+    optimizer: OptimizerChoice | None = None
+    share: tuple[int, int] | None = None  # which of how many jobs that split one task
+    needs: tuple[str, ...] = ()
+    resources: Resources
 
 
 class Batch(Plain):
@@ -183,7 +190,7 @@ class Plan(_SavedPlan):
 
     @property
     def names(self) -> list[str]:
-        """Those of the named states. The kth has −k in place of a root."""
+        """Those of the named states."""
         return [states.name for states in self.campaign.states if states.name]
 
     @property
@@ -218,6 +225,13 @@ class StudyPlan(_SavedPlan):
     options: dict[str, Any]
     expected: tuple[Expected, ...]
     code: str
+
+
+class Outline(_SavedPlan):
+    """The jobs of a plan of any release. A study has none."""
+
+    jobs: tuple[JobName, ...] = ()
+    study: str = ""
 
 
 def load_plan(folder: str | Path) -> Plan | StudyPlan:

@@ -9,7 +9,6 @@ from saddlewalk.cli.check_orbitals import print_axes, print_orbitals, spelt
 from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.planning.description import describe
 from saddlewalk.planning.planner import plan_campaign
-from saddlewalk.search.request import Named
 from saddlewalk.spaces.csf import csf_basis
 
 _MOST_FUNCTIONS = 400  # above this, an SCF is no longer part of a quick check
@@ -33,7 +32,7 @@ def print_check(campaign: Campaign, all_orbitals: bool = False) -> None:
                 sector.multiplicity,
                 spelt(sector.irrep),
                 csf_basis(space).size,
-                target.name if isinstance(target, Named) else target.root,
+                target.goal.name or target.goal.root,
                 ", ".join(o.label for o in target.optimizers) or "trust-region",
             ]
             for sector, space in zip(plan.sectors, planned.spaces, strict=True)

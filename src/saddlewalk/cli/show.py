@@ -15,6 +15,7 @@ from saddlewalk.exchange.molden import write_molden
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.storage.records import read_evidence
 from saddlewalk.storage.state import State
+from saddlewalk.wording import in_words
 
 _VALUES = 6
 
@@ -30,7 +31,7 @@ def print_state(state: State) -> None:
         out.print(f"As {subject}:", verdict_text(verdict["verdict"]))
         if "identity" in verdict:
             out.print("Identity:", verdict_text(verdict["identity"]))
-        out.print(verdict["reason"])
+        out.print(in_words(verdict["remarks"]) if "remarks" in verdict else verdict["reason"])
         if verdict["found_by"]:
             out.print(f"Found by: {verdict['found_by']}")
     if run := notes.get("run"):

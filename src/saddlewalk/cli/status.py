@@ -6,7 +6,7 @@ from collections import Counter, defaultdict
 from contextlib import suppress
 from pathlib import Path
 
-from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, Job, StudyPlan, load_plan
+from saddlewalk.campaign.plan import STUDY_FILE, STUDY_LOG, JobName, Outline
 from saddlewalk.cli.causes import logged_cause
 from saddlewalk.cli.terminal import out, print_table
 from saddlewalk.errors import CheckpointError
@@ -20,8 +20,8 @@ _STATES = ("done", "running", "failed", "waiting")
 
 def print_status(results: Path) -> None:
     """Print how many jobs of each stage are in each state, then the long and the failed ones."""
-    plan, live = load_plan(results), live_run(results)
-    if isinstance(plan, StudyPlan):
+    plan, live = Outline.load(results), live_run(results)
+    if plan.study:
         done = (results / STUDY_FILE).exists()
         jobs = [("study", STUDY_LOG, "done" if done else _unfinished(results / STUDY_LOG, live))]
     else:
@@ -46,7 +46,7 @@ def print_status(results: Path) -> None:
         out.print("Nothing is running. The same 'saddlewalk run' command carries on.")
 
 
-def _state(job: Job, results: Path, live: str | None) -> str:
+def _state(job: JobName, results: Path, live: str | None) -> str:
     if (output := results / job.output).exists():  # else its whole folder would be searched
         with suppress(CheckpointError):
             return "failed" if read_checkpoint(output, "job")["failed"] else "done"

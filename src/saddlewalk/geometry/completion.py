@@ -10,9 +10,10 @@ import pandas as pd
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.geometry.descent import Ending
 from saddlewalk.geometry.journeys import without_result
-from saddlewalk.geometry.request import GeometryRequest, Wanted
+from saddlewalk.geometry.request import GeometryRequest
 from saddlewalk.properties.declaration import Tables
 from saddlewalk.search.request import Sector
+from saddlewalk.states import StateId
 from saddlewalk.tables import FOUND, TARGET, Row
 
 _KEYS = ["point", *TARGET]
@@ -23,9 +24,9 @@ def complete_geometries(
 ) -> None:
     """Give every request a row at every point, and the minima their modes and their energies."""
 
-    def row(point: int, state: Wanted) -> Row:
-        sector = sectors[state[0]]
-        return dict(zip(_KEYS, (point, sector.multiplicity, sector.irrep, state[1]), strict=True))
+    def row(point: int, state: StateId) -> Row:
+        sector = sectors[state.sector]
+        return {"point": point, **sector.columns(), **state.goal.columns()}
 
     if request.relaxed:
         wanted = [row(point, state) for point in range(points) for state in request.relaxed]

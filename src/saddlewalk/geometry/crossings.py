@@ -16,7 +16,7 @@ def crossing_rows(number: int, pair: Sequence[Judged], doubted: Sequence[bool], 
     """Search the seam of two states, and yield a row for each."""
     key = [held, [state.solution for state in pair]]
     trackers = [tracker_of(state, "crossing", key) for state in pair]
-    descent = descend(trackers, Seam(), held, [state.root < 0 for state in pair])
+    descent = descend(trackers, Seam(), held, [bool(state.goal.name) for state in pair])
     stem = file_stem(pair[0].site, f"crossing{number}")
     for k, state in enumerate(pair if descent.path else ()):
         journey = Journey(state, doubted[k], trackers[k], descent, descent.steps(k), stem)

@@ -7,19 +7,17 @@ from functools import cached_property
 
 import numpy as np
 
-from saddlewalk.analysis.doubts import Identity
-from saddlewalk.analysis.verdict import judge, judge_without_root
-from saddlewalk.fingerprint import GEOMETRY, code_version
+from saddlewalk.analysis.doubts import Identity, recorded
+from saddlewalk.analysis.verdict import judge_as
+from saddlewalk.fingerprint import GEOMETRY, JUDGEMENT, code_version
 from saddlewalk.geometry.account import ENDINGS, Account, Event, account_of, ending_sentences
 from saddlewalk.geometry.descent import Descent, Ending
 from saddlewalk.geometry.files import FOLDER, xyz_frame
-from saddlewalk.geometry.request import state_label
 from saddlewalk.geometry.structure import structure_rows
 from saddlewalk.geometry.tracking import Step, Tracker
 from saddlewalk.inputs.settings import STATIONARY_BELOW
 from saddlewalk.naming import digest, slug
 from saddlewalk.properties.chosen import Judged
-from saddlewalk.search.request import Named, Sector
 from saddlewalk.search.site import Site
 from saddlewalk.storage.state import State
 from saddlewalk.tables import Row, Rows
@@ -29,11 +27,6 @@ def file_stem(site: Site, *words: str) -> str:
     """Return a file's path within the results, without its ending."""
     place = (slug(f"{name}_{value:.10g}") for name, value in site.values.items())
     return f"{FOLDER}/{'-'.join([*words, *place])}"
-
-
-def state_stem(site: Site, sector: Sector, root: int) -> str:
-    """Return the same for the files of one relaxed state."""
-    return file_stem(site, sector.name, state_label(sector, root))
 
 
 def tracker_of(state: Judged, purpose: str, depends_on: object = None) -> Tracker:
@@ -68,30 +61,28 @@ class Journey:
 
     @cached_property
     def account(self) -> Account:
-        account = account_of(self.tracker, self.steps, self.descent.ending, self.state.root < 0)
+        account = account_of(
+            self.tracker, self.steps, self.descent.ending, bool(self.state.goal.name)
+        )
         if self.doubted:
             return account.adding(Event.DOUBTFUL_START, 0, "It was doubtful at the start.")
         return account
 
     def ending_row(self, account: Account) -> tuple[Row, str]:
         """Keep the last step as a state. Return its row, and its name in the store."""
-        root, store, last = self.state.root, self.state.site.store, self.steps[-1]
+        goal, store, last = self.state.goal, self.state.site.store, self.steps[-1]
         evidence = account.evidence
-        if root > 0:
-            judgement = judge(evidence, root, STATIONARY_BELOW)
-        else:
-            judgement = judge_without_root(evidence, STATIONARY_BELOW)
-        verdict = {"root": root, **judgement._asdict(), "identity": str(account.identity)}
-        verdict["found_by"] = ""  # no run of the search
-        if isinstance(request := self.state.sector.request(root), Named):
-            verdict["state"] = request.name
+        judgement = judge_as(evidence, goal, STATIONARY_BELOW)
+        verdict = {"root": goal.root, "identity": str(account.identity), "found_by": ""}
+        verdict |= {"state": goal.name} if goal.name else {}
+        end = digest(last.molecule.coordinates, verdict, code_version(JUDGEMENT))
+        verdict |= judgement.notes()
         notes = {"evidence": vars(evidence), "verdict": verdict, "scan": self.state.site.values}
-        end = digest(last.molecule.coordinates, verdict)
         name = f"{self.tracker.name}-end-{end}.h5"
         store.state(name, lambda: State(last.energy, last.molecule, last.wavefunction, notes))
         row = {
             "energy_hartree": last.energy, "identity": str(account.identity),
-            "verdict": str(judgement.verdict), "reason": judgement.reason,
+            "verdict": str(judgement.verdict), "_reason": recorded(judgement.remarks),
             "outcome": str(self.descent.ending), "doubts": " ".join(account.doubts),
             "description": " ".join([*ending_sentences(self.descent), *account.sentences]),
             "geometry": f"{self.stem}.xyz", "path": f"{self.stem}-path.xyz",

@@ -11,7 +11,7 @@ import numpy as np
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.geometry.account import Account, Event
 from saddlewalk.geometry.descent import Ending, descend
-from saddlewalk.geometry.journeys import Journey, state_stem, tracker_of, without_result
+from saddlewalk.geometry.journeys import Journey, tracker_of, without_result
 from saddlewalk.geometry.objectives import Energy
 from saddlewalk.geometry.request import Held
 from saddlewalk.geometry.tracking import StateLostError, Step, Tracker, likeness
@@ -31,19 +31,19 @@ class _Arrived(NamedTuple):
 
 
 def minimum_rows(
-    state: Judged, doubted: bool, ground: Judged | None, held: Held, nevpt2: bool
+    state: Judged, doubted: bool, ground: Judged | None, held: Held, nevpt2: bool, stem: str
 ) -> Rows:
     """Relax a state, and yield its rows.
 
     Args:
         ground: The state that energies are measured from, at the same geometry.
+        stem: Of its files.
     """
     tracker = tracker_of(state, "relax", held)
-    descent = descend([tracker], Energy(), held, [state.root < 0])
+    descent = descend([tracker], Energy(), held, [bool(state.goal.name)])
     if not descent.path:
         yield "minima", without_result(descent.ending)
         return
-    stem = state_stem(state.site, state.sector, state.root)
     journey = Journey(state, doubted, tracker, descent, descent.steps(), stem)
     converged, last = descent.ending == Ending.CONVERGED, journey.steps[-1]
     is_ground = ground is not None and ground.solution == state.solution
@@ -59,8 +59,7 @@ def minimum_rows(
                 account, remark = _below_ground(journey, ground)
         else:
             remark = "The ground state could not be followed there, so the emission is unknown."
-    core_hole = any(n.core_hole for n in state.sector.named if n.root == state.root)
-    if nevpt2 and converged and not core_hole:
+    if nevpt2 and converged and not state.sector.has_core_hole(state.goal):
         energies |= yield from _second_order(state, arrived)
 
     row, name = journey.ending_row(account)

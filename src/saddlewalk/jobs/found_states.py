@@ -6,10 +6,27 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from saddlewalk.analysis.doubts import Identity
-from saddlewalk.analysis.solutions import energy_order
+from saddlewalk.analysis.ground import ground_state
 from saddlewalk.jobs.work import Work
 from saddlewalk.properties.chosen import Judged
 from saddlewalk.search.site import Site
+from saddlewalk.states import Goal, StateId
+from saddlewalk.tables import Row
+
+Received = dict[tuple[int, int, str], list[Row]]  # by point, multiplicity and irrep
+
+
+def _found(work: Work, judged: Received) -> Iterator[Row]:
+    """Yield the rows of the chosen states that are not missing, each with its point and sector."""
+    numbers = {(s.multiplicity, s.irrep): k for k, s in enumerate(work.plan.sectors)}
+    for key, rows in judged.items():
+        yield from (r | {"point": key[0], "sector": numbers[key[1:]]} for r in rows if r["found"])
+
+
+def ground_of(work: Work, judged: Received) -> StateId | None:
+    """Return the campaign's ground state, unless every state is missing."""
+    lowest = ground_state(_found(work, judged), "energy")
+    return StateId(lowest["sector"], Goal.of(lowest)) if lowest else None
 
 
 @dataclass(frozen=True, eq=False)
@@ -17,45 +34,35 @@ class FoundStates:
     """One scan point's chosen states, but for the missing ones.
 
     Attributes:
-        states: By the position of the sector in the plan, and the root.
-        ground: The one that lies lowest anywhere in the scan, as for excitation energies.
         confirmed: The solutions of the requested states that are beyond doubt.
     """
 
     position: int
     site: Site
-    states: dict[tuple[int | None, int | None], Judged]
+    states: dict[StateId, Judged]
     ground: Judged | None
-    confirmed: set[tuple[str, int]]
+    confirmed: set[tuple[str, Goal]]
 
     @classmethod
     def of(cls, work: Work) -> Iterator[FoundStates]:
         """Yield those of each of a job's points."""
-        sectors, rows = work.plan.sectors, work.received("states")
-        numbers = {(sector.multiplicity, sector.irrep): k for k, sector in enumerate(sectors)}
-        found = [
-            (key[0], numbers[key[1:]], row)
-            for key, judged in work.received("_judged").items()
-            for row in judged
-            if row["found"]
-        ]
-        lowest = min(found, key=lambda entry: energy_order(entry[2]["energy"]), default=None)
+        sectors, rows, judged = work.plan.sectors, work.received("states"), work.received("_judged")
+        found, ground = list(_found(work, judged)), ground_of(work, judged)
         for position in work.positions:
             site = work.site(position)
-            states: dict[tuple[int | None, int | None], Judged] = {
-                (k, row["root"]): Judged(site, sectors[k], **row)
-                for point, k, row in found
-                if point == position
+            states = {
+                StateId(row["sector"], Goal.of(row)): Judged.of(site, sectors[row["sector"]], row)
+                for row in found
+                if row["point"] == position
             }
             confirmed = {
-                (row["solution"], row["root"])
-                for symmetry in numbers
-                for row in rows.get((position, *symmetry), ())
+                (row["solution"], Goal.of(row))
+                for sector in sectors
+                for row in rows.get((position, sector.multiplicity, sector.irrep), ())
                 if row["identity"] == Identity.CONFIRMED
             }
-            ground = states.get((lowest[1], lowest[2]["root"])) if lowest else None
-            yield cls(position, site, states, ground, confirmed)
+            yield cls(position, site, states, states.get(ground) if ground else None, confirmed)
 
     def doubts(self, state: Judged) -> bool:
         """Tell whether the search had doubts about a requested state."""
-        return (state.solution, state.root) not in self.confirmed
+        return (state.solution, state.goal) not in self.confirmed

@@ -15,10 +15,11 @@ from saddlewalk.geometry.completion import complete_geometries
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
 from saddlewalk.reporting.catalogue import TABLES
-from saddlewalk.reporting.names import with_names
+from saddlewalk.reporting.names import ROOT_AND_STATE, with_names
 from saddlewalk.reporting.variables import key_of
 from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET
+from saddlewalk.wording import in_words
 
 _BETWEEN_JOBS = ("_solutions", "_followed", "_files")  # large, and of no use to a property
 
@@ -40,8 +41,7 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
     if failures:  # these belong to no scan point
         parts = [placed.get(FAILURES.name), pd.DataFrame(failures)]
         placed[FAILURES.name] = pd.concat(parts, ignore_index=True)
-    ordered = {name: _in_declared_order(plan, name, table) for name, table in placed.items()}
-    return {name: with_names(table, plan.names) for name, table in ordered.items()}
+    return {name: _in_declared_order(plan, name, table) for name, table in placed.items()}
 
 
 def _recorded(plan: Plan, results: Path) -> Tables:
@@ -49,7 +49,7 @@ def _recorded(plan: Plan, results: Path) -> Tables:
     for job in plan.jobs:
         for name, columns in read_checkpoint(results / job.output, "job")["tables"].items():
             if columns and name not in _BETWEEN_JOBS:
-                parts[name].append(pd.DataFrame(columns))
+                parts[name].append(_worded(with_names(pd.DataFrame(columns))))
     always = [name for name, table in TABLES.items() if table.always]
     always += ["events"] if len(plan.points) > 1 else []
     return {name: pd.DataFrame(columns=["point"]) for name in always} | {
@@ -58,11 +58,18 @@ def _recorded(plan: Plan, results: Path) -> Tables:
     }
 
 
+def _worded(table: pd.DataFrame) -> pd.DataFrame:
+    """Put the columns of recorded remarks into words."""
+    remarks = [column for column in table if column.startswith("_")]
+    words = {name[1:]: [in_words(cell or ()) for cell in table[name]] for name in remarks}
+    return table.drop(columns=remarks).assign(**words)
+
+
 def _with_failed_states(plan: Plan, states: pd.DataFrame) -> pd.DataFrame:
     """Give every requested state a row at every point, whatever became of its jobs."""
     keys = ["point", *TARGET]
     wanted = [
-        (position, sector.multiplicity, sector.irrep, target.root)
+        (position, sector.multiplicity, sector.irrep, target.goal.root, target.goal.name)
         for position in range(len(plan.points))
         for sector in plan.sectors
         for target in sector.requests
@@ -106,6 +113,9 @@ def _placed(plan: Plan, table: pd.DataFrame, numbers: dict[tuple[int, str], str]
 def _in_declared_order(plan: Plan, name: str, table: pd.DataFrame) -> pd.DataFrame:
     variables = [key for key in map(key_of, plan.points[0].values) if key in table]
     declared = [c.name for c in TABLES[name].columns if not c.optional or c.name in table]
-    if undeclared := set(table) - {*variables, *declared}:
+    for root, state in ROOT_AND_STATE.items():
+        if plan.names and root in declared and state not in declared:
+            declared.insert(declared.index(root) + 1, state)
+    if undeclared := set(table) - {*variables, *declared, *ROOT_AND_STATE.values()}:
         raise KeyError(f"The table {name} does not declare the columns {sorted(undeclared)}.")
-    return table.reindex(columns=[*variables, *declared])
+    return with_names(table).reindex(columns=[*variables, *declared])

@@ -3,12 +3,14 @@
 from __future__ import annotations
 
 import json
+from dataclasses import astuple
 
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.jobs.work import Work
-from saddlewalk.search.interaction import known_states
-from saddlewalk.search.pooling import empty_pool, solution_from
+from saddlewalk.search.interaction import Interactor
+from saddlewalk.search.pooling import new_pool, solution_from
 from saddlewalk.search.runs import Runner
+from saddlewalk.states import Goal
 from saddlewalk.tables import Row, Rows
 
 
@@ -20,7 +22,8 @@ def pool_rows(table: str, pool: Pool) -> Rows:
 
 def _solution_row(solution: Solution) -> Row:
     """Return what a solution's checkpoint does not hold."""
-    history: Row = {"found_by": solution.found_by, "sought": sorted(solution.sought)}
+    sought = sorted(map(astuple, solution.sought))
+    history: Row = {"found_by": solution.found_by, "sought": sought}
     history |= {"branch": solution.branch, "hits": solution.hits}
     return {"name": solution.name, "history": json.dumps(history)}
 
@@ -35,14 +38,18 @@ def read_pools(work: Work, *tables: str) -> list[Pool]:
 
 
 def _read_pool(runner: Runner, rows: list[Row]) -> Pool:
-    pool = empty_pool(runner) if rows else Pool(runner.site.basis_overlap)
-    for row in rows:
-        solution = solution_from(row["name"], runner.store.read_state(row["name"]))
-        history = json.loads(row["history"])
-        solution.found_by = [(optimizer, start) for optimizer, start in history["found_by"]]
-        solution.sought, solution.branch = set(history["sought"]), history["branch"]
-        solution.hits = history["hits"]
-        pool.solutions.append(solution)
-    if rows and rows[0]["known"]:
-        pool.known = known_states(runner, pool, rows[0]["known"])
+    with runner.store.reading():
+        pool = new_pool(runner, is_judged=bool(rows))
+        pool.solutions = [_read_solution(runner, row) for row in rows]
+        if rows and (name := rows[0]["known"]):
+            pool.known = Interactor(runner, pool.overlaps).known_states(pool.solutions, name)
     return pool
+
+
+def _read_solution(runner: Runner, row: Row) -> Solution:
+    solution = solution_from(row["name"], runner.store.read_state(row["name"]))
+    history = json.loads(row["history"])
+    solution.found_by = [(optimizer, start) for optimizer, start in history["found_by"]]
+    solution.sought = {Goal(*goal) for goal in history["sought"]}
+    solution.branch, solution.hits = history["branch"], history["hits"]
+    return solution

@@ -25,6 +25,7 @@ from saddlewalk.progress import begin_job, begin_point
 from saddlewalk.search.request import Sector
 from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import INTEGRALS_FILE, LatestIntegrals, Site
+from saddlewalk.states import Goal
 from saddlewalk.storage.archive import locate
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.records import (
@@ -66,6 +67,11 @@ class Work:
         return self.plan.sectors[self.job.sector or 0]
 
     @property
+    def goal(self) -> Goal:
+        assert self.job.goal is not None
+        return self.job.goal
+
+    @property
     def positions(self) -> range:
         """The job's scan points, as positions in the plan."""
         return range(*self.job.points)
@@ -103,7 +109,7 @@ class Work:
         """Add rows of a scan point. Those of a job on one symmetry are marked with it."""
         place: Row = {"point": position}
         if self.job.sector is not None:
-            place |= {"multiplicity": self.sector.multiplicity, "irrep": self.sector.irrep}
+            place |= self.sector.columns()
         for table, row in rows:
             self._tables[table].append(place | row)
 

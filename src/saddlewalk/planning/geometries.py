@@ -10,9 +10,10 @@ from saddlewalk.campaign.scan import ScanPoint, held_coordinates
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.states import States
 from saddlewalk.errors import InputError, suggest
-from saddlewalk.geometry.request import GeometryRequest, Held, Wanted
+from saddlewalk.geometry.request import GeometryRequest, Held
 from saddlewalk.geometry.structure import has_planes
 from saddlewalk.inputs.text import quoted
+from saddlewalk.states import Goal, StateId
 
 
 def require_molecule(campaign: Campaign, point: ScanPoint) -> None:
@@ -41,7 +42,7 @@ def geometry_request(plan: Plan) -> GeometryRequest:
     crossings = []
     for k, pair in enumerate(campaign.crossings):
         a, b = (_wanted(plan, one, one.root, f"crossings[{k}][{n}]") for n, one in enumerate(pair))
-        if a[0] == b[0]:
+        if a.sector == b.sector:
             raise InputError(
                 f"crossings[{k}]",
                 "both states have the same spin and irrep. Such states meet in a cone, but with "
@@ -54,9 +55,13 @@ def geometry_request(plan: Plan) -> GeometryRequest:
     return GeometryRequest(relaxed=tuple(relaxed), crossings=tuple(crossings), held=held)
 
 
-def _wanted(plan: Plan, given: States | StateReference, root: int, place: str) -> Wanted:
+def _wanted(plan: Plan, given: States | StateReference, root: int, place: str) -> StateId:
     if given.name is not None:
-        names = {n.name: (k, n.root) for k, sector in enumerate(plan.sectors) for n in sector.named}
+        names = {
+            n.name: StateId(k, n.goal)
+            for k, sector in enumerate(plan.sectors)
+            for n in sector.named
+        }
         if given.name not in names:
             fix = suggest(given.name, names) if names else "Write {irrep, multiplicity, root}."
             raise InputError(place, f"no state has the name {quoted(given.name)}. {fix}")
@@ -66,7 +71,7 @@ def _wanted(plan: Plan, given: States | StateReference, root: int, place: str) -
         irrep = given.irrep or (sector.irrep if sector.space["group"] == "C1" else None)
         alike = (given.multiplicity, irrep) == (sector.multiplicity, sector.irrep)
         if alike and root in requested:
-            return k, root
+            return StateId(k, Goal(root))
     irrep = f"irrep {given.irrep}" if given.irrep else "no irrep"
     raise InputError(
         place,

@@ -8,7 +8,6 @@ from typing import NamedTuple
 
 from saddlewalk.campaign.plan import Job, Plan
 from saddlewalk.fingerprint import GEOMETRY, code_version
-from saddlewalk.geometry.request import state_label
 from saddlewalk.planning.estimates import Estimate, fitting_functions
 from saddlewalk.storage.records import molecule_from_plain
 
@@ -53,8 +52,8 @@ def add_geometry_jobs(
         runs = gradient * sum(len(sector.requests) for sector in plan.sectors)
         for pack in packs(runs):
             add("gradients", pack, compared, Task("all", code, runs))
-    for sector, root in request.relaxed:
-        label, part = state_label(plan.sectors[sector], root), {"sector": sector, "root": root}
+    for sector, goal in request.relaxed:
+        label, part = goal.label(plan.names), {"sector": sector, "goal": goal}
         task = Task(label, [code, request.held, "nevpt2" in campaign.references], descent)
         relaxed = [add("relax", pack, compared, task, **part) for pack in packs(descent)]
         if campaign.vibrations and not request.held:  # so there is one point
@@ -74,10 +73,10 @@ def add_geometry_jobs(
             ]
             task = Task(label, code, step if shares else runs)
             add("vibrations", (0, 1), relaxed + shares, task, **part)
-    for number, pair in enumerate(request.crossings, start=1):
-        task = Task(f"pair{number}", [code, request.held, pair], 2 * descent)
+    for number, pair in enumerate(request.crossings):
+        task = Task(f"pair{number + 1}", [code, request.held, repr(pair)], 2 * descent)
         for pack in packs(task.runs):
-            add("crossing", pack, compared, task, root=number)
+            add("crossing", pack, compared, task, pair=number)
 
 
 def _gradient_seconds(plan: Plan) -> float:

@@ -55,7 +55,7 @@ class NamedResolver:
         space = replace(self._resolver.base, multiplicity=multiplicity, irrep=irrep)
         return space if multiplicity in space.multiplicities and csf_basis(space).size else None
 
-    def resolve(self, states: States, root: int, place: str) -> tuple[Space, Named]:
+    def resolve(self, states: States, place: str) -> tuple[Space, Named]:
         """Return a named state's space and its request."""
         assert states.name is not None
         optimizers = optimizers_for_named(states, place)
@@ -65,7 +65,7 @@ class NamedResolver:
             irrep, likeness, fields = self._from_excitation(states, str(states.excite), place)
         space = self._resolver.space(states.model_copy(update={"irrep": irrep}), place)
         fields |= {"optimizers": optimizers, "core_hole": self._has_core_hole(likeness)}
-        return space, Named(root=root, name=states.name, **fields)
+        return space, Named(name=states.name, **fields)
 
     def _from_excitation(
         self, states: States, text: str, place: str

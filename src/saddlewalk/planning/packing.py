@@ -6,7 +6,7 @@ import math
 from typing import Any
 
 from saddlewalk.campaign.plan import Job, Plan, Resources
-from saddlewalk.fingerprint import JOBS, PROPERTIES, code_version
+from saddlewalk.fingerprint import JOBS, JUDGEMENT, PROPERTIES, code_version
 from saddlewalk.naming import digest, slug
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.planning.estimates import FULL_CI_MB, Estimate
@@ -77,17 +77,17 @@ class _Builder:
             for optimizer in target.optimizers:
                 part: dict[str, Any] = {
                     "sector": sector,
-                    "root": target.root,
+                    "goal": target.goal,
                     "optimizer": optimizer,
                 }
                 method = OPTIMIZERS[optimizer.name]
                 needs = lower if method.needs_lower_states else [ground]
-                if is_chained and target.root > 1 and not method.keeps_character:
+                if is_chained and target.goal.root > 1 and not method.keeps_character:
                     needs = [*needs, self._latest("optimize", **part)]
                 runs.append(self.add("optimize", pack, needs, **part))
+        count = self._census_shares(pack)
         shares = [
-            self.add("census", pack, runs, sector=sector, root=k + 1)
-            for k in range(self._census_shares(pack))
+            self.add("census", pack, runs, sector=sector, share=(k, count)) for k in range(count)
         ]
         return self.add("characterize", pack, runs + shares, sector=sector)
 
@@ -137,14 +137,15 @@ class _Builder:
             )
             identity += [request, plan.starts, campaign]
         if optimizer := part.get("optimizer"):
-            root = part["root"]
-            words += [f"root{root}" if root > 0 else f"named{-root}", optimizer.label]
+            words += [part["goal"].label(plan.names), optimizer.label]
         if stage == "integrals":
             identity.append(sorted({sector.multiplicity for sector in plan.sectors}))
         if stage == "properties":
             identity += [plan.campaign.references, code_version(PROPERTIES)]
-        if stage == "census":  # its `root` only numbers the shares
-            words.append(f"share{part['root']}of{self._census_shares(pack)}")
+        if stage == "characterize":  # the first that judges; all later ones need it
+            identity.append(code_version(JUDGEMENT))
+        if stage == "census":
+            words.append(f"share{part['share'][0] + 1}of{part['share'][1]}")
         if task:
             words, identity = [*words, task.label], [*identity, task.depends_on]
         outputs = tuple(need.output for need in needs)

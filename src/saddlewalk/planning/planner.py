@@ -9,7 +9,7 @@ from saddlewalk.campaign.plan import Plan, PlannedPoint
 from saddlewalk.campaign.scan import ScanPoint, scan_points
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.errors import InputError, suggest
-from saddlewalk.fingerprint import CHOICE_OF_ORBITALS, SEARCH, code_version
+from saddlewalk.fingerprint import CHOICE_OF_ORBITALS, NUMERICS, code_version
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.naming import digest
@@ -70,7 +70,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
     resolver = SpaceResolver(campaign, system, foreign)
     shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
     molecule = shared if isinstance(system, Molecule) else None
-    common = digest(molecule, code_version(SEARCH))
+    common = digest(molecule, code_version(NUMERICS))
     # What a choice of orbitals rests on, rather than its coefficients, whose last digits may vary.
     choice = digest(
         _planned_point(points[reference], system, common).key,

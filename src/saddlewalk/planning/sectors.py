@@ -29,8 +29,7 @@ def plan_sectors(campaign: Campaign, resolver: SpaceResolver, by_name: NamedReso
     named: dict[Space, list[Named]] = defaultdict(list)
     for k, states in enumerate(campaign.states):
         if states.name:
-            root = -1 - sum(map(len, named.values()))
-            space, request = by_name.resolve(states, root, f"states[{k}]")
+            space, request = by_name.resolve(states, f"states[{k}]")
             named[space].append(request)
             numbered.setdefault(space, [])
         else:

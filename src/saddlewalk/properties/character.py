@@ -7,7 +7,6 @@ from functools import partial
 import pandas as pd
 
 from saddlewalk.analysis.character import character_of
-from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.arrays import Array
 from saddlewalk.fingerprint import PROPERTIES, code_version
 from saddlewalk.hamiltonian.mean_field import MeanField
@@ -23,12 +22,8 @@ _KEYS = ["point", *TARGET]
 
 
 def _rows(here: PointStates) -> Rows:
-    found = [state for state in here.chosen if state.found]
-    if not found:
-        return
-    lowest = min(found, key=lambda state: energy_order(state.energy))
-    ground = None if _lacks_ground_state(here, lowest) else lowest
-    for state in (state for state in found if state.requested):
+    ground = None if not here.ground or _lacks_ground_state(here, here.ground) else here.ground
+    for state in (state for state in here.chosen if state.found and state.requested):
         keys = state.key, ground and ground.key
         rows = cached_rows(here.site, "character", keys, partial(_character, state, ground))
         yield from ((table, state.target | row) for table, row in rows)
@@ -41,7 +36,7 @@ def _lowest_spin(state: Judged) -> MeanField:
 def _lacks_ground_state(here: PointStates, lowest: Judged) -> bool:
     """Tell whether the SCF of the lowest spin is of a lower state than any that was computed."""
     scf, own = _lowest_spin(lowest), here.site.mean_field(lowest.sector.multiplicity)
-    spaces = [state.wavefunction.space for state in here.chosen if state.root == 1]
+    spaces = [state.wavefunction.space for state in here.chosen if state.goal.root == 1]
     if any((s.multiplicity, s.symmetry.irreps[0]) == (scf.multiplicity, scf.irrep) for s in spaces):
         return False
     if scf.multiplicity == 1 and scf.symmetric:
@@ -51,7 +46,7 @@ def _lacks_ground_state(here: PointStates, lowest: Judged) -> bool:
 
 def _character(state: Judged, ground: Judged | None) -> Rows:
     site = state.site
-    if ground and state.energy - ground.energy < _AS_LOW:
+    if ground and abs(state.energy - ground.energy) < _AS_LOW:
         yield "_character", {"character": GROUND_STATE}
         return
     field = site.mean_field(ground.sector.multiplicity) if ground else _lowest_spin(state)

@@ -4,7 +4,7 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Callable
-from dataclasses import dataclass
+from dataclasses import dataclass, fields
 from functools import cached_property
 
 import numpy as np
@@ -15,6 +15,7 @@ from saddlewalk.fingerprint import PROPERTIES, code_version
 from saddlewalk.naming import digest
 from saddlewalk.search.request import Sector, Settings
 from saddlewalk.search.site import Site
+from saddlewalk.states import Goal, StateId
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import read_rows, table_tree
 from saddlewalk.surfaces.mcscf import McscfPoint
@@ -24,14 +25,11 @@ from saddlewalk.tables import Row, Rows
 
 @dataclass(frozen=True, eq=False)
 class Judged:
-    """A solution as a root, or as a named state if that is negative.
-
-    It is ``found`` if it was chosen, and is not missing.
-    """
+    """A solution as one state. It is ``found`` if it was chosen, and is not missing."""
 
     site: Site
     sector: Sector
-    root: int
+    goal: Goal
     solution: str
     energy: float
     verdict: str
@@ -41,23 +39,25 @@ class Judged:
     ci_root: int
     branch: float
 
+    @classmethod
+    def of(cls, site: Site, sector: Sector, row: Row) -> Judged:
+        """Return the state of a row that the comparison has recorded."""
+        rest = {field.name: row[field.name] for field in fields(cls)[3:]}
+        return cls(site, sector, Goal.of(row), **rest)
+
     @property
     def requested(self) -> bool:
-        return self.sector.request(self.root).requested
+        return self.sector.request(self.goal).requested
 
     @property
     def key(self) -> tuple[object, ...]:
         """All that a property of this state depends on."""
-        return self.solution, self.root, self.energy, self.found
-
-    @property
-    def symmetry(self) -> Row:
-        return {"multiplicity": self.sector.multiplicity, "irrep": self.sector.irrep}
+        return self.solution, self.goal.root, self.goal.name, self.energy, self.found
 
     @property
     def target(self) -> Row:
         """The columns that name the state."""
-        return self.symmetry | {"root": self.root}
+        return self.sector.columns() | self.goal.columns()
 
     @cached_property
     def wavefunction(self) -> Wavefunction:
@@ -86,10 +86,18 @@ class PointStates:
     grid: Grid
     position: int
     at: Callable[[int], PointStates]
+    ground_id: StateId | None
 
     @property
     def chosen(self) -> list[Judged]:
         return [state for state in self.judged if state.chosen]
+
+    @property
+    def ground(self) -> Judged | None:
+        """The campaign's ground state, if it was found here."""
+        found = (state for state in self.judged if state.found)
+        ids = {StateId(self.sectors.index(state.sector), state.goal): state for state in found}
+        return ids.get(self.ground_id) if self.ground_id else None
 
 
 def cached_rows(site: Site, kind: str, depends_on: object, compute: Callable[[], Rows]) -> Rows:

@@ -5,14 +5,13 @@ from __future__ import annotations
 from collections.abc import Iterator
 from math import dist, nan
 
-import numpy as np
 import pandas as pd
 from pyscf import gto
 from pyscf.data import elements, nist
 
 from saddlewalk.analysis.diatomic import FEWEST_POINTS, fit_constants
 from saddlewalk.arrays import BOHR_IN_ANGSTROM, HARTREE_IN_WAVENUMBERS
-from saddlewalk.properties.curves import STATE_SPECIFIC, all_curves, sound_rows
+from saddlewalk.properties.curves import STATE_SPECIFIC, all_curves, ground_curve, sound_rows
 from saddlewalk.properties.declaration import Property, Scan, Tables
 from saddlewalk.properties.references import FULL_CI, NEVPT2
 from saddlewalk.tables import (
@@ -47,10 +46,18 @@ _CONSTANTS = Table(
 
 def _add_table(scan: Scan, tables: Tables) -> None:
     if len(scan.symbols) == 2 and len(scan.coordinates) > 1:
-        tables["constants"] = _constants(scan, all_curves(tables))
+        tables["constants"] = _constants(scan, all_curves(tables), _ground_terms(tables))
 
 
-def _constants(scan: Scan, curves: pd.DataFrame) -> pd.DataFrame:
+def _ground_terms(tables: Tables) -> list[Row]:
+    """Return the states whose minimum is the ground state's: itself, and any name for it."""
+    if "_judged" not in tables:
+        return []
+    lowest = ground_curve(tables).nsmallest(1, "energy")[["point", "solution"]]
+    return list(tables["_judged"].query("found").merge(lowest)[TARGET].to_dict("records"))
+
+
+def _constants(scan: Scan, curves: pd.DataFrame, ground: list[Row]) -> pd.DataFrame:
     """State averages are left out: nothing shows that they are continuous."""
     masses = [elements.COMMON_ISOTOPE_MASSES[gto.charge(s)] for s in scan.symbols]
     mass = nist.AMU2AU / sum(1 / m for m in masses)
@@ -64,10 +71,9 @@ def _constants(scan: Scan, curves: pd.DataFrame) -> pd.DataFrame:
             along = along.assign(distance=distances, sound=along["sound"].eq(True))
             followed = method == FULL_CI or scan.followed
             which = dict(zip(TARGET, term, strict=True)) | {"method": method}
-            lowest = {"lowest": curve.loc[sound_rows(curve), "energy_hartree"].min()}
-            found.append(which | lowest | _fitted(along.reset_index(drop=True), mass, followed))
-        rows += _with_term_values(found)
-    return pd.DataFrame(rows, columns=[column.name for column in _CONSTANTS.columns])
+            found.append(which | _fitted(along.reset_index(drop=True), mass, followed))
+        rows += _with_term_values(found, ground)
+    return pd.DataFrame(rows, columns=[*(column.name for column in _CONSTANTS.columns), "state"])
 
 
 def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
@@ -111,11 +117,11 @@ def _caveats(curve: pd.DataFrame, lowest: int, followed: bool) -> Iterator[str]:
         yield "The solutions were not followed, so a jump may go unseen."
 
 
-def _with_term_values(rows: list[Row]) -> list[Row]:
-    """Add T_e, from the minimum of the lowest curve, if that is a root 1 and has a minimum."""
-    ground = min(rows, key=lambda row: np.nan_to_num(row["lowest"], nan=np.inf), default={})
+def _with_term_values(rows: list[Row], terms: list[Row]) -> list[Row]:
+    """Add T_e, from the minimum of the ground state, if that was asked for and has one."""
+    ground = next((row for row in rows if {key: row[key] for key in TARGET} in terms), {})
     for row in (row for row in rows if "minimum_hartree" in row):
-        if ground["root"] <= 1 and "minimum_hartree" in ground:
+        if "minimum_hartree" in ground:
             error = row["minimum_error_hartree"] + ground["minimum_error_hartree"]
             row["t_e_per_cm"] = HARTREE_IN_WAVENUMBERS * (
                 row["minimum_hartree"] - ground["minimum_hartree"]

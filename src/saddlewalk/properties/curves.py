@@ -6,8 +6,9 @@ from math import nan
 
 import pandas as pd
 
+from saddlewalk.analysis.ground import ground_state
 from saddlewalk.properties.declaration import Tables
-from saddlewalk.tables import FOUND
+from saddlewalk.tables import FOUND, TARGET
 
 STATE_SPECIFIC = "state-specific"
 
@@ -20,6 +21,13 @@ def all_curves(tables: Tables) -> pd.DataFrame:
     if "references" in tables:
         return pd.concat([curves, tables["references"]], ignore_index=True)
     return curves
+
+
+def ground_curve(tables: Tables) -> pd.DataFrame:
+    """Return the rows of `_judged` that are the ground state, at the points where it was found."""
+    found = tables["_judged"][tables["_judged"]["found"]]
+    lowest = ground_state(found.to_dict("records"), "energy") or {}
+    return found[(found[TARGET] == [lowest.get(key) for key in TARGET]).all(axis=1)]
 
 
 def sound_rows(curves: pd.DataFrame) -> pd.Series:

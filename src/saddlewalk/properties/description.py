@@ -10,8 +10,9 @@ from saddlewalk.analysis.interaction import dipole_integrals
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.properties.chosen import Judged
+from saddlewalk.properties.curves import ground_curve
 from saddlewalk.properties.declaration import Property, Scan, Tables
-from saddlewalk.tables import OF_STATE, TARGET, Row, Rows, Table, numbers, optional, texts
+from saddlewalk.tables import OF_STATE, Row, Rows, Table, numbers, optional, texts
 
 DIPOLE = ["dipole_x_au", "dipole_y_au", "dipole_z_au"]
 
@@ -49,12 +50,10 @@ def _dipole(state: Judged) -> Row:
 
 
 def _add_excitation_energies(_: Scan, tables: Tables) -> None:
-    """Measure from the state that lies lowest anywhere in the scan, requested or not."""
+    """Measure from the ground state at the same geometry."""
     if (table := tables.get("properties")) is None:
         return
-    states = tables["_judged"][tables["_judged"]["chosen"] & tables["_judged"]["found"]]
-    lowest = states.loc[states["energy"].idxmin(), TARGET]
-    curve = states[(states[TARGET] == lowest).all(axis=1)].set_index("point")["energy"]
+    curve = ground_curve(tables).set_index("point")["energy"]
     table["excitation_ev"] = (table["energy_hartree"] - table["point"].map(curve)) * HARTREE_IN_EV
 
 

@@ -17,12 +17,13 @@ def _rows(here: PointStates) -> Rows:
 
 def _values(here: PointStates) -> Rows:
     for state in here.judged:
+        below = range(1, state.goal.root)
         lower = [
             other.wavefunction
             for other in here.chosen
-            if other.sector is state.sector and 0 < other.root < state.root and other.found
+            if other.sector is state.sector and other.found and other.goal.root in below
         ]
-        if lower and len(lower) == state.root - 1 and state.verdict != "unconverged":
+        if lower and len(lower) == len(below) and state.verdict != "unconverged":
             value = functional_value(here.site.hamiltonian, state.wavefunction, state.energy, lower)
             row = {"solution": state.solution, "functional_hartree": value}
             yield "_functionals", state.target | row

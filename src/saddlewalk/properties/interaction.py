@@ -77,7 +77,7 @@ def _spin_rows(chosen: list[Judged]) -> Rows:
         return
     twins = _twins(states)
     for state, twin in twins.items():
-        same = f"root {twin.root}" if twin.root > 0 else "a state of another name"
+        same = str(twin.goal) if twin.goal.root else "a state of another name"
         yield "interaction", state.target | {"note": f"Takes part as {same}, which it repeats."}
     everyone, states = states, _in_order([state for state in states if state not in twins])
     blocks = []
@@ -85,12 +85,15 @@ def _spin_rows(chosen: list[Judged]) -> Rows:
         own = list(members)
         wavefunctions, energies = [s.wavefunction for s in own], [s.energy for s in own]
         blocks.append(interact(own[0].site.hamiltonian, wavefunctions, energies))
-        missing = [s.root for s in chosen if s.sector.irrep == irrep and not s.found and s.root > 0]
+        missing = [s.goal.root for s in chosen if s.sector.irrep == irrep and not s.found]
         yield from _symmetry_rows(own, blocks[-1], missing)
         for state in (state for state in everyone if twins.get(state, state) in own):
             column = blocks[-1].coefficients[:, own.index(twins.get(state, state))]
             for part, coefficient in zip(own, column, strict=True):
-                yield "_mixing", state.target | {"part": part.root, "coefficient": coefficient}
+                yield (
+                    "_mixing",
+                    state.target | part.goal.columns("_b") | {"coefficient": coefficient},
+                )
     if len(states) > 1:
         mixing = block_diag(*(block.coefficients for block in blocks))
         levels = np.concatenate([block.energies for block in blocks])
@@ -103,7 +106,7 @@ def _twins(states: list[Judged]) -> dict[Judged, Judged]:
     twins: dict[Judged, Judged] = {}
     for k, state in enumerate(states):
         earlier = [s for s in states[:k] if s.sector is state.sector and s not in twins]
-        if state.root < 0 and earlier:
+        if state.goal.name and earlier:
             basis, both = state.site.basis_overlap, [*earlier, state]
             matrix = np.array(
                 [[overlap(a.wavefunction, b.wavefunction, basis) for a in both] for b in earlier]
@@ -123,15 +126,15 @@ def _symmetry_rows(states: list[Judged], solved: Interaction, missing: list[int]
     """The kth lowest combination takes the number of the kth root that takes part."""
     weights = np.diag(solved.overlaps @ solved.coefficients) ** 2
     for k, state in enumerate(states):
-        lacking = ", ".join(str(root) for root in missing if root < state.root)
+        lacking = ", ".join(str(root) for root in missing if 0 < root < state.goal.root)
         yield "interaction", state.target | {
             "energy_hartree": solved.energies[k], "weight": weights[k],
             "shift_hartree": solved.energies[k] - state.energy,
             "note": f"Not made orthogonal to root {lacking}, which is left out." if lacking else "",
         }  # fmt: skip
     for j, k in itertools.combinations(range(len(states)), 2):
-        yield "couplings", states[j].symmetry | {
-            "root_a": states[j].root, "root_b": states[k].root,
+        pair = states[j].goal.columns("_a") | states[k].goal.columns("_b")
+        yield "couplings", states[j].sector.columns() | pair | {
             "overlap": solved.overlaps[j, k], "coupling_hartree": solved.couplings[j, k],
         }  # fmt: skip
 
@@ -148,9 +151,9 @@ def _transition_rows(
         if j == k:
             continue
         gap = energies[k] - energies[j]
-        row = {
-            "multiplicity": a.sector.multiplicity, "irrep_a": a.sector.irrep, "root_a": a.root,
-            "irrep_b": b.sector.irrep, "root_b": b.root, "excitation_ev": gap * HARTREE_IN_EV,
+        row = a.goal.columns("_a") | b.goal.columns("_b") | {
+            "multiplicity": a.sector.multiplicity, "irrep_a": a.sector.irrep,
+            "irrep_b": b.sector.irrep, "excitation_ev": gap * HARTREE_IN_EV,
         }  # fmt: skip
         if dipoles is not None:
             lower, upper = (s.wavefunction.space.symmetry for s in ((a, b) if gap > 0 else (b, a)))

@@ -88,7 +88,7 @@ def _ci_energies(frame: Frame) -> list[Row]:
 def _rival_rows(found: list[Judged]) -> Rows:
     """Compare each chosen solution with those of its root that have as good a verdict."""
     for a, b in itertools.permutations(found, 2):
-        if a.chosen and (a.root, a.verdict) == (b.root, b.verdict):
+        if a.chosen and (a.goal, a.verdict) == (b.goal, b.verdict):
             which = a.target | {"solution_a": a.solution, "solution_b": b.solution}
             which |= {"energy_a_hartree": a.energy, "energy_b_hartree": b.energy}
             for row in orbital_overlaps(a.wavefunction, b.wavefunction, a.site.basis_overlap):

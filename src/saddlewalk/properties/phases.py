@@ -18,15 +18,14 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
 from saddlewalk.properties.declaration import Property, Scan, Tables
 from saddlewalk.properties.description import DIPOLE
+from saddlewalk.states import Goal
 from saddlewalk.surfaces.wavefunction import overlap
-from saddlewalk.tables import (
-    Rows,
-)
+from saddlewalk.tables import Row, Rows
 
 _CONTINUES = 0.3  # a state that overlaps less with its predecessor has no sign to inherit
 _ALLOWED = 1e-6  # atomic units
 
-_Key = tuple[int, int, str, int]  # point, multiplicity, irrep, root
+_Key = tuple[int, int, str, Goal]  # point, multiplicity, irrep, and the state there
 
 
 def _continuity(here: PointStates) -> Rows:
@@ -51,7 +50,7 @@ def _overlap_rows(earlier: list[Judged], states: list[Judged]) -> Rows:
     for state in states:
         for old in (old for old in earlier if old.sector is state.sector):
             value = overlap(old.wavefunction, state.wavefunction, carried)
-            yield "_continuity", state.target | {"previous_root": old.root, "overlap": value}
+            yield "_continuity", state.target | old.goal.columns("_b") | {"overlap": value}
 
 
 def _fix_signs(scan: Scan, tables: Tables) -> None:
@@ -72,7 +71,9 @@ def with_phases(
     table = transitions.copy()
     for point, rows in sorted(transitions.groupby("point"), key=lambda at: grid.rank[at[0]]):
         pairs = [
-            tuple((point, row["multiplicity"], row[f"irrep_{s}"], row[f"root_{s}"]) for s in "ab")
+            tuple(
+                (point, row["multiplicity"], row[f"irrep_{s}"], Goal.of(row, f"_{s}")) for s in "ab"
+            )
             for row in rows.to_dict("records")
         ]
         inherited = {key for pair in pairs for key in pair if links.get(key, (None,))[0] in signs}
@@ -90,18 +91,22 @@ def with_phases(
 
 def _links(mixing: pd.DataFrame, continuity: pd.DataFrame) -> dict[_Key, tuple[_Key, float]]:
     """Return the predecessor of each orthogonal state, with the sign of their overlap."""
-    parts: dict[_Key, dict[int, float]] = defaultdict(dict)
-    for row in mixing.itertuples():
-        parts[row.point, row.multiplicity, row.irrep, row.root][row.part] = row.coefficient
+
+    def key_of(row: Row) -> _Key:
+        return row["point"], row["multiplicity"], row["irrep"], Goal.of(row)
+
+    parts: dict[_Key, dict[Goal, float]] = defaultdict(dict)
+    for row in mixing.to_dict("records"):
+        parts[key_of(row)][Goal.of(row, "_b")] = row["coefficient"]
     overlaps, previous = {}, {}
-    for row in continuity.itertuples():
-        overlaps[row.point, row.multiplicity, row.irrep, row.previous_root, row.root] = row.overlap
-        previous[row.point] = row.previous
+    for row in continuity.to_dict("records"):
+        overlaps[*key_of(row), Goal.of(row, "_b")] = row["overlap"]
+        previous[row["point"]] = row["previous"]
     links = {}
     for key, new in parts.items():
         before = (previous.get(key[0], -1), *key[1:])
         value = sum(
-            c * overlaps[*key[:3], j, k] * d
+            c * overlaps[*key[:3], k, j] * d
             for j, c in parts.get(before, {}).items()
             for k, d in new.items()
         )

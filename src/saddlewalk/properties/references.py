@@ -17,7 +17,9 @@ from saddlewalk.properties.declaration import Property, Scan, Tables
 from saddlewalk.search.request import Sector
 from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import Site
+from saddlewalk.search.starts import Plain
 from saddlewalk.spaces.definition import full_ci_space
+from saddlewalk.states import Goal
 from saddlewalk.surfaces.frame import McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.tables import (
@@ -53,7 +55,6 @@ def _rows(here: PointStates) -> Rows:
     for sector in here.sectors:
         own = [state for state in here.chosen if state.sector is sector]
         problem = [sector.space, len(sector.targets)]
-        symmetry = {"multiplicity": sector.multiplicity, "irrep": sector.irrep}
         rows: list[tuple[str, Row]] = []
         if "state-average" in wanted and sector.is_surveyed:
             keys, runner = [*problem, [s.key for s in own]], Runner(site, sector, here.settings)
@@ -62,21 +63,20 @@ def _rows(here: PointStates) -> Rows:
         if "full-ci" in wanted and sector.is_surveyed:
             kept = partial(cached_rows, site, "full-ci", problem, partial(_full_ci, site, sector))
             rows += rows_or_failure(site, FULL_CI, kept, {})
-        refused = [named.root for named in sector.named if named.core_hole]
         for state in (s for s in own if "nevpt2" in wanted and s.found and s.requested):
-            if state.root in refused:
+            if sector.has_core_hole(state.goal):
                 continue
             rows += rows_or_failure(site, NEVPT2, partial(_kept_nevpt2, state), state.target)
         for table, row in rows:
-            if "root" not in row or sector.request(row["root"]).requested:
-                yield table, symmetry | row
+            if "root" not in row or sector.request(Goal.of(row)).requested:
+                yield table, sector.columns() | row
 
 
 def _average(runner: Runner, states: list[Judged]) -> Rows:
     """Yield the roots of the lowest mean, with equal weights, that several starts reach."""
     site, sector = runner.site, runner.sector
     weights = equal_weights(len(sector.targets), site.surface(sector))
-    frames = [runner.start_frame(name, 1) for name in ("scf", "improved-virtuals")]
+    frames = [Plain(name).frame(runner) for name in ("scf", "improved-virtuals")]
     frames += [state.point.frame for state in states]
     walks = (state_average(frame, weights, Controls()) for frame in frames)
     points = [walk.point for walk in walks if walk.outcome == Outcome.CONVERGED]
@@ -110,7 +110,7 @@ def _kept_nevpt2(state: Judged) -> Rows:
 
 def _nevpt2(state: Judged) -> Rows:
     energy = state.energy + nevpt2_correction(state.point)
-    yield "references", {"root": state.root, "method": NEVPT2, "energy_hartree": energy}
+    yield "references", state.goal.columns() | {"method": NEVPT2, "energy_hartree": energy}
 
 
 def nevpt2_correction(point: McscfPoint) -> float:

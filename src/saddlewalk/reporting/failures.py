@@ -10,6 +10,7 @@ import pandas as pd
 
 from saddlewalk.failures import FAILURES, FAILURES_FILE, Product, Status
 from saddlewalk.reporting.files import read_table, write_table
+from saddlewalk.reporting.names import with_names
 from saddlewalk.reporting.results import Results, select, term_of
 from saddlewalk.reporting.sheets import Sheet
 from saddlewalk.tables import Row
@@ -20,7 +21,7 @@ _COLUMNS = [column.name for column in FAILURES.columns]
 def recorded_failures(folder: str | Path) -> list[Row]:
     """Return the rows of the table, without their empty cells."""
     path = Path(folder, FAILURES_FILE)
-    rows = read_table(path).to_dict("records") if path.exists() else []
+    rows = with_names(read_table(path)).to_dict("records") if path.exists() else []
     return [{name: cell for name, cell in row.items() if pd.notna(cell)} for row in rows]
 
 
@@ -31,7 +32,11 @@ def record_failures(folder: str | Path, kind: Product, failures: list[Row]) -> N
     if not rows:
         path.unlink(missing_ok=True)
     elif rows != earlier:
-        write_table(pd.DataFrame(rows).reindex(columns=[*Results(folder).scan, *_COLUMNS]), path)
+        results = Results(folder)
+        columns = [*results.scan, *_COLUMNS]
+        if results.names:
+            columns.insert(columns.index("root") + 1, "state")
+        write_table(pd.DataFrame(rows).reindex(columns=columns), path)
 
 
 def unless_failed(

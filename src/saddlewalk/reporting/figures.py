@@ -17,7 +17,6 @@ from saddlewalk.naming import slug
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.files import write_atomically, write_table
 from saddlewalk.reporting.gallery import read_captions, write_captions
-from saddlewalk.reporting.names import with_names
 from saddlewalk.reporting.plots import kinds
 from saddlewalk.reporting.plots.canvas import Plot
 from saddlewalk.reporting.plots.lines import draw_lines
@@ -56,7 +55,7 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
         for name, draw in _plots(results, settings):
             with contained(failures, Product.FIGURE, name):
                 if plot := draw():
-                    written += _save(plot, target / name, results.names)
+                    written += _save(plot, target / name)
                     captions[name] = plot.caption
     record_failures(folder, Product.FIGURE, failures)
     stale = {*read_captions(results.folder), *(row["quantity"] for row in failures)} - {*captions}
@@ -88,7 +87,7 @@ def _campaign_settings(results: Results) -> FigureSettings:
         raise InputError(place, f"{first['msg']} (in campaign.json)") from None
 
 
-def _save(plot: Plot, stem: Path, names: list[str]) -> list[Path]:
+def _save(plot: Plot, stem: Path) -> list[Path]:
     # One layout serves all formats: it is the slow step, and they should look alike.
     if engine := plot.figure.get_layout_engine():
         engine.execute(plot.figure)
@@ -100,5 +99,5 @@ def _save(plot: Plot, stem: Path, names: list[str]) -> list[Path]:
         written.append(write_atomically(stem.with_suffix(f".{suffix}"), buffer.getvalue()))
     return [
         *written,
-        write_table(with_names(plot.data, names) if names else plot.data, stem.with_suffix(".csv")),
+        write_table(plot.data, stem.with_suffix(".csv")),
     ]

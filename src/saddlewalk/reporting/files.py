@@ -12,7 +12,7 @@ from saddlewalk.errors import InputError
 from saddlewalk.failures import FAILURES_FILE
 from saddlewalk.files import replacing
 from saddlewalk.reporting.catalogue import columns_of
-from saddlewalk.reporting.names import without_negative_roots
+from saddlewalk.reporting.names import with_empty_roots
 from saddlewalk.reporting.variables import as_written, names_in_memory
 from saddlewalk.tables import Kind
 
@@ -35,7 +35,7 @@ def write_atomically(path: Path, content: str | bytes) -> Path:
 
 def write_table(frame: pd.DataFrame, path: str | Path) -> Path:
     """Write CSV with every digit. Text that looks like a formula gains a leading ``'``."""
-    table = _map_text(without_negative_roots(frame), _quote_formula)
+    table = _map_text(with_empty_roots(frame), _quote_formula)
     for name in COUNT_COLUMNS.intersection(table.columns):
         if pd.api.types.is_float_dtype(table[name]) and (table[name].dropna() % 1 == 0).all():
             table[name] = table[name].astype("Int64")

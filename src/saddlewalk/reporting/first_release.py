@@ -8,7 +8,7 @@ from math import nan
 
 import pandas as pd
 
-from saddlewalk.analysis.doubts import Doubt, DoubtKind, identity_of
+from saddlewalk.analysis.doubts import DoubtKind, identity_of
 from saddlewalk.tables import TARGET, Row
 
 _SENTENCES = {
@@ -36,11 +36,11 @@ def with_identities(states: pd.DataFrame) -> pd.DataFrame:
     )
 
 
-def _doubts(row: Row) -> Iterator[Doubt]:
+def _doubts(row: Row) -> Iterator[tuple[DoubtKind, str]]:
     reason = row.get("reason", "")
     if row["verdict"] == "partial":
-        yield Doubt(DoubtKind.UNSURVEYED, reason)
+        yield DoubtKind.UNSURVEYED, reason
     elif row["verdict"] != "proper":
-        yield Doubt(DoubtKind.NOT_FOUND, reason)
+        yield DoubtKind.NOT_FOUND, reason
     for kind, sentence in _SENTENCES.items():
-        yield from (Doubt(kind, text) for text in sentence.findall(reason))
+        yield from ((kind, text) for text in sentence.findall(reason))

@@ -62,7 +62,7 @@ def _representative(row: dict[str, Any]) -> tuple[int, float]:
 
 def _write(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:
     term, place = term_of(row), (f"{name.strip()}_{row[name]:.10g}" for name in results.scan)
-    name = slug(f"{term.multiplicity}{term.irrep}", term.label, *place)
+    name = slug(f"{term.multiplicity}{term.irrep}", term.goal.label(results.names), *place)
     path = results.folder / "orbitals" / f"{name}.molden"
     write_molden(path, molecule, state.wavefunction)
     return path
@@ -80,7 +80,7 @@ def _draw(results: Results, row: dict[str, Any], state: State, molecule: Molecul
     caption = f"Active natural orbitals of {term}{place}, with their electrons."
     if any(shells[k].size > 1 for k in first):
         caption += " One orbital stands for each degenerate pair."
-    path = orbital_picture(results.folder, term)
+    path = orbital_picture(results, term)
     draw_orbitals(path, molecule, natural.coefficients[:, first], titles, caption)
     return path
 
@@ -100,6 +100,6 @@ def _draw_change(results: Results, row: dict[str, Any], molecule: Molecule) -> P
         f"From the ground state to {term}{place}, {own['character']}: the orbitals that lose and "
         "gain electrons, with how many."
     )
-    path = orbital_picture(results.folder, term, HOLE_AND_PARTICLE)
+    path = orbital_picture(results, term, HOLE_AND_PARTICLE)
     draw_orbitals(path, molecule, tree["orbitals"], titles, caption)
     return path

@@ -101,7 +101,7 @@ def excitations_sheets(results: Results) -> list[Sheet]:
     if table.empty:
         return []
     keys = [*results.scan, *TARGET]
-    table = table.merge(results.table("composition").drop_duplicates(keys), on=[*keys, "state"])
+    table = table.merge(results.table("composition").drop_duplicates(keys), on=keys)
     numbers = {"excitation_ev": "ΔE / eV", "dipole_debye": "μ / D", "weight": "Weight"}
     numbers = {name: heading for name, heading in numbers.items() if name in table}
     rows: list[list[Cell]] = [
@@ -116,7 +116,7 @@ def excitations_sheets(results: Results) -> list[Sheet]:
     ]
     caption = (
         f"The states of {results.title}. ΔE is the vertical excitation energy from"
-        " the lowest state of the scan; the weight is that of the leading configuration."
+        " the ground state; the weight is that of the leading configuration."
     )
     header = [*place_header(results), "State", *numbers.values(), "Configuration"]
     header += ["Character"] * ("character" in table)

@@ -71,8 +71,8 @@ def _states_page(results: Results) -> dict[str, Any]:
             "trust": assess(results, term),
             "evidence": evidence.evidence_sheet(results, term),
             "competitors": evidence.competitors_sheet(results, term),
-            "orbitals": _orbitals(results.folder, term),
-            "hole_and_particle": _orbitals(results.folder, term, HOLE_AND_PARTICLE),
+            "orbitals": _orbitals(results, term),
+            "hole_and_particle": _orbitals(results, term, HOLE_AND_PARTICLE),
             "character": _characters(results, term),
         }
         for term in results.terms
@@ -165,14 +165,15 @@ def _figures(folder: Path) -> dict[str, Picture]:
     return pictures
 
 
-def orbital_picture(folder: Path, term: Term, suffix: str = "") -> Path:
+def orbital_picture(results: Results, term: Term, suffix: str = "") -> Path:
     """Return where a state's orbitals are drawn. The caption is beside it, ending in .txt."""
-    name = slug(f"{term.multiplicity}_{term.irrep}_{term.label.removeprefix('root')}{suffix}")
-    return folder / "figures" / "orbitals" / f"{name}.png"
+    label = term.goal.label(results.names).removeprefix("root")
+    name = slug(f"{term.multiplicity}_{term.irrep}_{label}{suffix}")
+    return results.folder / "figures" / "orbitals" / f"{name}.png"
 
 
-def _orbitals(folder: Path, term: Term, suffix: str = "") -> Picture | None:
-    if not (path := orbital_picture(folder, term, suffix)).is_file():
+def _orbitals(results: Results, term: Term, suffix: str = "") -> Picture | None:
+    if not (path := orbital_picture(results, term, suffix)).is_file():
         return None
     caption = f"Orbitals of {term}."
     with suppress(OSError):

@@ -11,14 +11,15 @@ from typing import Any
 import pandas as pd
 
 from saddlewalk.analysis.doubts import Identity
+from saddlewalk.analysis.ground import ground_state
 from saddlewalk.campaign.plan import ABOUT_FILE, STUDY_FILE
 from saddlewalk.errors import InputError
 from saddlewalk.reporting.files import read_table
 from saddlewalk.reporting.first_release import doubts_of_first_release, with_identities
-from saddlewalk.reporting.names import with_roots
+from saddlewalk.reporting.names import with_names
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.variables import key_of
-from saddlewalk.tables import TARGET
+from saddlewalk.tables import FOUND, TARGET
 
 IDENTITIES = tuple(identity.value for identity in Identity)
 VERDICTS = ("proper", "partial", "improper", "unconverged", "failed")
@@ -65,7 +66,7 @@ class Results:
         if name not in self._tables:
             path = self.folder / "tables" / f"{name}.csv"
             table = read_table(path, self._variables) if path.exists() else self._absent(name)
-            self._tables[name] = table if self.study else with_roots(table, self.names)
+            self._tables[name] = table if self.study else with_names(table)
         return self._tables[name]
 
     def _absent(self, name: str) -> pd.DataFrame:
@@ -78,7 +79,29 @@ class Results:
         """The states: symmetries in the order of the table; in each, the roots and then names."""
         terms = list(dict.fromkeys(map(term_of, self.states.to_dict("records"))))
         symmetries = [term[:2] for term in terms]
-        return sorted(terms, key=lambda t: (symmetries.index(t[:2]), t.root < 0, abs(t.root)))
+        names = ["", *self.names]
+        return sorted(terms, key=lambda t: (symmetries.index(t[:2]), names.index(t.state), t.root))
+
+    @property
+    def naming(self) -> list[str]:
+        """The columns that name a state in a file: ``state`` is one only if any has a name."""
+        return TARGET if self.names else TARGET[:-1]
+
+    @cached_property
+    def found(self) -> pd.DataFrame:
+        """The chosen solutions, requested or not, but for those of missing states."""
+        chosen, keys = select(self.table("solutions"), {"chosen": True}), [*self.scan, *TARGET]
+        if chosen.empty:
+            return self.states[self.states["identity"].isin(FOUND)]
+        return chosen.merge(self.states[[*keys, "identity"]], "left", keys).query(
+            "identity != 'missing'"
+        )
+
+    @cached_property
+    def ground(self) -> Term:
+        """The ground state; or the first, if all are missing."""
+        lowest = ground_state(self.found.to_dict("records"))
+        return term_of(lowest) if lowest else self.terms[0]
 
     @cached_property
     def varying(self) -> list[str]:

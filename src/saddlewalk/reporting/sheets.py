@@ -8,10 +8,10 @@ from typing import Any
 
 import pandas as pd
 
-from saddlewalk.reporting.results import Results, term_of
+from saddlewalk.reporting.results import Results, select, term_of
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.units import PER_HARTREE
-from saddlewalk.tables import FOUND, TARGET
+from saddlewalk.tables import TARGET
 
 MISSING = "–"
 STATES_PER_SHEET = 4  # what fits across a page
@@ -71,14 +71,10 @@ def indices(row: dict[str, Any]) -> str:
 
 
 def states_sheets(results: Results) -> list[Sheet]:
-    """One row per point and target, with its distance from the lowest state and its evidence."""
-    sound = results.states["identity"].isin(FOUND)
-    energies = results.states["energy_hartree"].where(sound, float("inf"))
-    lowest = term_of(results.states.loc[energies.idxmin()])
+    """One row per point and target, with its distance from the ground state and its evidence."""
     origin = {
         tuple(row[name] for name in results.scan): row["energy_hartree"]
-        for row in results.rows("states", lowest).to_dict("records")
-        if row["identity"] in FOUND
+        for row in select(results.found, results.ground._asdict()).to_dict("records")
     }
     rows: list[list[Cell]] = []
     for row in results.states.to_dict("records"):
@@ -109,7 +105,7 @@ def states_sheets(results: Results) -> list[Sheet]:
     ]
     caption: list[Cell] = [
         f"States of {results.title}. ΔE is measured from ",
-        lowest,
+        results.ground,
         " at the same geometry, where that was found. Skipped counts the lower states that the"
         " space cannot hold. Indices count the negative eigenvalues of A−B and A+B.",
     ]

@@ -7,8 +7,8 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from saddlewalk.naming import slug
 from saddlewalk.reporting.markup import RAISED, latex_text, matplotlib_text
+from saddlewalk.states import Goal
 
 _GREEK = {"Sigma": "Σ", "Pi": "Π", "Delta": "Δ", "Phi": "Φ", "Gamma": "Γ"}
 _IRREP = re.compile(rf"({'|'.join(_GREEK)}|[A-Z])_?([0-9]?[gu]?)(\+|-|''|'|\"|)")
@@ -34,9 +34,8 @@ class Term(NamedTuple):
         return f"{self.state} ({self.symmetry})" if self.state else f"{self.root} {self.symmetry}"
 
     @property
-    def label(self) -> str:
-        """A word for file names. No two states share it, whatever their names."""
-        return f"named{-self.root}-{slug(self.state)[:30]}" if self.state else f"root{self.root}"
+    def goal(self) -> Goal:
+        return Goal(self.root, self.state)
 
     @property
     def symmetry(self) -> str:

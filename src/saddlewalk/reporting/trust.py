@@ -141,7 +141,7 @@ def _jumps(results: Results, rows: pd.DataFrame) -> pd.Series:
 
 def _recorded(results: Results, term: Term, rows: pd.DataFrame) -> dict[str, pd.Series]:
     """Return the search's own doubts by kind: their sentences, by the row that they concern."""
-    doubts, keys = results.rows("doubts", term), [*results.scan, "root"]
+    doubts, keys = results.rows("doubts", term), [*results.scan, "root", "state"]
     if doubts.empty:
         return {}
     found = rows[keys].reset_index(names="_row").merge(doubts, on=keys)

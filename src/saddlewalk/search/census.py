@@ -12,18 +12,17 @@ from collections.abc import Iterator
 
 import numpy as np
 
-from saddlewalk.analysis.discovery import discovery_curve, saturation
-from saddlewalk.analysis.solutions import Found, Solution, duplicated
+from saddlewalk.analysis.known_states import Overlaps
+from saddlewalk.analysis.solutions import Found, duplicated
 from saddlewalk.inputs.settings import Census
 from saddlewalk.optimizers.machinery.walk import NUMERICAL_ERRORS, Controls, Outcome
 from saddlewalk.optimizers.multistart import random_walk, soft_mode_walk
-from saddlewalk.search.pooling import Collector
 from saddlewalk.search.runs import Runner
 from saddlewalk.storage.checkpoint import Tree
-from saddlewalk.storage.records import read_wavefunction, wavefunction_tree
+from saddlewalk.storage.records import wavefunction_tree
 
 BLOCK = 20  # starts per checkpoint
-_KINDS = ("random", "soft-mode")  # in turn
+KINDS = ("random", "soft-mode")  # in turn
 _GRADIENT = 1e-8  # near a fold, a larger gradient passes for a point that does not exist
 _ITERATIONS = 80
 _MISSED = -1
@@ -36,35 +35,12 @@ def count_blocks(settings: Census) -> int:
     return math.ceil(settings.starts / BLOCK)
 
 
-def take_census(runner: Runner, settings: Census, share: int, shares: int) -> None:
-    """Compute a share of the blocks, counted from 1: of n shares, each takes every nth block."""
+def take_census(
+    runner: Runner, settings: Census, share: int, shares: int
+) -> list[tuple[str, Tree]]:
+    """Return every nth block from that of the share, which counts from 0, each with its origin."""
     blocks = _Blocks(runner, settings)
-    for number in range(share - 1, count_blocks(settings), shares):
-        blocks.block(number)
-
-
-def merge_census(collector: Collector, settings: Census) -> None:
-    """Add the census to a pool, with the hits, its discovery curve and its summary."""
-    blocks = _Blocks(collector.runner, settings)
-    ends: list[Solution | None] = []
-    for number in range(count_blocks(settings)):
-        name, tree = blocks.block(number)
-        solutions = {
-            int(key): collector.add(
-                f"{name} {key}", p["energy"], read_wavefunction(p["wavefunction"])
-            )
-            for key, p in tree["points"].items()
-        }
-        ends += map(solutions.get, tree["ends"])
-    for start, solution in enumerate(ends):
-        if solution:
-            solution.hits += 1
-            if (finder := ("census", _KINDS[start % len(_KINDS)])) not in solution.found_by:
-                solution.found_by.append(finder)
-    for starts, count in discovery_curve(ends):
-        collector.rows.append(("discovery", {"starts": starts, "solutions": count}))
-    missed = sum("census" not in dict(solution.found_by) for solution in collector.pool.solutions)
-    collector.rows.append(("census", saturation(ends, missed)._asdict()))
+    return [blocks.block(number) for number in range(share, count_blocks(settings), shares)]
 
 
 class _Blocks:
@@ -81,7 +57,7 @@ class _Blocks:
 
     def _place(self, found: Found, among: list[Found]) -> int:
         """Return a point's position in a list, to which it is added if it is new."""
-        if (twin := duplicated(found, among, self.runner.site.basis_overlap)) is None:
+        if (twin := duplicated(found, among, Overlaps(self.runner.site.basis_overlap))) is None:
             among.append(twin := found)
         return among.index(twin)
 
@@ -110,11 +86,11 @@ class _Blocks:
         runner, convergence = self.runner, self.runner.convergence
         tolerance = min(_GRADIENT, convergence.gradient_norm)
         controls = Controls(tolerance, tolerance / 10, convergence.max_iterations or _ITERATIONS)
-        origin = runner.point_of(runner.finish(runner.ground_state_runs()[0]).wavefunction)
+        origin = runner.point_of(runner.finish(runner.lowest_root_runs()[0]).wavefunction)
         for start in starts:
             rng = np.random.default_rng([self.settings.seed, start])
             try:
-                if _KINDS[start % len(_KINDS)] == "random" or not points:
+                if KINDS[start % len(KINDS)] == "random" or not points:
                     walk = random_walk(origin, rng, controls)
                 else:
                     known = [point.wavefunction for point in points]

@@ -2,89 +2,84 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
+
 import numpy as np
 
+from saddlewalk.analysis import thresholds
 from saddlewalk.analysis.character import character_of
-from saddlewalk.analysis.choice import Choice
-from saddlewalk.analysis.doubts import DoubtKind, Identity
-from saddlewalk.analysis.identity import ALIKE
-from saddlewalk.arrays import HARTREE_IN_EV
+from saddlewalk.analysis.choice import Choice, Chosen
+from saddlewalk.analysis.doubts import DoubtKind, Identity, Remark, remark
+from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.hamiltonian.operator import one_particle_basis
 from saddlewalk.hamiltonian.orbital_list import compositions
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.search.runs import Runner
 from saddlewalk.spaces.rotations import OrbitalLayout
+from saddlewalk.states import LOWEST
 from saddlewalk.surfaces.nearest import density_matrix
-from saddlewalk.surfaces.wavefunction import overlap
-
-_ABOVE = 1e-6  # hartree; more than the convergence of either energy
-# In hartree. An open π shell's SCF gains less than this by giving x and y orbitals of their own.
-_AXIAL_SYMMETRY = 5e-3
-_OPEN_SHELL = 0.3  # electrons, and as many holes, in an orbital that matters to a state
-_GONE = 0.15  # the weight that such an orbital has among the picked ones, if it is none of them
 
 
-def checked(choice: Choice, runner: Runner) -> Choice:
-    """Add the doubts that the SCF and the picked orbitals raise."""
-    if choice.root < 0:  # a name says which orbitals are meant, and the weight tests that
-        return _what_became_of(choice, runner) if choice.identity == Identity.MISSING else choice
-    if choice.identity == Identity.MISSING:
-        return choice
-    if choice.root == 1:
-        choice = _against_scf(choice, runner)
-    return _against_picks(choice, runner) if runner.settings.picked_orbitals else choice
+def checked(chosen: Chosen, pool: Pool, runner: Runner) -> Chosen:
+    """Add the doubts that the SCF and the picked orbitals raise.
+
+    A name gets none of them: it says which orbitals are meant, and its weight tests that.
+    """
+    result = dict(chosen)
+    for goal, choice in chosen.items() if not runner.settings.hasty else ():
+        is_missing = choice.identity == Identity.MISSING
+        if goal.name and is_missing:
+            result[goal] = _what_became_of(choice, pool, runner)
+        if goal == LOWEST and not is_missing:
+            result[goal] = choice.noting(*_against_scf(choice.solution, runner))
+        if goal.root and runner.settings.picked_orbitals and not is_missing:
+            result[goal] = result[goal].noting(*_against_picks(choice.solution, runner))
+    return result
 
 
-def _what_became_of(choice: Choice, runner: Runner) -> Choice:
+def _what_became_of(choice: Choice, pool: Pool, runner: Runner) -> Choice:
     """Say what the runs for a missing named state ended on."""
-    site, solution, wanted = runner.site, choice.solution, runner.wanted(choice.root)
-    weight = wanted.weight(solution.wavefunction, site.basis_overlap)
-    what = f"a state at {solution.energy:.4f} hartree"
-    if wanted.ground:
-        field = site.mean_field(wanted.ground.space.multiplicity)
-        densities = (density_matrix(state) for state in (solution.wavefunction, wanted.ground))
-        words = character_of(site.system, field, *densities).words
-        is_ground = abs(overlap(solution.wavefunction, wanted.ground, site.basis_overlap)) > ALIKE
-        what = "the ground state" if is_ground else f"{what} ({words})"
-    stationary = solution.evidence.is_stationary(runner.convergence.gradient_norm)
-    verb = "turned into" if stationary else "did not converge, but came nearest to"
-    sentence = f"It {verb} {what}, of which {weight:.0%} is what was asked for."
-    return choice._replace(doubts=()).doubting(DoubtKind.NOT_FOUND, sentence)
+    site, solution, ground = runner.site, choice.solution, pool.wanted[choice.goal].ground
+    facts: dict[str, object] = {
+        "energy": solution.energy,
+        "weight": pool.weight(choice.goal, solution),
+    }
+    facts |= {"stationary": pool.is_stationary(solution), "is_ground": False, "character": ""}
+    if ground:
+        field = site.mean_field(ground.space.multiplicity)
+        densities = (density_matrix(state) for state in (solution.wavefunction, ground))
+        facts["character"] = character_of(site.system, field, *densities).words
+        facts["is_ground"] = abs(pool.overlaps(solution.wavefunction, ground)) > thresholds.ALIKE
+    remarks = [found for found in choice.judgement.remarks if not found.doubt]
+    remarks.append(Remark("became", facts, DoubtKind.NOT_FOUND))
+    return choice._replace(judgement=choice.judgement._replace(remarks=remarks))
 
 
-def _against_scf(choice: Choice, runner: Runner) -> Choice:
-    space = choice.solution.wavefunction.space
-    field, margin = runner.site.mean_field(space.multiplicity), _ABOVE
+def _against_scf(solution: Solution, runner: Runner) -> Iterator[Remark]:
+    space = solution.wavefunction.space
+    field, margin = runner.site.mean_field(space.multiplicity), thresholds.ABOVE_SCF
+    alike = field.irrep == space.symmetry.irreps[0]
     if point_group(space.group).linear:
         # A determinant with the axis's symmetry is a Σ state, and one in B1 or B2 is mostly Π.
-        momentum = space.symmetry.momentum
-        if momentum != (0 if field.symmetric else 1):
-            return choice
-        margin = _AXIAL_SYMMETRY if momentum else margin
-        alike = field.irrep in (space.symmetry.irreps[0], space.symmetry.irreps[0] ^ momentum)
-    else:
-        alike = field.irrep == space.symmetry.irreps[0]
-    if alike and (gap := choice.solution.energy - field.energy) > margin:
-        sentence = (
-            f"It lies {gap * HARTREE_IN_EV:.3g} eV above the SCF of its own spin and symmetry."
-        )
-        return choice.doubting(DoubtKind.ABOVE_SCF, sentence)
-    return choice
+        momentum = space.symmetry.momentum or 0
+        margin = thresholds.AXIAL_SYMMETRY if momentum else margin
+        alike = alike or field.irrep == space.symmetry.irreps[0] ^ momentum
+        alike = alike and momentum == (0 if field.symmetric else 1)
+    if alike and (gap := solution.energy - field.energy) > margin:
+        yield remark("above scf", DoubtKind.ABOVE_SCF, gap=gap)
 
 
-def _against_picks(choice: Choice, runner: Runner) -> Choice:
+def _against_picks(solution: Solution, runner: Runner) -> Iterator[Remark]:
     """Look for an open shell of the state that is none of the picked orbitals."""
-    state = choice.solution.wavefunction
+    state = solution.wavefunction
     mol, overlap, basis = one_particle_basis(runner.site.system)
     layout = OrbitalLayout(state.space, {name: shells.shape[2] for name, shells in basis.items()})
-    picked = layout.arrange(runner.plain_start(runner.first_start))[:, layout.active]
+    picked = layout.arrange(runner.plain_orbitals(runner.first_start.kind))[:, layout.active]
     occupations, turn = np.linalg.eigh(state.active_density())
-    is_open = (occupations > _OPEN_SHELL) & (occupations < 2 - _OPEN_SHELL)
+    is_open = abs(occupations - 1) < 1 - thresholds.OPEN_SHELL
     shells = state.orbitals[:, layout.active] @ turn[:, is_open]
     inside = picked.T @ overlap @ shells
     weights, mixing = np.linalg.eigh(inside.T @ inside)
-    if not len(weights) or weights[0] > _GONE:
-        return choice
-    (made_of,) = compositions(mol, overlap, shells @ mixing[:, :1])
-    sentence = f"An active orbital has turned into one that was not picked ({made_of})."
-    return choice.doubting(DoubtKind.ORBITAL_TURNED, sentence)
+    if len(weights) and weights[0] <= thresholds.GONE:
+        (made_of,) = compositions(mol, overlap, shells @ mixing[:, :1])
+        yield remark("orbital turned", DoubtKind.ORBITAL_TURNED, made_of=made_of)

@@ -7,21 +7,20 @@ import logging
 from collections.abc import Callable
 from functools import lru_cache
 
+from saddlewalk.analysis import thresholds
 from saddlewalk.analysis.branches import Grid, Lead, Leads, number_branches
 from saddlewalk.analysis.events import Event, find_events
 from saddlewalk.analysis.selection import select, worth_following
-from saddlewalk.analysis.solutions import Pool, Solution
-from saddlewalk.optimizers.continuation import continue_along
-from saddlewalk.optimizers.machinery.walk import NUMERICAL_ERRORS, Controls
-from saddlewalk.search.interaction import Interactor
-from saddlewalk.search.pooling import Collector
+from saddlewalk.analysis.solutions import Found, Pool, Solution
+from saddlewalk.search.pooling import Collector, new_pool
 from saddlewalk.search.runs import Runner
+from saddlewalk.search.walking import carried
+from saddlewalk.states import Goal
 from saddlewalk.storage.checkpoint import Tree
-from saddlewalk.storage.records import read_wavefunction, wavefunction_tree
+from saddlewalk.storage.records import read_wavefunction
 from saddlewalk.surfaces.carrying import Passage
 
 _KEPT_POINTS = 3  # with their integrals
-_MOST_NEW_PER_ROOT = 12  # at one point; a rugged surface could offer new solutions without end
 
 log = logging.getLogger(__name__)
 
@@ -33,30 +32,28 @@ def follow(pools: list[Pool], grid: Grid, runner_at: Callable[[int], Runner]) ->
         runner_at: Gives the runner at a position in the grid.
     """
     runner_at = lru_cache(_KEPT_POINTS)(runner_at)
-    targets, tolerance = runner_at(0).sector.targets, runner_at(0).convergence.gradient_norm
+    sector = runner_at(0).sector
+    attempts = [[s for s in pool.solutions if not pool.is_stationary(s)] for pool in pools]
+    for pool in pools:
+        pool.solutions = list(filter(pool.is_stationary, pool.solutions))
     counts = [len(pool.solutions) for pool in pools]
-    attempts = [pool.remove_unconverged(tolerance) for pool in pools]
     leads = _Follower(pools, grid, runner_at).spread()
     number_branches(pools, grid, leads)
-    for position, (pool, unconverged) in enumerate(zip(pools, attempts, strict=True)):
-        pool.solutions += unconverged
-        if pool.known and len(pool.solutions) > counts[position]:
-            Interactor(runner_at(position), pool).update()
-    choices = select(pools, len(targets), tolerance, grid.neighbours)
-    numbered = [{root: c for root, c in chosen.items() if root > 0} for chosen in choices]
-    events = find_events(pools, numbered, grid, leads, tolerance)
-    return [event for event in events if targets[event.root - 1].requested]
+    for position, pool in enumerate(pools):
+        has_grown = len(pool.solutions) > counts[position]
+        pool.solutions += attempts[position]
+        if has_grown:
+            Collector(runner_at(position), pool).up_to_date()
+    events = find_events(pools, select(pools, grid.neighbours), grid, leads)
+    return [event for event in events if sector.request(event.goal).requested]
 
 
 class _Follower:
     """Fills the pools with what their neighbours' solutions lead to."""
 
     def __init__(self, pools: list[Pool], grid: Grid, runner: Callable[[int], Runner]) -> None:
-        self.pools, self.grid, self.roots = pools, grid, len(runner(0).sector.targets)
-        self.tolerance = runner(0).convergence.gradient_norm
-        self.leads: Leads = {}
-        room = _MOST_NEW_PER_ROOT * len(runner(0).sector.requests)
-        self._room = [len(pool.solutions) + room for pool in pools]
+        self.pools, self.grid, self.leads = pools, grid, Leads()
+        self._room = [len(p.solutions) + thresholds.MOST_NEW_PER_ROOT * len(p.goals) for p in pools]
         self._waiting = list(range(len(pools)))  # a heap of ranks in the grid
         self._runner = runner
         self._passage = lru_cache(2)(lambda a, b: Passage(runner(a).surface, runner(b).surface))
@@ -68,50 +65,37 @@ class _Follower:
             if len(self.pools[home].solutions) > self._room[home]:
                 log.warning("Too many solutions at %s to follow them all.", self.grid.values[home])
                 continue
-            is_surveyed = self._runner(home).sector.is_surveyed
-            if is_surveyed and self.pools[home].solutions and not self.pools[home].known:
-                Interactor(self._runner(home), self.pools[home]).update()
-            travellers = worth_following(self.pools[home], self.roots, self.tolerance)
+            travellers = worth_following(self.pools[home])
             for away in self.grid.neighbours[home]:
                 for choice in travellers:
-                    if reached := self._carry(choice.solution, home, away, choice.root):
-                        self._carry(reached, away, home, choice.root)
+                    if reached := self._carry(choice.solution, home, away, choice.goal):
+                        self._carry(reached, away, home, choice.goal)
         return self.leads
 
-    def _carry(self, solution: Solution, home: int, away: int, root: int) -> Solution | None:
+    def _carry(self, solution: Solution, home: int, away: int, goal: Goal) -> Solution | None:
         """Return the solution that one leads to at a neighbouring point."""
         if (solution, away) not in self.leads:
-            runner, pool = self._runner(away), self.pools[away]
-            source = self._runner(home).store.path(solution.name)
-            name = runner.file("carried", depends_on=source)
-            tree = runner.store.tree(name, "carried", lambda: self._continue(solution, home, away))
+            runner = self._runner(away)
+            if not self.pools[away].solutions:  # its jobs may have failed, and left it nothing
+                self.pools[away] = new_pool(runner)
+            pool = self.pools[away]
+
+            def compute() -> Tree:
+                start = self._runner(home).point_of(solution.wavefunction)
+                return carried(start, self._passage(home, away), pool.gradient_norm, runner.site)
+
+            name = runner.file("carried", depends_on=self._runner(home).store.path(solution.name))
+            tree = runner.store.tree(name, "carried", compute)
             reached, count = None, len(pool.solutions)
             if "wavefunction" in tree:
-                wavefunction = read_wavefunction(tree["wavefunction"])
-                reached = Collector(runner, pool).add(name, tree["energy"], wavefunction)
+                found = Found(tree["energy"], read_wavefunction(tree["wavefunction"]))
+                reached = Collector(runner, pool).add(name, found)
             if reached and len(pool.solutions) > count:
                 variable = self.grid.variable(home, away)
                 start = f"{variable}={self.grid.values[home][variable]:.10g}"
                 reached.found_by.append(("follow", start))
-                reached.sought.add(root)
+                reached.sought.add(goal)
                 heapq.heappush(self._waiting, self.grid.rank[away])
-            self.leads[solution, away] = Lead(
-                reached, tree["fraction"], tree["energy"], tree["fold"]
-            )
+            ending = (tree[key] for key in ("fraction", "energy", "fold"))
+            self.leads[solution, away] = Lead(reached, *ending)
         return self.leads[solution, away].reached
-
-    def _continue(self, solution: Solution, home: int, away: int) -> Tree:
-        controls = Controls.reaching(self.tolerance)
-        way = f"{solution.name} from {self.grid.values[home]} to {self.grid.values[away]}"
-        try:
-            start = self._runner(home).point_of(solution.wavefunction)
-            ending = continue_along(start, self._passage(home, away), controls)
-        except NUMERICAL_ERRORS:
-            log.exception("Carrying %s failed.", way)
-            self._runner(away).store.note_failure()
-            return {"fraction": 0.0, "energy": solution.energy, "fold": False}
-        log.info("%s: %.4f of the way%s.", way, ending.t, ", to a fold" * ending.fold)
-        tree: Tree = {"fraction": ending.t, "energy": ending.point.energy, "fold": ending.fold}
-        if ending.t == 1:
-            tree["wavefunction"] = wavefunction_tree(ending.point.wavefunction)
-        return tree

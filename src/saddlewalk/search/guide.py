@@ -6,20 +6,29 @@ from collections import Counter
 
 import numpy as np
 
+from saddlewalk.analysis.start_thresholds import STAND_IN
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.local_frames import moved_with_atoms
-from saddlewalk.hamiltonian.mean_field import scf_orbitals, shell_table
+from saddlewalk.hamiltonian.mean_field import (
+    improved_virtuals,
+    mp2_natural_orbitals,
+    scf_orbitals,
+    shell_table,
+)
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, diagonalize
 from saddlewalk.linalg.singular_values import svd
 from saddlewalk.search.request import FILE_START, Guide
 from saddlewalk.search.site import Site
-from saddlewalk.search.starts import FROM_MEAN_FIELD
 from saddlewalk.spaces.definition import Space
 from saddlewalk.surfaces.carrying import orthonormal_in_turn
 
-_ALIKE = 0.5  # least weight in the chosen orbitals, for others to stand in for them
+FROM_MEAN_FIELD = {
+    "scf": scf_orbitals,
+    "improved-virtuals": improved_virtuals,
+    "mp2": mp2_natural_orbitals,
+}
 
 
 def make_guide(
@@ -100,5 +109,5 @@ def _stand_ins(candidates: Array, chosen: Array, overlap: Array) -> Array:
     """Return the candidates that are most like the chosen shells, or these if none will do."""
     likeness = candidates[0].T @ overlap @ chosen[0]
     best = np.sort(np.argsort(-(likeness**2).sum(axis=1))[: chosen.shape[2]])
-    alike = (svd(likeness[best])[1] ** 2 > _ALIKE).all()
+    alike = (svd(likeness[best])[1] ** 2 > STAND_IN).all()
     return candidates[..., best] if alike else chosen

@@ -8,8 +8,8 @@ import numpy as np
 from pyscf import gto
 from pyscf.data import elements
 
-from saddlewalk.analysis.identity import ALIKE
-from saddlewalk.analysis.named import LEAST_WEIGHT, enough_weight
+from saddlewalk.analysis import start_thresholds as limits
+from saddlewalk.analysis.known_states import enough_weight
 from saddlewalk.arrays import Array
 from saddlewalk.errors import CheckpointError, InputError
 from saddlewalk.hamiltonian.molecule import Molecule
@@ -34,11 +34,6 @@ from saddlewalk.surfaces.nearest import (
 )
 from saddlewalk.surfaces.transfer import transferred
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap, projection
-
-_SPARE_SHARE = 0.01  # of the roles that choose the spare orbitals; less than the likeness's own
-_SOME_WEIGHT = 0.12  # of the likeness in a CI root, which relaxing may raise to what is needed
-_MOST_STARTS = 4
-_CI_STEPS = 12  # they separate those roots well enough for a start
 
 
 def key_of_state(state: State) -> str:
@@ -91,7 +86,7 @@ def space_for(likeness: Wavefunction, base: Space, hamiltonian: Hamiltonian) -> 
         ci = in_natural_orbitals(McscfSurface(hamiltonian, space), likeness, density)[1]
         weights[space] = round(float(ci @ ci), 6)
     best = max(weights, key=weights.__getitem__, default=None)
-    return best if best and weights[best] > LEAST_WEIGHT else None
+    return best if best and weights[best] > limits.LEAST_WEIGHT else None
 
 
 def likeness_at(site: Site, named: Named, scf_spin: int) -> list[Wavefunction]:
@@ -123,18 +118,18 @@ def starts_like(
     has_spare_orbitals = surface.space.n_active > likeness[0].space.n_active
     starts = []
     for former in formers[: None if has_spare_orbitals else 1]:
-        orbitals = _in_order(surface, with_roles(density, former, _SPARE_SHARE), former)
+        orbitals = _in_order(surface, with_roles(density, former, limits.SPARE_SHARE), former)
         starts += _roots_like(likeness, Frame(surface, orbitals))
     enough = enough_weight(max(weight for weight, *_ in starts), len(likeness))
     starts.sort(key=lambda start: (start[0] < enough, round(start[1], 5)))
     distinct, repeats = list[Wavefunction](), list[Wavefunction]()
     for *_, start in starts:
         sizes = [abs(overlap(start, s, surface.hamiltonian.overlap)) for s in distinct]
-        if max(sizes, default=0.0) < ALIKE:
+        if max(sizes, default=0.0) < limits.SAME_START:
             distinct.append(start)
-        elif sizes[0] >= ALIKE:  # the best one again, with other spare orbitals
+        elif sizes[0] >= limits.SAME_START:  # the best one again, with other spare orbitals
             repeats.append(start)
-    kept, energies = distinct[:_MOST_STARTS] + repeats, {start: e for _, e, start in starts}
+    kept, energies = distinct[: limits.MOST_STARTS] + repeats, {start: e for _, e, start in starts}
     return kept, np.array([energies[start] for start in kept])
 
 
@@ -164,10 +159,10 @@ def _roots_like(
     model = BlockDiagonal.of(np.zeros((0, 0)), frame.ci_diagonal)
     if not space.extend(parts):  # the space holds none of it, and the runs will say so
         space.extend(np.eye(1, surface.basis.size))
-    for _ in range(_CI_STEPS):
+    for _ in range(limits.CI_STEPS):
         values, vectors = space.eigenpairs
         weights = ((vectors @ space.basis @ parts.T) ** 2).sum(axis=1)
-        best = np.flatnonzero(weights >= min(_SOME_WEIGHT, weights.max()))
+        best = np.flatnonzero(weights >= min(limits.SOME_WEIGHT, weights.max()))
         roots, residuals = vectors[best] @ space.basis, space.residuals(values[best], vectors[best])
         if space.complete or not space.extend(
             precondition(model, residuals, values[best], DAVIDSON_FLOOR)

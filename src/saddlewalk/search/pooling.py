@@ -2,73 +2,102 @@
 
 from __future__ import annotations
 
-from functools import partial
+from typing import NamedTuple
 
 import numpy as np
 
-from saddlewalk.analysis.choice import Chosen
+from saddlewalk.analysis import thresholds
+from saddlewalk.analysis.discovery import discovery_curve, saturation
+from saddlewalk.analysis.doubts import recorded
 from saddlewalk.analysis.evidence import degenerate_partners, examine
-from saddlewalk.analysis.selection import select
-from saddlewalk.analysis.solutions import Pool, Solution
+from saddlewalk.analysis.known_states import Overlaps
+from saddlewalk.analysis.solutions import Found, Pool, Solution, duplicated
+from saddlewalk.inputs.settings import Census
 from saddlewalk.naming import digest
 from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.optimizers.newton import newton
 from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.search.census import KINDS, take_census
+from saddlewalk.search.interaction import Interactor
 from saddlewalk.search.runs import Run, Runner
 from saddlewalk.storage.checkpoint import Tree
-from saddlewalk.storage.records import read_evidence
+from saddlewalk.storage.records import read_evidence, read_wavefunction
 from saddlewalk.storage.state import State
-from saddlewalk.surfaces.mcscf import McscfPoint
-from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
+from saddlewalk.surfaces.wavefunction import Wavefunction
 from saddlewalk.tables import Row
 
 _CI_SOLVER_ERROR = 1e-5  # gradient that an iterative CI solver may leave on a stationary partner
-# An image under a symmetry that overlaps less has over 1% of another component's amplitude.
-_OTHER_COMPONENT = 0.99995
+
+
+class Made(NamedTuple):
+    """A run, the notes of its checkpoint (None if its job failed), and the solution it reached."""
+
+    run: Run
+    notes: Tree | None
+    solution: Solution | None
+
+    @property
+    def start(self) -> str:
+        """Where it began, which for a ``First`` start only the run can tell."""
+        return self.notes["run"]["start"] if self.notes else str(self.run.start)
+
+
+def new_pool(runner: Runner, is_judged: bool = True) -> Pool:
+    """Return a pool without solutions, and if it ``is_judged`` with what they are held against."""
+    goals = [request.goal for request in runner.sector.requests]
+    pool = Pool(Overlaps(runner.site.basis_overlap), goals, runner.convergence.gradient_norm)
+    if is_judged:
+        pool.upper_bounds = runner.upper_bounds()
+        pool.wanted = {goal: runner.wanted(goal) for goal in goals if goal.name}
+    return pool
+
+
+def solution_from(name: str, state: State) -> Solution:
+    """Return the solution that a characterized state's checkpoint holds."""
+    evidence = read_evidence(state.notes["evidence"])
+    return Solution(evidence.energy, state.wavefunction, name, evidence)
 
 
 class Collector:
-    """Builds the pool of one multiplicity and irrep.
-
-    Args:
-        pool: One to add to. A new one takes ``upper_bounds``, or else those of averaged orbitals.
+    """Fills the pool of one sector and site.
 
     Attributes:
-        outcomes: Each run, the notes of its checkpoint (None without one), and its solution.
         rows: What the census adds to the tables.
     """
 
-    def __init__(
-        self, runner: Runner, pool: Pool | None = None, upper_bounds: dict[int, float] | None = None
-    ) -> None:
-        self.runner, self.site, self.store = runner, runner.site, runner.store
-        self.pool = pool or empty_pool(runner, upper_bounds)
-        self.outcomes: list[tuple[Run, Tree | None, Solution | None]] = []
+    def __init__(self, runner: Runner, pool: Pool | None = None) -> None:
+        self.runner, self.store, self.pool = runner, runner.store, pool or new_pool(runner)
+        self.made: list[Made] = []
         self.rows: list[tuple[str, Row]] = []
+        self._interactor = Interactor(runner, self.pool.overlaps)
+        self._taken_in = -1
 
-    def add(
-        self, origin: str, energy: float, wavefunction: Wavefunction, keep_images: bool = False
-    ) -> Solution:
+    def up_to_date(self) -> Pool:
+        """Return the pool, with the reference states of its present solutions."""
+        if self.runner.is_surveyed and self._taken_in != len(self.pool.solutions):
+            self.pool.known = self._interactor.known_states(self.pool.solutions)
+            self._taken_in = len(self.pool.solutions)
+        return self.pool
+
+    def add(self, origin: str, found: Found, keep_images: bool = False) -> Solution:
         """Return the pool's solution for a stationary point; characterize it if it is new.
 
         Args:
             origin: Identifies the point, for example by the checkpoint that holds it.
             keep_images: Whether the image of a known solution under a symmetry is new.
         """
-        if known := self.pool.match(energy, wavefunction):
-            size = abs(overlap(known.wavefunction, wavefunction, self.pool.basis_overlap))
-            if size > _OTHER_COMPONENT or not keep_images:
-                return known
-            return self._characterized(origin, wavefunction)
+        pool, wavefunction = self.pool, found.wavefunction
+        if known := duplicated(found, pool.solutions, pool.overlaps):
+            size = abs(pool.overlaps.once(known.wavefunction, wavefunction)) if keep_images else 1
+            is_image = size <= thresholds.OTHER_COMPONENT
+            return self._characterized(origin, wavefunction) if is_image else known
         solution = self._characterized(origin, wavefunction)
         if solution.evidence.degeneracy > 1 and solution.evidence.zero_modes:
             point = self.runner.point_of(solution.wavefunction)
-            partners = degenerate_partners(point, solution.evidence.index_real)
-            tolerance = self.runner.convergence.gradient_norm
-            for k, partner in enumerate(partners):
-                if np.linalg.norm(partner.gradient) > max(_CI_SOLVER_ERROR, tolerance):
+            for k, partner in enumerate(degenerate_partners(point, solution.evidence.index_real)):
+                if np.linalg.norm(partner.gradient) > max(_CI_SOLVER_ERROR, pool.gradient_norm):
                     continue  # its own orbitals would differ
-                walk = newton(partner, Controls.reaching(tolerance))
+                walk = newton(partner, Controls.reaching(pool.gradient_norm))
                 if walk.outcome == Outcome.CONVERGED:
                     twin = self._characterized(f"{origin} partner {k}", walk.point.wavefunction)
                     twin.found_by = solution.found_by
@@ -77,10 +106,9 @@ class Collector:
     def _characterized(self, origin: str, wavefunction: Wavefunction) -> Solution:
         def compute() -> State:
             at = self.runner.point_of(wavefunction)
-            notes = {"evidence": vars(examine(at)), "stationary_below": tolerance}
-            return State(at.energy, self.site.system, at.wavefunction, notes)
+            notes = {"evidence": vars(examine(at)), "stationary_below": self.pool.gradient_norm}
+            return State(at.energy, self.runner.site.system, at.wavefunction, notes)
 
-        tolerance = self.runner.convergence.gradient_norm
         name = f"{self.runner.sector.name}-solution-{digest(origin)}.h5"
         if kept := next((s for s in self.pool.solutions if s.name == name), None):
             return kept
@@ -88,82 +116,49 @@ class Collector:
         return self.pool.solutions[-1]
 
     def add_run(self, run: Run, state: State | None) -> None:
-        solution = None
-        if state and state.notes["run"]["outcome"] == Outcome.CONVERGED:
-            origin = self.store.origin(self.runner.run_file(run))
+        made = Made(run, state.notes if state else None, None)
+        if state and state.converged:
             # A run that keeps its character may have gone for another component of a level.
             keep_images = OPTIMIZERS[run.optimizer.name].keeps_character
-            solution = self.add(origin, state.energy, state.wavefunction, keep_images)
-            _credit(solution, run._replace(start=state.notes["run"]["start"]))
-        self.outcomes.append((run, state.notes if state else None, solution))
+            origin = self.store.origin(self.runner.run_file(run))
+            solution = self.add(origin, Found(state.energy, state.wavefunction), keep_images)
+            made = made._replace(solution=_credited(solution, made))
+        self.made.append(made)
 
-    def add_runs_below(self, root: int) -> None:
-        for run in self.runner.runs_below(root):
-            self.add_run(run, self.runner.finished(run))
+    def add_attempt(self, made: Made) -> None:
+        """Characterize the point where a run gave up."""
+        name = self.runner.run_file(made.run)
+        wavefunction = self.store.read_state(name).wavefunction
+        _credited(self._characterized(self.store.origin(name), wavefunction), made)
 
-    def run(self, run: Run, start: McscfPoint | None = None) -> None:
-        """Make a further run, unless it has been made, and add it."""
-        if all(run != made for made, *_ in self.outcomes):
-            self.add_run(run, self.runner.finish(run, start))
-
-    def chosen(self, roots: int) -> Chosen:
-        """Return the choice for each root, on this point's evidence alone."""
-        return select([self.pool], roots, self.runner.convergence.gradient_norm)[0]
+    def add_census(self, settings: Census) -> None:
+        """Add the census, with the hits, its discovery curve and its summary."""
+        ends: list[Solution | None] = []
+        for name, tree in take_census(self.runner, settings, 0, 1):
+            points = tree["points"].items()
+            found = {k: Found(p["energy"], read_wavefunction(p["wavefunction"])) for k, p in points}
+            solutions = {int(k): self.add(f"{name} {k}", point) for k, point in found.items()}
+            ends += map(solutions.get, tree["ends"])
+        for start, solution in enumerate(ends):
+            if solution:
+                solution.hits += 1
+                if (finder := ("census", KINDS[start % len(KINDS)])) not in solution.found_by:
+                    solution.found_by.append(finder)
+        for starts, count in discovery_curve(ends):
+            self.rows.append(("discovery", {"starts": starts, "solutions": count}))
+        missed = sum("census" not in dict(solution.found_by) for solution in self.pool.solutions)
+        row = saturation(ends, missed)._asdict()
+        finding = recorded([row.pop("finding")])
+        self.rows.append(("census", row | {"_description": finding}))
 
     def state_of(self, solution: Solution) -> State:
         """Return a solution as the first run that reached it left it, or else as characterized."""
-        runs = (run for run, _, reached in self.outcomes if reached is solution)
+        runs = (made.run for made in self.made if made.solution is solution)
         return self.store.read_state(next(map(self.runner.run_file, runs), solution.name))
 
-    def keep_attempt(self, runs: list[Run]) -> None:
-        """Characterize the point of smallest gradient among those where these runs gave up."""
-        ended = [(run, notes) for run, notes, reached in self.outcomes if notes and not reached]
-        if attempts := [
-            (notes["run"]["gradient_norm"], run) for run, notes in ended if run in runs
-        ]:
-            _, run = min(attempts, key=lambda attempt: attempt[0])
-            name = self.runner.run_file(run)
-            state = self.store.read_state(name)
-            solution = self._characterized(self.store.origin(name), state.wavefunction)
-            _credit(solution, run._replace(start=state.notes["run"]["start"]))
 
-
-def empty_pool(runner: Runner, upper_bounds: dict[int, float] | None = None) -> Pool:
-    """Return a pool that knows what its solutions are judged against."""
-    pool = Pool(runner.site.basis_overlap, upper_bounds or _averaged_bounds(runner))
-    pool.wanted = {named.root: runner.wanted(named.root) for named in runner.sector.named}
-    return pool
-
-
-def _averaged_bounds(runner: Runner) -> dict[int, float]:
-    """Return an upper bound to each excited root N: CI root N in averaged orbitals."""
-
-    def compute(root: int, averaged: int) -> Tree:
-        frame = runner.start_frame("state-average", averaged)
-        return {"energy": McscfPoint.at_root(frame, root).energy}
-
-    bounds, count = {}, len(runner.sector.targets)
-    for root in range(2, count + 1):
-        averaged = count if runner.sector.thrifty else root  # the survey has those orbitals
-        name = runner.file("upper-bound", root, depends_on=averaged)
-        bounds[root] = runner.store.tree(name, "bound", partial(compute, root, averaged))["energy"]
-    return bounds
-
-
-def _credit(solution: Solution, run: Run) -> None:
-    if (run.optimizer.label, run.start) not in solution.found_by:
-        solution.found_by.append((run.optimizer.label, run.start))
-    solution.sought.add(run.root)
-
-
-def solution_from(name: str, state: State) -> Solution:
-    """Return the solution that a characterized state's checkpoint holds."""
-    return Solution(name, state.wavefunction, read_evidence(state.notes["evidence"]))
-
-
-def lower_states(runner: Runner, root: int) -> tuple[Wavefunction, ...]:
-    """Return the best states that the planned runs found for the roots below this one."""
-    collector = Collector(runner)
-    collector.add_runs_below(root)
-    chosen = collector.chosen(root - 1).values()
-    return tuple(choice.solution.wavefunction for choice in chosen if choice.root > 0)
+def _credited(solution: Solution, made: Made) -> Solution:
+    if (finder := (made.run.optimizer.label, made.start)) not in solution.found_by:
+        solution.found_by.append(finder)
+    solution.sought.add(made.run.goal)
+    return solution

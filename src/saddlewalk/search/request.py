@@ -10,6 +10,7 @@ from pydantic import BaseModel, ConfigDict
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.inputs.settings import Census, Convergence
 from saddlewalk.naming import slug
+from saddlewalk.states import Goal
 
 if TYPE_CHECKING:
     from saddlewalk.spaces.definition import Space
@@ -43,6 +44,10 @@ class Target(Plain):
     optimizers: tuple[OptimizerChoice, ...]
     rescue: bool  # whether to search further if these optimizers find nothing that fits
 
+    @property
+    def goal(self) -> Goal:
+        return Goal(self.root)
+
 
 class Configuration(Plain):
     """A configuration, as a space that holds nothing else, and the orbitals that it is made of."""
@@ -55,12 +60,10 @@ class Named(Plain):
     """A state that is asked for by what it is: a configuration, or the likeness of a checkpoint.
 
     Attributes:
-        root: A negative number that stands for the name wherever states go by their roots.
         key: A digest of what it should be like.
         excited: False for the SCF configuration itself.
     """
 
-    root: int
     name: str
     key: str
     optimizers: tuple[OptimizerChoice, ...]
@@ -69,6 +72,10 @@ class Named(Plain):
     excited: bool = True
     core_hole: bool = False
     requested: bool = True
+
+    @property
+    def goal(self) -> Goal:
+        return Goal(name=self.name)
 
 
 class Sector(Plain):
@@ -106,9 +113,15 @@ class Sector(Plain):
     def requests(self) -> tuple[Target | Named, ...]:
         return *self.targets, *self.named
 
-    def request(self, root: int) -> Target | Named:
-        """Return the target or the named state that a root number stands for."""
-        return next(request for request in self.requests if request.root == root)
+    def request(self, goal: Goal) -> Target | Named:
+        return next(request for request in self.requests if request.goal == goal)
+
+    def columns(self) -> dict[str, Any]:
+        """Return the cells that name it in a table."""
+        return {"multiplicity": self.multiplicity, "irrep": self.irrep}
+
+    def has_core_hole(self, goal: Goal) -> bool:
+        return any(named.core_hole for named in self.named if named.goal == goal)
 
     @property
     def name(self) -> str:
@@ -125,7 +138,8 @@ class Settings:
         from_file: Whether there is a ``FILE_START``. It then takes the SCF's place as the first.
         picked_orbitals: Whether the user picked the active orbitals, and not just their number.
         ground: The symmetry of the ground state, if named states need it.
-        polished: Whether walks go on past the threshold, to tell zero modes from soft ones.
+        hasty: Whether to make only one run, for the highest root and from the first orbitals,
+            without a survey. It stops at the threshold, where soft modes may pass for zero modes.
     """
 
     starts: tuple[str, ...]
@@ -135,4 +149,4 @@ class Settings:
     convergence: Convergence = field(default_factory=lambda: Convergence.model_validate({}))
     census: Census | None = None
     ground: Sector | None = None
-    polished: bool = True
+    hasty: bool = False

@@ -8,9 +8,9 @@ import numpy as np
 
 from saddlewalk.analysis.axial import axial_labels
 from saddlewalk.analysis.choice import Choice, Chosen, natural_choice
-from saddlewalk.analysis.doubts import Identity
+from saddlewalk.analysis.doubts import Identity, recorded, remark
 from saddlewalk.analysis.solutions import Pool, energy_order
-from saddlewalk.analysis.verdict import Verdict
+from saddlewalk.fingerprint import JUDGEMENT, code_version
 from saddlewalk.naming import digest, slug
 from saddlewalk.search.checks import checked
 from saddlewalk.search.pooling import Collector
@@ -27,9 +27,9 @@ _SPECTRUM_LENGTH = 6  # values listed above the negative ones
 
 def run_rows(collector: Collector) -> Rows:
     """Yield each run, its trace, and what its optimizer tabulated."""
-    for run, notes, reached in collector.outcomes:
-        start = notes["run"]["start"] if notes else run.start
-        who = {"root": run.root, "optimizer": run.optimizer.label, "start": start}
+    for made in collector.made:
+        run, notes, reached = made
+        who = run.goal.columns() | {"optimizer": run.optimizer.label, "start": made.start}
         checkpoint = collector.store.path(collector.runner.run_file(run)) if notes else ""
         ending = {"solution": reached.name if reached else "", "checkpoint": checkpoint}
         for table, row in _run_rows(notes):
@@ -63,66 +63,52 @@ def _run_rows(notes: Tree | None) -> list[tuple[str, Row]]:
 
 def choice_rows(runner: Runner, pool: Pool, chosen: Chosen) -> Rows:
     """Yield the chosen states with their doubts and spectra, and all solutions with overlaps."""
-    site, tolerance = runner.site, runner.convergence.gradient_norm
-    chosen = {root: checked(choice, runner) for root, choice in chosen.items()}
-    judged = [natural_choice(solution, pool, chosen, tolerance) for solution in pool.solutions]
-    judged = [choice for choice in judged if choice.judgement.verdict != Verdict.UNCONVERGED]
+    chosen = checked(chosen, pool, runner)
+    judged = [natural_choice(s, pool, chosen) for s in filter(pool.is_stationary, pool.solutions)]
     judged.sort(key=lambda choice: energy_order(choice.solution.energy))
-    labels = _labels(site, pool)
+    others = [choice for choice in judged if chosen.get(choice.goal) is not choice]
+    labels = _labels(runner.site, pool)
     for choice in judged:
-        flag = {"chosen": choice in chosen.values()}
-        hits = {"hits": choice.solution.hits} if runner.settings.census else {}
-        yield (
-            "solutions",
-            _row(runner, choice, flag["chosen"]) | flag | hits | labels[choice.solution.name],
-        )
-    for choice in [*chosen.values(), *(c for c in judged if c not in chosen.values())]:
-        yield "_judged", _summary(choice, choice in chosen.values())
+        row = _row(runner, pool, choice, choice not in others) | labels[choice.solution.name]
+        row |= {"hits": choice.solution.hits} if runner.settings.census else {}
+        yield "solutions", row | {"chosen": choice not in others}
+    for choice in [*chosen.values(), *others]:
+        yield "_judged", _summary(choice, choice not in others)
     for a, b in itertools.combinations(judged, 2):
-        yield "overlaps", {
+        yield "overlaps", a.goal.columns("_a") | b.goal.columns("_b") | {
             "solution_a": a.solution.name, "solution_b": b.solution.name,
-            "root_a": a.root, "root_b": b.root,
             "energy_a_hartree": a.solution.energy, "energy_b_hartree": b.solution.energy,
-            "chosen": a in chosen.values() and b in chosen.values(),
+            "chosen": a not in others and b not in others,
             "overlap": pool.overlap(a.solution, b.solution),
         }  # fmt: skip
-    for root, choice in chosen.items():
-        if runner.sector.request(root).requested:
+    listed = 0  # each skipped state comes once, with the first root above it
+    for goal, choice in (
+        item for item in chosen.items() if runner.sector.request(item[0]).requested
+    ):
+        doubts = " ".join(dict.fromkeys(str(found.doubt) for found in choice.doubts))
+        row = _row(runner, pool, choice, True) | labels[choice.solution.name]
+        row |= {"identity": str(choice.identity), "doubts": doubts}
+        yield "states", row | {"states_skipped": len(choice.skipped)}
+        for found in choice.doubts:
             yield (
-                "states",
-                _row(runner, choice, True) | _identity(choice) | labels[choice.solution.name],
+                "doubts",
+                goal.columns() | {"kind": str(found.doubt), "_description": recorded([found])},
             )
-            for doubt in choice.doubts:
-                yield "doubts", {"root": root, "kind": str(doubt.kind), "description": doubt.detail}
-            yield from (("spectra", row) for row in _spectrum_rows(choice))
-    requested = {r: c for r, c in chosen.items() if runner.sector.request(r).requested}
-    yield from _skipped_rows(requested)
-
-
-def _identity(choice: Choice) -> Row:
-    doubts = " ".join(dict.fromkeys(doubt.kind for doubt in choice.doubts))
-    return {
-        "identity": str(choice.identity),
-        "doubts": doubts,
-        "states_skipped": len(choice.skipped),
-    }
-
-
-def _skipped_rows(chosen: Chosen) -> Rows:
-    """List each skipped state once, with the first root above it."""
-    listed = 0
-    for root, choice in chosen.items():
+        yield from (("spectra", row) for row in _spectrum_rows(choice))
         for state in choice.skipped[listed:]:
-            row = {"root": root, "energy_hartree": state.energy}
-            yield "skipped", row | {"character": state.character, "needs": state.needs}
+            row = goal.columns() | {"energy_hartree": state.energy, "needs": state.needs}
+            yield (
+                "skipped",
+                row | {"_character": recorded([remark("skipped", character=state.character)])},
+            )
         listed = max(listed, len(choice.skipped))
 
 
 def _summary(choice: Choice, chosen: bool) -> Row:
     """Return the fields of a ``Judged``, for the properties stage."""
     solution = choice.solution
-    return {
-        "root": choice.root, "solution": solution.name, "energy": solution.energy,
+    return choice.goal.columns() | {
+        "solution": solution.name, "energy": solution.energy,
         "verdict": str(choice.judgement.verdict), "chosen": chosen,
         "found": chosen and choice.identity != Identity.MISSING,
         "degeneracy": min(solution.evidence.degeneracy, solution.evidence.zero_modes + 1),
@@ -133,33 +119,39 @@ def _summary(choice: Choice, chosen: bool) -> Row:
 
 def _labels(site: Site, pool: Pool) -> dict[str, Row]:
     """Return the `label` column by solution; only a linear molecule in a subgroup has one."""
-    labels = axial_labels(site.system, pool.basis_overlap)
+    labels = axial_labels(site.system, site.basis_overlap)
     return {
         s.name: {"label": labels.label(s.wavefunction)} if labels else {} for s in pool.solutions
     }
 
 
-def _row(runner: Runner, choice: Choice, chosen: bool) -> Row:
+def _row(runner: Runner, pool: Pool, choice: Choice, chosen: bool) -> Row:
     """Describe a judged solution, and keep it with its verdict as a checkpoint."""
-    site, solution, evidence = runner.site, choice.solution, choice.solution.evidence
+    site, (solution, goal, judgement, _) = runner.site, choice
     found_by = "; ".join(f"{optimizer}/{start}" for optimizer, start in solution.found_by)
-    verdict = {"root": choice.root, **choice.judgement._asdict(), "found_by": found_by}
+    verdict = {"root": goal.root, "found_by": found_by} | (
+        {"state": goal.name} if goal.name else {}
+    )
     verdict |= {"identity": str(choice.identity)} if chosen else {}
-    sector = solution.name.split("-solution-")[0]
-    if choice.root < 0:
-        verdict["state"] = next(n.name for n in runner.sector.named if n.root == choice.root)
-    label = slug(verdict["state"])[:30] if choice.root < 0 else f"root{choice.root}"
-    name = f"{sector}-{label}-{digest(solution.name, verdict)}.h5"
-    notes = {"evidence": vars(evidence), "verdict": verdict, "scan": site.values}
+    # The remarks' numbers follow from the pool, and their last digits are not to name a file.
+    grounds = [found.code for found in judgement.remarks], [s.name for s in pool.solutions]
+    key = digest(solution.name, verdict, grounds, code_version(JUDGEMENT))
+    name = f"{runner.sector.name}-{slug(goal.name)[:30] or f'root{goal.root}'}-{key}.h5"
+    evidence = solution.evidence
+    notes = {
+        "evidence": vars(evidence),
+        "verdict": verdict | judgement.notes(),
+        "scan": site.values,
+    }
     site.store.state(
         name, lambda: State(solution.energy, site.system, solution.wavefunction, notes)
     )
-    row = {"root": choice.root, "energy_hartree": solution.energy, **choice.judgement._asdict()}
+    row = goal.columns() | {"energy_hartree": solution.energy, "verdict": str(judgement.verdict)}
     # Where the lower states were too many to count, only the gradient is known.
-    known = EVIDENCE if evidence.settled or choice.root > 0 else EVIDENCE[:1]
+    known = EVIDENCE if evidence.settled or goal.root else EVIDENCE[:1]
     row |= {column.name: getattr(evidence, column.name) for column in known}
     row |= {"optimizer": solution.found_by[0][0], "checkpoint": site.store.path(name)}
-    row |= {"solution": solution.name, "found_by": found_by}
+    row |= {"solution": solution.name, "found_by": found_by, "_reason": recorded(judgement.remarks)}
     return row if solution.branch is None else row | {"branch": solution.branch}
 
 
@@ -173,7 +165,7 @@ def _spectrum_rows(choice: Choice) -> list[Row]:
         ],
         "instability": evidence.unstable_frequencies,
     }
-    which = {"root": choice.root, "solution": choice.solution.name}
+    which = choice.goal.columns() | {"solution": choice.solution.name}
     return [
         which
         | {"kind": kind, "number": k, "value_hartree": np.real(v), "imaginary_hartree": np.imag(v)}

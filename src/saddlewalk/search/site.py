@@ -17,6 +17,7 @@ from saddlewalk.hamiltonian.operator import (
 )
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
 from saddlewalk.search.request import Guide, Sector
+from saddlewalk.spaces.definition import Space
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.storage.records import space_from_plain, system_tree
 from saddlewalk.storage.state import State
@@ -69,7 +70,7 @@ class Site:
         self.given_orbitals: SpeciesOrbitals | None = None
         self.given_state: State | None = None
         self._shares_integrals, self._recall = shares_integrals, recall
-        self._surfaces: dict[str, McscfSurface] = {}
+        self._surfaces: dict[Space, McscfSurface] = {}
 
     @classmethod
     def in_memory(cls, hamiltonian: Hamiltonian) -> Site:
@@ -112,7 +113,6 @@ class Site:
         return MeanField(**self.store.tree(f"scf-{multiplicity}.h5", "scf", compute)["scf"])
 
     def surface(self, sector: Sector) -> McscfSurface:
-        if sector.name not in self._surfaces:
-            space = space_from_plain(sector.space)
-            self._surfaces[sector.name] = McscfSurface(self.hamiltonian, space)
-        return self._surfaces[sector.name]
+        if (space := space_from_plain(sector.space)) not in self._surfaces:
+            self._surfaces[space] = McscfSurface(self.hamiltonian, space)
+        return self._surfaces[space]

@@ -14,6 +14,7 @@ from dataclasses import replace
 
 import numpy as np
 
+from saddlewalk.analysis import start_thresholds as limits
 from saddlewalk.analysis.known_states import Place, Surveyed
 from saddlewalk.analysis.levels import adapted_roots, splits_a_shell
 from saddlewalk.arrays import Array
@@ -33,24 +34,6 @@ from saddlewalk.surfaces.nearest import (
 )
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
-_ROOTS_PER_TARGET, _SPARE_ROOTS = 2, 4  # CI roots looked at, in a space too large for all of them
-_MOST_ROOTS = 40
-_FURTHER_AVERAGED, _AVERAGED_REACH = 2, 0.2  # roots, within this many hartree of the last target
-# In hartree, above the highest target. A state that the window's CI, or else the estimate, puts
-# higher than this is taken to be no concern of the search.
-_WINDOW_REACH, _ESTIMATE_REACH = 0.12, 0.06
-_MOST_RELAXATION = 0.3  # hartree; no valence state gains more in orbitals of its own
-_FLAT, _NO_GAIN = 1e-6, 1e-8  # hartree; a curvature and a gain that rounding could give
-_LONGEST_STEP, _LONGEST_EXTRAPOLATION = 0.7, 1.5  # radians, and steps; a parabola holds no further
-# Weights outside the space. From the first on, a root of the window is worth a start of its own;
-# from the second on, it is a further state even if the space cannot hold it.
-_PARTLY_OUTSIDE, _OUTSIDE = 0.1, 0.5
-_NOTHING_NEW = 0.9  # weight of the space's own roots in such a start
-_HELD = 0.6  # weight of such a root that the space must hold, once its orbitals have turned
-_ONE_ROOT = 0.7  # weight of a CI root in a projected vector, for that root to replace it
-_AS_GOOD = 0.01  # hartree; estimates that differ by less do not tell which start is better
-_NEEDED = 0.25  # electrons that an orbital gains or loses in a state that needs it
-
 
 def survey(
     averaged: Frame, lowest: Wavefunction, roots: int, picked: Array | None
@@ -66,7 +49,7 @@ def survey(
     frame = averaged.surface.frame(canonical.orbitals)
     inside = sorted(_inside(frame, roots), key=_by_energy)
     ceiling = inside[roots - 1].energy
-    inside = [state for state in inside if state.energy < ceiling + _ESTIMATE_REACH]
+    inside = [state for state in inside if state.energy < ceiling + limits.ESTIMATE_REACH]
     outside = _outside(frame.surface, canonical, inside, ceiling, roots, picked is None)
     states = _merged(inside, outside, frame.surface.hamiltonian.overlap)
     levels = Counter(state.level for state in states)
@@ -85,13 +68,13 @@ def _alone(state: Surveyed, surface: McscfSurface, lowest: Wavefunction, roots: 
     own, basis = state.wavefunction, surface.hamiltonian.overlap
     if state.place == Place.BEYOND or not own.space.complete:
         return state
-    if overlap(own, lowest, basis) ** 2 > _HELD:
+    if overlap(own, lowest, basis) ** 2 > limits.HELD:
         return state
     orbitals, ci = in_natural_orbitals(surface, own, with_roles(essential_density(own), lowest))
-    if ci @ ci < _ONE_ROOT:
+    if ci @ ci < limits.ONE_ROOT:
         return state
     point = _correlated(McscfPoint(Frame(surface, orbitals), ci), roots)
-    if (energy := relaxed_energy(point)) > state.energy + _AS_GOOD:
+    if (energy := relaxed_energy(point)) > state.energy + limits.AS_GOOD:
         return state
     return replace(state, alone=point.wavefunction, energy=min(energy, state.energy))
 
@@ -102,8 +85,8 @@ def _merged(inside: list[Surveyed], outside: Iterable[Surveyed], basis: Array) -
     for state in outside:
         weights = [overlap(own.wavefunction, state.wavefunction, basis) ** 2 for own in inside]
         twin = int(np.argmax(weights))
-        if weights[twin] < _HELD:
-            states += [state] if sum(weights) < _NOTHING_NEW else []
+        if weights[twin] < limits.HELD:
+            states += [state] if sum(weights) < limits.NOTHING_NEW else []
         elif state.place == Place.OUTSIDE and levels.count(levels[twin]) == 1:
             better = replace(inside[twin], wavefunction=state.wavefunction, energy=state.energy)
             states[twin] = min(states[twin], better, key=_by_energy)
@@ -115,9 +98,9 @@ def roots_to_average(averaged: Frame, roots: int) -> int:
 
     A mean of the targets alone has several minima, each with orbitals for another last state.
     """
-    count = min(roots + _FURTHER_AVERAGED, averaged.surface.basis.size)
+    count = min(roots + limits.FURTHER_AVERAGED, averaged.surface.basis.size)
     energies = averaged.ci_roots(count, START_TOLERANCE).values
-    return int((energies < energies[roots - 1] + _AVERAGED_REACH).sum())
+    return int((energies < energies[roots - 1] + limits.AVERAGED_REACH).sum())
 
 
 def _by_energy(state: Surveyed) -> float:
@@ -156,16 +139,18 @@ def _canonical(frame: Frame, roots: int, picked: Array | None) -> CanonicalOrbit
 def _ci_roots(frame: Frame, roots: int) -> tuple[Array, Array]:
     surface = frame.surface
     small = surface.basis.size <= surface.dense_limit
-    wanted = max(_MOST_ROOTS if small else 0, _ROOTS_PER_TARGET * roots + _SPARE_ROOTS)
+    wanted = max(
+        limits.MOST_ROOTS if small else 0, limits.ROOTS_PER_TARGET * roots + limits.SPARE_ROOTS
+    )
     return frame.ci_roots(min(wanted, surface.basis.size), START_TOLERANCE)[:2]
 
 
 def _inside(frame: Frame, roots: int) -> Iterator[Surveyed]:
     """Yield the lowest CI roots, and any others that relaxation may bring down to them."""
     energies, vectors = _ci_roots(frame, roots)
-    near = np.flatnonzero(energies < energies[roots - 1] + _MOST_RELAXATION)
+    near = np.flatnonzero(energies < energies[roots - 1] + limits.MOST_RELAXATION)
     hopes = np.array([energies[k] - _relaxation(McscfPoint(frame, vectors[k]))[1] for k in near])
-    wanted = near[hopes < hopes[:roots].max() + _ESTIMATE_REACH]
+    wanted = near[hopes < hopes[:roots].max() + limits.ESTIMATE_REACH]
     found = [Wavefunction(frame.surface.space, frame.orbitals, ci) for ci in vectors[wanted]]
     hamiltonian = frame.surface.hamiltonian
     found, _, levels = adapted_roots(hamiltonian, found, energies[wanted], splits_a_shell(frame))
@@ -183,7 +168,7 @@ def _relaxation(point: McscfPoint) -> tuple[Array, float]:
     a lower state, and is left alone.
     """
     curvatures = point.orbital_diagonal()
-    slopes = point.gradient[: len(curvatures)] * (curvatures > _FLAT)
+    slopes = point.gradient[: len(curvatures)] * (curvatures > limits.FLAT)
     gains = np.hypot(curvatures / 4, slopes / 2) - abs(curvatures) / 4
     return -np.arctan2(2 * slopes, abs(curvatures)) / 2, float(gains.sum())
 
@@ -191,12 +176,12 @@ def _relaxation(point: McscfPoint) -> tuple[Array, float]:
 def relaxed_energy(point: McscfPoint) -> float:
     """Estimate the energy once the orbitals have relaxed, by a parabola along one step."""
     angles, gain = _relaxation(point)
-    if gain < _NO_GAIN:
+    if gain < limits.NO_GAIN:
         return point.energy
-    angles *= min(1.0, _LONGEST_STEP / np.linalg.norm(angles))
+    angles *= min(1.0, limits.LONGEST_STEP / np.linalg.norm(angles))
     slope = point.gradient[: len(angles)] @ angles
     bend = McscfPoint(point.frame.rotated(angles), point.ci).energy - point.energy - slope
-    length = -slope / max(2 * bend, -slope / _LONGEST_EXTRAPOLATION)
+    length = -slope / max(2 * bend, -slope / limits.LONGEST_EXTRAPOLATION)
     return float(point.energy + length * slope + length**2 * bend)
 
 
@@ -215,10 +200,10 @@ def _outside(
     gaps, found = window.roots()
     # The window's energies are tied to the estimates at the lowest state that both know.
     outside = np.array([window.weight_outside(root) for root in found])
-    energies = inside[0].energy + gaps - gaps[np.argmax(outside < _OUTSIDE)]
-    wanted = np.flatnonzero((outside > _PARTLY_OUTSIDE) & (energies < ceiling + _WINDOW_REACH))[
-        :_MOST_ROOTS
-    ]
+    energies = inside[0].energy + gaps - gaps[np.argmax(outside < limits.OUTSIDE)]
+    wanted = np.flatnonzero(
+        (outside > limits.PARTLY_OUTSIDE) & (energies < ceiling + limits.WINDOW_REACH)
+    )[: limits.MOST_ROOTS]
     if not len(wanted):
         return
     found, energies, levels = adapted_roots(
@@ -229,13 +214,13 @@ def _outside(
         density = with_roles(density_matrix(root, window.active_density(root)), former)
         orbitals, ci = in_natural_orbitals(surface, root, density)
         words = _excitation(root, former), _needs(window.changes(root), canonical, surface)
-        is_further = window.weight_outside(root) > _OUTSIDE
-        if ci @ ci < _HELD or (is_further and not may_turn):
+        is_further = window.weight_outside(root) > limits.OUTSIDE
+        if ci @ ci < limits.HELD or (is_further and not may_turn):
             if is_further:
                 yield Surveyed(root, float(energy), Place.BEYOND, int(level), *words)
-        elif (turned := turned + 1) <= _ROOTS_PER_TARGET * roots + _SPARE_ROOTS:
+        elif (turned := turned + 1) <= limits.ROOTS_PER_TARGET * roots + limits.SPARE_ROOTS:
             point = _correlated(McscfPoint(Frame(surface, orbitals), ci), roots)
-            if (estimate := relaxed_energy(point)) < ceiling + _ESTIMATE_REACH:
+            if (estimate := relaxed_energy(point)) < ceiling + limits.ESTIMATE_REACH:
                 yield Surveyed(point.wavefunction, estimate, Place.OUTSIDE, int(level), *words)
 
 
@@ -244,7 +229,7 @@ def _correlated(point: McscfPoint, roots: int) -> McscfPoint:
     energies, vectors = _ci_roots(point.frame, roots)
     overlaps = vectors @ point.ci
     nearest = abs(energies - energies[np.argmax(overlaps**2)]) < 0.01
-    if overlaps[nearest] @ overlaps[nearest] < _ONE_ROOT:
+    if overlaps[nearest] @ overlaps[nearest] < limits.ONE_ROOT:
         return point
     return McscfPoint(point.frame, overlaps[nearest] @ vectors[nearest])
 
@@ -268,7 +253,7 @@ def _excitation(root: Wavefunction, lowest: Wavefunction) -> str:
 def _needs(changes: dict[Shell, float], canonical: CanonicalOrbitals, surface: McscfSurface) -> str:
     """Name the orbitals outside the space that a state needs, with what they are made of."""
     largest = max(map(abs, changes.values()))
-    shells = [s for s, change in changes.items() if abs(change) >= min(_NEEDED, largest)]
+    shells = [s for s, change in changes.items() if abs(change) >= min(limits.NEEDED, largest)]
     columns = np.transpose([canonical.orbitals[s.species.name][0, :, s.number - 1] for s in shells])
     made_of = compositions(surface.hamiltonian.mol, surface.hamiltonian.overlap, columns)
     return " and ".join(f"{s.label} ({text})" for s, text in zip(shells, made_of, strict=True))

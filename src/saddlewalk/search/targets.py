@@ -10,6 +10,8 @@ KEEP_NEAREST = OptimizerChoice(
     name=KEEP.name, label="keep-nearest", options={"weak_orbitals": "nearest"}
 )
 NEWTON = OptimizerChoice.plain("newton")
+TRUST_REGION = OptimizerChoice.plain("trust-region")
+BY_INDEX = (OptimizerChoice.plain("mode-control"), TRUST_REGION)
 FOR_NAMED_STATES = (KEEP, KEEP_NEAREST)
 
 

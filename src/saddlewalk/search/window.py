@@ -13,6 +13,7 @@ from functools import cached_property
 import numpy as np
 from scipy.special import comb
 
+from saddlewalk.analysis import start_thresholds as limits
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.mean_field import pyscf_solver
 from saddlewalk.hamiltonian.operator import Hamiltonian
@@ -24,15 +25,6 @@ from saddlewalk.spaces.rotations import OrbitalLayout
 from saddlewalk.spaces.slater_condon import DeterminantList
 from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.wavefunction import Wavefunction
-
-_VIRTUAL_ORBITALS = 12  # enough for one shell each of s, p and d Rydberg orbitals, and a few more
-_CORE_ORBITALS = 6
-_CORE_DEPTH = 0.8  # hartree below the highest occupied orbital; deeper holes are no low states
-_ONE_SHELL = 1e-3  # hartree; the window is not cut between orbitals that are this close
-_MOST_DETERMINANTS = 1500  # diagonalized in a fraction of a second
-_LEADING_WEIGHT = 0.005  # of a configuration in one of the space's own roots
-_MOVES = 2  # electrons moved away from those configurations
-_BEAM = 150  # configurations, of any irrep, from which the next electron is moved
 
 
 @dataclass(frozen=True, eq=False)
@@ -116,7 +108,7 @@ class Window:
         fitting = (irreps == space.symmetry.irreps[0]) & (is_open.sum(1) >= space.multiplicity - 1)
         rows, opens = nearby[fitting], is_open[fitting].sum(axis=1)
         determinants = np.cumsum(comb(opens, (opens + space.multiplicity - 1) // 2))
-        rows = rows[: max(1, np.searchsorted(determinants, _MOST_DETERMINANTS))]
+        rows = rows[: max(1, np.searchsorted(determinants, limits.MOST_DETERMINANTS))]
         first = np.cumsum([0] + [shell.size for shell in space.active_shells])[:-1]
         shells = np.unique(np.add.reduceat(rows, first, axis=1), axis=0)
         return replace(space, configurations=tuple(map(tuple, shells.tolist())))
@@ -127,9 +119,9 @@ class Window:
         weights = np.max(
             [np.bincount(basis.configuration_of, r.ci**2) for r in self._roots], axis=0
         )
-        heaviest = np.argsort(-weights.round(8), kind="stable")[:_BEAM]
+        heaviest = np.argsort(-weights.round(8), kind="stable")[: limits.BEAM]
         full, rows = {shell: 2 * shell.size for shell in own.core_shells}, []
-        for k in heaviest[weights[heaviest] >= min(_LEADING_WEIGHT, weights.max())]:
+        for k in heaviest[weights[heaviest] >= min(limits.LEADING_WEIGHT, weights.max())]:
             filled = full | dict(zip(own.active_shells, basis.configurations[k], strict=True))
             rows += fillings([s.size for s in shells], [int(filled.get(s, 0)) for s in shells])
         return np.array(rows, dtype=np.int8)
@@ -187,10 +179,10 @@ def _widened(space: Space, canonical: CanonicalOrbitals, shell_counts: dict[str,
     virtual = OrbitalLayout(space, shell_counts).shells[
         len(space.core_shells + space.active_shells) :
     ]
-    floor = canonical.highest_occupied - _CORE_DEPTH
+    floor = canonical.highest_occupied - limits.CORE_DEPTH
     shallow = [shell for shell in space.core_shells if canonical.energy(shell) > floor]
-    holes = _first(shallow, [-canonical.energy(s) for s in shallow], _CORE_ORBITALS)
-    particles = _first(virtual, [canonical.energy(s) for s in virtual], _VIRTUAL_ORBITALS)
+    holes = _first(shallow, [-canonical.energy(s) for s in shallow], limits.CORE_ORBITALS)
+    particles = _first(virtual, [canonical.energy(s) for s in virtual], limits.VIRTUAL_ORBITALS)
     if space.n_active + sum(shell.size for shell in holes + particles) > MOST_ACTIVE_ORBITALS // 2:
         holes, particles = [], []  # (tu|vw) of so many orbitals would outgrow the calculation
     core, active = dict(space.core), dict(space.active)
@@ -209,7 +201,7 @@ def _first(shells: list[Shell], keys: list[float], orbitals: int) -> list[Shell]
     """Return the shells of lowest key, up to a number of orbitals, and any degenerate with them."""
     order = np.argsort(keys, kind="stable")
     within = order[np.cumsum([shells[k].size for k in order]) <= orbitals]
-    edge = keys[within[-1]] + _ONE_SHELL if len(within) else -np.inf
+    edge = keys[within[-1]] + limits.ONE_SHELL if len(within) else -np.inf
     return [shell for shell, key in zip(shells, keys, strict=True) if key < edge]
 
 
@@ -226,8 +218,8 @@ def _low_configurations(leading: IntArray, one: Array, two: Array) -> IntArray:
 
     unit = np.eye(len(one), dtype=np.int8)
     moves, found = (unit[:, None] - unit).reshape(-1, len(one)), by_energy(leading)
-    for _ in range(_MOVES):
-        moved = (found[:_BEAM, None] + moves).reshape(-1, len(one))
+    for _ in range(limits.MOVES):
+        moved = (found[: limits.BEAM, None] + moves).reshape(-1, len(one))
         found = by_energy(
             _distinct(np.vstack([found, moved[((moved >= 0) & (moved <= 2)).all(1)]]))
         )

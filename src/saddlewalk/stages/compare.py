@@ -21,7 +21,6 @@ def follow(work: Work) -> None:
 def compare(work: Work) -> None:
     """Choose the states along the whole scan, and record them with all their rivals."""
     pools = read_pools(work, "_followed", "_solutions")
-    tolerance = work.plan.campaign.convergence.gradient_norm
-    choices = select(pools, len(work.sector.targets), tolerance, work.grid.neighbours)
+    choices = select(pools, work.grid.neighbours)
     for position, (pool, chosen) in enumerate(zip(pools, choices, strict=True)):
         work.record(position, choice_rows(work.runner(position), pool, chosen))

@@ -8,13 +8,14 @@ from functools import partial
 from saddlewalk.geometry.crossings import crossing_rows
 from saddlewalk.geometry.forces import gradient_rows
 from saddlewalk.geometry.harmonic import displace_share, tracker_at, vibration_rows
-from saddlewalk.geometry.journeys import state_stem
+from saddlewalk.geometry.journeys import file_stem
 from saddlewalk.geometry.minima import minimum_rows
 from saddlewalk.geometry.tracking import Tracker
 from saddlewalk.jobs.found_states import FoundStates
 from saddlewalk.jobs.work import Work
 from saddlewalk.properties.chosen import rows_or_failure
 from saddlewalk.search.site import Site
+from saddlewalk.states import StateId
 from saddlewalk.tables import Row, Rows
 
 
@@ -29,8 +30,9 @@ def relax(work: Work) -> None:
     """Take one state to its nearest minimum, at each point of a pack."""
     held, nevpt2 = work.plan.geometries.held, "nevpt2" in work.plan.campaign.references
     for found in FoundStates.of(work):
-        if state := found.states.get((work.job.sector, work.job.root)):
-            rows = partial(minimum_rows, state, found.doubts(state), found.ground, held, nevpt2)
+        if state := found.states.get(StateId(work.job.sector or 0, work.goal)):
+            doubted, stem = found.doubts(state), _stem(work, found.site)
+            rows = partial(minimum_rows, state, doubted, found.ground, held, nevpt2, stem)
             _record(work, found.position, found.site, rows, state.target)
 
 
@@ -43,20 +45,25 @@ def displace(work: Work) -> None:
 
 def vibrations(work: Work) -> None:
     """Record a relaxed state's modes, computing any displaced geometry that is not there."""
-    assert work.job.root is not None
     for position, site, tracker in _relaxed(work):
-        rows = partial(vibration_rows, tracker, state_stem(site, work.sector, work.job.root))
-        _record(work, position, site, rows, {"root": work.job.root})
+        rows = partial(vibration_rows, tracker, _stem(work, site))
+        _record(work, position, site, rows, work.goal.columns())
 
 
 def crossing(work: Work) -> None:
-    """Find the lowest crossing of one pair of states; the job's ``root`` numbers the pair."""
-    number, request = work.job.root or 0, work.plan.geometries
+    """Find the lowest crossing of one pair of states."""
+    number, request = work.job.pair or 0, work.plan.geometries
     for found in FoundStates.of(work):
-        pair = [found.states[key] for key in request.crossings[number - 1] if key in found.states]
+        pair = [found.states[key] for key in request.crossings[number] if key in found.states]
         if len(pair) == 2:
-            rows = partial(crossing_rows, number, pair, [*map(found.doubts, pair)], request.held)
+            rows = partial(
+                crossing_rows, number + 1, pair, [*map(found.doubts, pair)], request.held
+            )
             _record(work, found.position, found.site, rows, pair[0].target)
+
+
+def _stem(work: Work, site: Site) -> str:
+    return file_stem(site, work.sector.name, work.goal.label(work.plan.names))
 
 
 def _relaxed(work: Work) -> Iterator[tuple[int, Site, Tracker]]:

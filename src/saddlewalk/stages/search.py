@@ -7,8 +7,8 @@ import logging
 from saddlewalk.jobs.solution_rows import pool_rows
 from saddlewalk.jobs.work import Work
 from saddlewalk.search.census import take_census
+from saddlewalk.search.loop import make_planned_runs, prepare_starts, search
 from saddlewalk.search.rows import run_rows
-from saddlewalk.search.single_point import gather, optimize_root, prepare_starts
 
 log = logging.getLogger(__name__)
 
@@ -32,30 +32,25 @@ def ground_state(work: Work) -> None:
 
 
 def optimize(work: Work) -> None:
-    """Run one optimizer for one root, from every start."""
-    assert work.job.root is not None
+    """Run one optimizer for one state, from its planned starts."""
     assert work.job.optimizer is not None
     for position in work.positions:
-        optimize_root(work.runner(position), work.job.root, work.job.optimizer)
+        make_planned_runs(work.runner(position), work.goal, work.job.optimizer)
 
 
 def census(work: Work) -> None:
-    """Compute this job's share of the census; its ``root`` numbers the share."""
-    job, settings = work.job, work.plan.campaign.census
+    """Compute this job's share of the census."""
+    settings, share = work.plan.campaign.census, work.job.share
     assert settings is not None
-    assert job.root is not None
-    shares = sum(
-        (other.stage, other.points, other.sector) == (job.stage, job.points, job.sector)
-        for other in work.plan.jobs
-    )
+    assert share is not None
     for position in work.positions:
-        take_census(work.runner(position), settings, job.root, shares)
+        take_census(work.runner(position), settings, *share)
 
 
 def characterize(work: Work) -> None:
-    """Merge the runs into distinct solutions, and characterize each."""
+    """Merge the runs into characterized solutions, and search on where there is doubt."""
     for position in work.positions:
-        collector = gather(work.runner(position))
+        collector, _ = search(work.runner(position))
         work.record(position, collector.rows)
         work.record(position, pool_rows("_solutions", collector.pool))
         work.record(position, run_rows(collector))

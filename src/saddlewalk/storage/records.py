@@ -13,8 +13,7 @@ from typing import Any
 import numpy as np
 
 from saddlewalk.analysis.evidence import Evidence
-from saddlewalk.analysis.known_states import Place, Surveyed
-from saddlewalk.analysis.named import Wanted
+from saddlewalk.analysis.known_states import Place, Surveyed, Wanted
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System

@@ -9,8 +9,8 @@ from __future__ import annotations
 import logging
 import os
 from abc import ABC, abstractmethod
-from collections.abc import Callable
-from contextlib import suppress
+from collections.abc import Callable, Iterator
+from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
 from pathlib import Path
 from typing import Any
@@ -49,12 +49,13 @@ class Store(ABC):
         self.ledger = ledger or Ledger()
         self._run = os.environ.get(RUN_VARIABLE, "unnamed")
         self._provisional: set[str] = set()
+        self._computes = True
 
     def tree(self, name: str, kind: str, compute: Callable[[], Tree]) -> Tree:
         """Return plain values, computing them if need be."""
         if (tree := self._find(name, kind)) is None:
             before = self.ledger.failures
-            tree = compute()
+            tree = self._computed(name, compute)
             tree = self._write(name, kind, tree | self._mark(name, before))
         return dict(tree)
 
@@ -63,7 +64,7 @@ class Store(ABC):
         if state := self.find_state(name):
             return state
         before = self.ledger.failures
-        state = compute()
+        state = self._computed(name, compute)
         return self.keep(name, replace(state, notes=state.notes | self._mark(name, before)))
 
     def find_state(self, name: str) -> State | None:
@@ -74,15 +75,24 @@ class Store(ABC):
         """Return a state that an earlier stage has kept."""
         if state := self.find_state(name):
             return state
-        raise CheckpointError(f"{self.path(name)}: missing or damaged. Run the campaign again.")
+        raise self._absent(name)
 
-    def read_tree(self, name: str, kind: str) -> Tree:
-        """Return plain values that an earlier stage has kept."""
+    @contextmanager
+    def reading(self) -> Iterator[None]:
+        """Refuse to compute, for as long as the caller only reads what earlier stages kept."""
+        self._computes = False
+        try:
+            yield
+        finally:
+            self._computes = True
 
-        def absent() -> Tree:
-            raise CheckpointError(f"{self.path(name)}: missing or damaged. Run the campaign again.")
+    def _absent(self, name: str) -> CheckpointError:
+        return CheckpointError(f"{self.path(name)}: missing or damaged. Run the campaign again.")
 
-        return self.tree(name, kind, absent)
+    def _computed(self, name: str, compute: Callable[[], Any]) -> Any:
+        if not self._computes:
+            raise self._absent(name)
+        return compute()
 
     def keep(self, name: str, state: State) -> State:
         """Keep a state in place of any of this name."""

@@ -26,9 +26,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     x, y = results.varying
     scale = EnergyScale.of(results, settings)
     states = canvas.within_scan_range(results.states, settings)
-    data = scale.add_to(
-        states[[*results.scan, *TARGET, "state", "identity", "verdict", "energy_hartree"]]
-    )
+    data = scale.add_to(states[[*results.scan, *TARGET, "identity", "verdict", "energy_hartree"]])
     if min(data[x].nunique(), data[y].nunique()) < 2:
         return None
 

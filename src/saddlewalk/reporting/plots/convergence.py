@@ -14,7 +14,6 @@ from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import PALETTE, colour, key
 from saddlewalk.reporting.results import Results, select
-from saddlewalk.tables import TARGET
 
 NAME = "convergence"
 TABLES = ("traces",)
@@ -24,7 +23,7 @@ LONG_RUN = 150  # iterations; beyond this, fast methods need a logarithmic x to 
 
 def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     """Draw every run of each state at one geometry: where its runs took the most steps."""
-    columns = [*results.scan, *TARGET, "optimizer", "start", "iteration", "gradient_norm"]
+    columns = [*results.scan, *results.naming, "optimizer", "start", "iteration", "gradient_norm"]
     columns += ["phase"] * ("phase" in results.table("traces"))
     traces = {
         term: _hardest_point(rows[columns], results.scan)

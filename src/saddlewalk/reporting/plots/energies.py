@@ -48,7 +48,6 @@ def gather(results: Results, settings: FigureSettings, scale: EnergyScale) -> pd
             *results.scan,
             "series",
             *TARGET,
-            "state",
             "identity",
             "verdict",
             *optional,

@@ -13,7 +13,6 @@ from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import FAINT, colour, key
 from saddlewalk.reporting.results import Results, select
-from saddlewalk.tables import TARGET
 
 NAME = "hessian"
 TABLES = ("spectra",)
@@ -32,8 +31,11 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         )
         rows = rows.assign(number=rows.groupby([*results.scan, "kind"]).cumcount() + 1)
         if len(rows):
-            columns = [*results.scan, *TARGET, "kind", "number", "value_hartree"]
-            spectra[term] = rows.loc[rows["number"] <= term.root + 1, columns]
+            columns = [*results.scan, *results.naming, "kind", "number", "value_hartree"]
+            root = term.root or 1 + rows.loc[rows["value_hartree"] < 0, "number"].to_numpy().max(
+                initial=0
+            )
+            spectra[term] = rows.loc[rows["number"] <= root + 1, columns]
     if not spectra:
         return None
 

@@ -22,10 +22,10 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         return None
     worst = pairs.loc[pairs["overlap"].idxmax(), results.scan].to_dict()
     data = select(pairs, worst)
-    named = {term[:3]: term for term in results.terms}
     values: dict[tuple[Term, Term], float] = {}
     for row in data.itertuples():
-        a, b = (named[row.multiplicity, row.irrep, root] for root in (row.root_a, row.root_b))
+        goals = (row.root_a, row.state_a), (row.root_b, row.state_b)
+        a, b = (Term(row.multiplicity, row.irrep, *goal) for goal in goals)
         values |= {(a, a): 1.0, (b, b): 1.0, (a, b): row.overlap, (b, a): row.overlap}
     terms = [term for term in results.terms if (term, term) in values]
     matrix = np.array([[values.get((a, b), np.nan) for b in terms] for a in terms])
@@ -57,8 +57,8 @@ def _chosen_pairs(results: Results) -> pd.DataFrame:
     chosen = results.states.loc[
         results.states["solution"] != "", [*block, "root", "state", "solution"]
     ]
-    pairs = chosen.merge(chosen, on=block, suffixes=("_a", "_b"))
-    pairs = pairs[pairs["root_a"] < pairs["root_b"]]
+    chosen = chosen.reset_index(names="row")
+    pairs = chosen.merge(chosen, on=block, suffixes=("_a", "_b")).query("row_a < row_b")
     keys = [*block, "solution_a", "solution_b"]
     known = results.table("overlaps")[[*keys, "overlap"]]
     swapped = known.rename(columns={"solution_a": "solution_b", "solution_b": "solution_a"})

@@ -29,15 +29,16 @@ _TALLEST = 0.5  # share of the height that the curve takes; the labels stand abo
 
 
 def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
-    """Draw the transitions from the lowest state, at the geometry where that lies lowest."""
+    """Draw the transitions from the ground state, at the geometry where that lies lowest."""
     if "oscillator_strength" not in results.table(
         "transitions"
     ) or "character" not in results.table("properties"):
         return None
-    found = canvas.within_scan_range(select(results.table("solutions"), {"chosen": True}), settings)
-    lowest = found.loc[found["energy_hartree"].idxmin()].to_dict()
-    place = {name: lowest[name] for name in results.scan}
-    lines, method = _lines(results, place, term_of(lowest))
+    found = canvas.within_scan_range(select(results.found, results.ground._asdict()), settings)
+    if found.empty:
+        return None
+    place = found.loc[found["energy_hartree"].idxmin(), results.scan].to_dict()
+    lines, method = _lines(results, place, results.ground)
     if lines.empty:
         return None
     edges = [
@@ -50,7 +51,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         panel.set_xlabel("Excitation energy / eV")
     canvas.label_axes(axes, "Excitation energy / eV", "Oscillator strength")
     caption = (
-        f"Absorption from {term_of(lowest)}{' at ' * bool(place)}{results.place(place)}, with "
+        f"Absorption from {results.ground}{' at ' * bool(place)}{results.place(place)}, with "
         f"{method}. The curve gives each line a Gaussian of its own height, "
         f"{settings.line_width_ev:g} eV wide at half of it. Only the states that were asked for "
         "are shown; one of another spin is dark."
@@ -62,7 +63,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
 
 def _lines(results: Results, place: dict[str, float], ground: Term) -> tuple[pd.DataFrame, str]:
     """Return one row for each excited state, by energy, and where the energies come from."""
-    keys = [*results.scan, *TARGET, "state"]
+    keys = [*results.scan, *TARGET]
     states = select(results.states, place).drop(columns="energy_hartree")
     lines = select(results.table("properties"), place).merge(states, on=keys)
     strengths = {}
@@ -112,7 +113,7 @@ def _draw_lines(panel: Axes, lines: pd.DataFrame, terms: list[Term], width: floa
         )
         panel.vlines(energy, 0, height, color=ink, linewidth=1.4)
         panel.plot(energy, height, clip_on=False, **identity_marker(row["identity"], ink, 3))
-        symbol = term.mathtext if term.root > 0 else term.symmetry_mathtext
+        symbol = term.mathtext if term.root else term.symmetry_mathtext
         label = f"{symbol} {matplotlib_text(row['character'])}".replace(" mixture", "").replace(
             "charge transfer", "CT"
         )

@@ -15,7 +15,7 @@ from saddlewalk.reporting.results import Results, select
 NAME = "transition_dipoles"
 TABLES = ("transitions",)
 MOST_TRANSITIONS = 8  # as many as there are colours
-_PAIR = ["multiplicity", "irrep_a", "root_a", "irrep_b", "root_b"]
+_PAIR = ["multiplicity", "irrep_a", "root_a", "state_a", "irrep_b", "root_b", "state_b"]
 _LOOKS = {"x": ("--", "s"), "y": (":", "^"), "z": ("-", "o")}
 _ALLOWED = 1e-5  # atomic units
 
