@@ -34,13 +34,13 @@ COMMANDS = {
         states 1
     """,
     "squeue": """
-        states 2
+        [ "${SQUEUE_PARTITION:-usual}${SQUEUE_QOS}" = usual ] && states 2
         for job in "$here"/jobs/*; do sed -i '1{$!d}' "$job/fate"; done
     """,
     "srun": 'while [ "${1#-}" != "$1" ]; do shift; done; exec "$@"',
     "scontrol": "echo AccountingStorageType = accounting_storage/slurmdbd; echo MinJobAge = 300",
     "sinfo": "echo 'usual*'",
-    "scancel": "",
+    "scancel": '[ -n "$SCANCEL_PARTITION" ] || echo "$*" >> "$here/cancelled"',
     "sacctmgr": "",
     "sshare": "",
 }
@@ -61,6 +61,7 @@ def install(folder, fates=(), otherwise="COMPLETED,COMPLETED"):
     for name in ("bin", "jobs", "fates"):
         (folder / name).mkdir(parents=True)
     (folder / "calls").touch()
+    (folder / "cancelled").touch()
     for name, script in COMMANDS.items():
         (folder / "bin" / name).write_text(PRELUDE.format(here=shlex.quote(str(folder))) + script)
         (folder / "bin" / name).chmod(0o755)

@@ -1,9 +1,10 @@
-"""The lower bounds in pyproject.toml are true."""
+"""What pyproject.toml and the README say of the dependencies is true."""
 
 import os
 import re
 import sys
 import tomllib
+from importlib import metadata
 
 import pandas as pd
 import pytest
@@ -20,6 +21,19 @@ def lowest_versions():
 
 def test_every_dependency_has_a_lower_bound():
     assert all(lowest_versions())
+
+
+def test_the_patched_plugin_is_held_to_the_minor_version_that_is_tested():
+    (bound,) = (b for b in lowest_versions() if b[1] == "snakemake-executor-plugin-slurm")
+    major, minor, *_ = metadata.version(bound[1]).split(".")
+    assert bound.groups()[1:] == (f"{major}.{minor}", f",<{major}.{int(minor) + 1}")
+
+
+def test_geometrics_restriction_of_use_is_stated_beside_our_licence():
+    (theirs,) = (file for file in metadata.files("geometric") if file.name == "LICENSE")
+    ours = " ".join((ROOT / "README.md").read_text("utf-8").partition("(LICENSE)")[2].split())
+    assert "training datasets" in theirs.read_text()
+    assert all(words in ours for words in ("geomeTRIC", "restriction of use", "training data"))
 
 
 @pytest.mark.slow

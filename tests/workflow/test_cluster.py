@@ -91,7 +91,7 @@ def test_a_scan_with_a_cancelled_job_ends_as_a_local_run_does(inside, undisturbe
     folder = tmp_path / "on the cluster"
     where = "--default-resources", "slurm_partition=chemistry"
     words = run_words(folder, "--cluster", "slurm", "--", *QUICK, *where, mapping=APART)
-    with started([*inside, *words]) as run:
+    with started([*inside, "SQUEUE_PARTITION=usual", *words]) as run:
         running = wait_for(lambda: queue(inside, "--states=R", rule="ground_state"), run)
         succeed([*inside, "scancel", running[0][0]])
         complaint = run.communicate()[1]
@@ -103,7 +103,8 @@ def test_a_scan_with_a_cancelled_job_ends_as_a_local_run_does(inside, undisturbe
 
 def test_a_stopped_run_leaves_no_job_in_the_queue(inside, tmp_path):
     succeed([*inside, "scontrol", "update", "PartitionName=usual", "State=DOWN"])
-    with started([*inside, *run_words(tmp_path / "h2", "--cluster", "slurm")]) as run:
+    words = run_words(tmp_path / "h2", "--cluster", "slurm")
+    with started([*inside, "SCANCEL_PARTITION=chemistry", *words]) as run:
         wait_for(lambda: queue(inside), run)
         run.terminate()
         assert "Stopped" in run.communicate()[1]

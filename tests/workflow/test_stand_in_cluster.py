@@ -57,7 +57,8 @@ def test_lost_jobs_are_tried_again_with_twice_our_memory_and_others_are_awaited(
     scan = {"scan": {"R": [2 + k / 10 for k in range(len(fates))]}, "points_per_job": 1}
     options = "--set-threads", "integrals=2", "--latency-wait", 1
     words = on_cluster(folder, *FIRST_STAGE, *options, mapping=H2 | scan)
-    succeed(words, env=environment | {"SNAKEMAKE_PROFILE": site}, timeout=PATIENCE)
+    habits = dict.fromkeys(["SQUEUE_PARTITION", "SQUEUE_QOS", "SCANCEL_PARTITION"], "other")
+    succeed(words, env=environment | habits | {"SNAKEMAKE_PROFILE": site}, timeout=PATIENCE)
 
     calls = submissions(tmp_path / "slurm")
     names = [value_of("--comment", words) for words in calls]
@@ -65,6 +66,13 @@ def test_lost_jobs_are_tried_again_with_twice_our_memory_and_others_are_awaited(
     ours = Plan.load(folder).jobs[0].resources.mem_mb
     asked = [int(value_of("--mem-per-cpu", words)) for words in calls]
     assert asked == [(ours + 1) // 2] * len(fates) + [ours] * len(LOST)
+
+    cancelled = (tmp_path / "slurm" / "cancelled").read_text().split()
+    assert sorted(map(int, cancelled)) == list(range(1, len(LOST) + 1))
+    history = (tmp_path / "slurm" / "calls").read_text().splitlines()
+    for number in cancelled:
+        later = history[history.index(f"scancel {number}") :]
+        assert any(c.startswith("sbatch") and names[int(number) - 1] in c for c in later)
 
 
 @pytest.mark.slow

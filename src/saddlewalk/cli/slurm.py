@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 import shutil
 import subprocess
@@ -10,6 +11,7 @@ from saddlewalk.errors import InputError
 
 PLUGIN = "snakemake_executor_plugin_slurm"
 
+_FILTERS = ("SACCT_", "SCANCEL_", "SQUEUE_")  # as in SQUEUE_PARTITION, which acts as --partition
 _RUN_ID = re.compile(r"SLURM run ID: (\S+)")  # the name of all the jobs of one Snakemake
 _REFUSAL = re.compile(
     r"SLURM sbatch failed\. The error message was '(.*?)'\.\n"
@@ -39,9 +41,16 @@ def snakemake_arguments() -> list[str]:
     return ["--slurm-status-command", "sacct"] * ("accounting_storage/slurmdbd" in asked.stdout)
 
 
+def clear_filters() -> None:
+    """Remove this process's variables that would hide some of our jobs from SLURM's commands."""
+    for name in [name for name in os.environ if name.startswith(_FILTERS)]:
+        del os.environ[name]
+
+
 def cancel_jobs(output: str) -> None:
     """Cancel the jobs of the Snakemake that printed this."""
     for name in _RUN_ID.findall(output):
+        clear_filters()
         subprocess.run(["scancel", "--name", name], capture_output=True)
 
 

@@ -2,6 +2,8 @@
 
 The plugin waits for ever on any state that it does not know, on a job that is no longer listed,
 and after a failed query. And it lets a site's default `mem_mb_per_cpu` replace a job's memory.
+
+This rests on the plugin's private names, so pyproject.toml allows only the versions that it fits.
 """
 
 from __future__ import annotations
@@ -12,18 +14,30 @@ import shlex
 import shutil
 import sys
 from collections.abc import AsyncIterator
+from contextlib import suppress
 from pathlib import Path
 from typing import Any
 
-from saddlewalk.cli.slurm import PLUGIN, describe_ending
+from snakemake.exceptions import WorkflowError
+
+from saddlewalk.cli.slurm import PLUGIN, clear_filters, describe_ending
 from saddlewalk.cli.slurm_states import COMPLETED, FAILURES, VANISHED, States, Watch
 
 
 def mend_slurm_plugin(workflow: Any) -> None:
-    """Correct the plugin, if this Snakemake has it."""
-    if plugin := sys.modules.get(PLUGIN):
+    """Correct the plugin once its executor starts. A run that has no use for it never does."""
+    if not (plugin := sys.modules.get(PLUGIN)):
+        return
+    start = plugin.Executor.__init__
+
+    def mend_and_start(*arguments: Any, **options: Any) -> None:
+        plugin.Executor.__init__ = start
+        clear_filters()
         _mend_watching(plugin)
         _mend_memory(plugin, workflow.resource_settings.overwrite_resources)
+        start(*arguments, **options)
+
+    plugin.Executor.__init__ = mend_and_start
 
 
 def _mend_watching(plugin: Any) -> None:
@@ -67,6 +81,9 @@ def _for_plugin(ending: str | None, submitted: Any, executor: Any) -> str:
     left_output = ending == VANISHED and all(Path(str(o)).exists() for o in submitted.job.output)
     if ending == COMPLETED or left_output:
         return COMPLETED
+    # Should the job live after all, or be queued again, it must not run beside its replacement.
+    with suppress(WorkflowError):  # SLURM may no longer know it
+        executor.cancel_jobs([submitted])
     for log in submitted.job.log:
         executor.logger.info(describe_ending(str(log), ending, submitted.aux["slurm_logfile"]))
     # On NODE_FAIL the plugin shuns the node from then on; but with --slurm-requeue it waits.
