@@ -6,6 +6,7 @@ import io
 from pathlib import Path
 
 import numpy as np
+from pyscf import gto
 from pyscf.tools import molden
 
 from saddlewalk.errors import InputError
@@ -25,7 +26,7 @@ def write_molden(path: Path, molecule: Molecule, wavefunction: Wavefunction) -> 
     """Write the core, the active natural orbitals, fullest first, and the virtual orbitals."""
     mol, natural = molecule.to_pyscf(), natural_orbitals(wavefunction, molecule)
     text = io.StringIO()
-    molden.header(mol, text)
+    text.write(_header(mol))
     molden.orbital_coeff(
         mol,
         text,
@@ -35,6 +36,21 @@ def write_molden(path: Path, molecule: Molecule, wavefunction: Wavefunction) -> 
         occ=natural.occupations,
     )
     write_if_changed(path, text.getvalue())
+
+
+def _header(mol: gto.Mole) -> str:
+    """Return PySCF's header with atomic numbers, by which viewers tell the elements.
+
+    PySCF writes the charge that a core potential leaves. Its section [core] tells that too.
+    """
+    text = io.StringIO()
+    molden.header(mol, text)
+    lines = text.getvalue().split("\n")
+    first = next(k for k, line in enumerate(lines) if line.startswith("[Atoms]")) + 1
+    for k in range(first, first + mol.natm):
+        symbol, number, _, position = lines[k].split(maxsplit=3)
+        lines[k] = f"{symbol:2} {number:>4} {gto.charge(symbol):3}   {position}"
+    return "\n".join(lines)
 
 
 def read_molden(path: str | Path, place: str) -> ForeignOrbitals:

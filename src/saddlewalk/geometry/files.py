@@ -6,6 +6,7 @@ from collections.abc import Sequence
 
 from saddlewalk.arrays import BOHR_IN_ANGSTROM, Array
 from saddlewalk.geometry.vibrations import Mode
+from saddlewalk.inputs.elements import SYMBOLS
 
 FOLDER = "geometries"
 
@@ -20,9 +21,10 @@ def molden_modes(symbols: Sequence[str], positions: Array, modes: Sequence[Mode]
     """Return the sections from which Molden, Jmol and Avogadro animate vibrations, in bohr."""
     wavenumbers = "".join(f"{mode.wavenumber:12.4f}\n" for mode in modes)
     motions = "".join(f"vibration {k}\n{_lines(m.motion)}" for k, m in enumerate(modes, start=1))
+    atoms = [f"{s:2} {k:4} {SYMBOLS.index(s) + 1:3}" for k, s in enumerate(symbols, start=1)]
     return (
-        f"[Molden Format]\n[FREQ]\n{wavenumbers}[FR-COORD]\n{_lines(positions, symbols)}"
-        f"[FR-NORM-COORD]\n{motions}"
+        f"[Molden Format]\n[Atoms] AU\n{_lines(positions, atoms)}[FREQ]\n{wavenumbers}"
+        f"[FR-COORD]\n{_lines(positions, symbols)}[FR-NORM-COORD]\n{motions}"
     )
 
 
