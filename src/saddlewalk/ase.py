@@ -18,6 +18,7 @@ from saddlewalk.arrays import BOHR_IN_ANGSTROM, Array
 from saddlewalk.errors import InputError
 from saddlewalk.exchange.pyscf_objects import Casscf
 from saddlewalk.geometry.structure import elements
+from saddlewalk.geometry.symmetry import AtomSymmetry
 from saddlewalk.geometry.tracking import StateLostError, Step
 from saddlewalk.hamiltonian.local_frames import best_rotation
 from saddlewalk.storage.state import State
@@ -26,7 +27,11 @@ from saddlewalk.threads import one_thread_pool
 __all__ = ["Calculator"]
 
 _STRIDE = 0.4  # bohr for the atom that moves most; a longer move is made in parts
-_TURNED = 0.3  # bohr; atoms are turned back only if that brings them this much nearer
+_TURNED = 0.3  # bohr; atoms that lack the symmetry are turned back only if that gains this much
+_SYMMETRIC = (
+    1e-6  # bohr; a fitted turn and a file's decimals err by less, a deliberate step by more
+)
+_FIXED = "Make a new Calculator from a state that has what you want."
 
 
 class Calculator(calculator.Calculator):
@@ -38,10 +43,21 @@ class Calculator(calculator.Calculator):
     implemented_properties = ("energy", "free_energy", "forces")
 
     def __init__(self, state: State | Casscf) -> None:
-        super().__init__()
         with one_thread_pool():
             self._tracker = tracker_for(state)
         self._step = self._tracker.start
+        super().__init__()
+
+    def set(self, **parameters: Any) -> dict[str, Any]:
+        """Refuse any change, since the state fixes the whole calculation."""
+        space, molecule = self._step.wavefunction.space, self._step.molecule
+        own = {"charge": molecule.charge, "multiplicity": space.multiplicity}
+        for name, value in parameters.items():
+            if name not in own:
+                raise InputError(name, f"this calculator has no settings. {_FIXED}")
+            if value != own[name]:
+                raise InputError(name, f"the state has {own[name]}, not {value!r}. {_FIXED}")
+        return {}
 
     def molecule(self) -> Atoms:
         """Return the atoms where the state is now, with this calculator attached."""
@@ -59,12 +75,16 @@ class Calculator(calculator.Calculator):
         return self._step.start_overlap
 
     def calculate(self, atoms: Atoms | None = None, *arguments: Any, **options: Any) -> None:
+        if atoms is None and self.atoms is None:
+            atoms = self.molecule()
         super().calculate(atoms, *arguments, **options)
         self.results = {}
         symbols = elements(self._step.molecule.symbols)
         if self.atoms.get_chemical_symbols() != symbols or self.atoms.pbc.any():
             raise InputError("atoms", f"give {', '.join(symbols)} in this order, and no lattice.")
-        positions, turn = _aligned(self.atoms.positions / BOHR_IN_ANGSTROM, self._step.positions)
+        if (charges := self.atoms.get_initial_charges()).any():
+            self.set(charge=round(charges.sum()))
+        positions, turn = _aligned(self.atoms.positions / BOHR_IN_ANGSTROM, self._step)
         with one_thread_pool():
             self._step = step = self._follow(positions)
         energy = units.Hartree * step.energy
@@ -91,11 +111,19 @@ class Calculator(calculator.Calculator):
         return step
 
 
-def _aligned(positions: Array, last: Array) -> tuple[Array, Array]:
-    """Undo a turn of the whole molecule, which orbitals follow badly. Return it as well."""
-    centre = positions.mean(axis=0)
-    new, old = positions - centre, last - last.mean(axis=0)
+def _aligned(positions: Array, last: Step) -> tuple[Array, Array]:
+    """Undo a turn of the whole molecule, and return that turn as well.
+
+    Orbitals follow a large turn badly, and the smallest one takes atoms off the group's axes.
+    """
+    symmetry = AtomSymmetry.of(last.molecule)
+    before = symmetry.symmetrized(last.positions)
+    new, old = positions - positions.mean(axis=0), before - before.mean(axis=0)
     turn = best_rotation(new, old)
-    if np.linalg.norm(new - old) - np.linalg.norm(new @ turn.T - old) < _TURNED:
-        return positions, np.eye(3)
-    return new @ turn.T + last.mean(axis=0), turn
+    choices = [(positions, np.eye(3)), (new @ turn.T + before.mean(axis=0), turn)]
+    if np.linalg.norm(new - old) - np.linalg.norm(new @ turn.T - old) > _TURNED:
+        del choices[0]
+    for placed, rotation in choices:
+        if abs((exact := symmetry.symmetrized(placed)) - placed).max() < _SYMMETRIC:
+            return exact, rotation
+    return choices[0]

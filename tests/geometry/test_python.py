@@ -7,6 +7,7 @@ import pytest
 from ase import units
 from ase.calculators.calculator import CalculationFailed
 from ase.optimize import BFGS
+from ase.vibrations import Vibrations
 from cases import H2O
 from pyscf import gto, mcscf, scf
 
@@ -104,3 +105,57 @@ def test_ase_may_break_the_symmetry():
     assert forces == pytest.approx(-theirs.Gradients().kernel() * in_ase_units, abs=1e-5)
     atoms.rotate(90, "z")
     assert atoms.get_forces() == pytest.approx(forces[:, [1, 0, 2]] * [-1, 1, 1], abs=1e-5)
+
+
+def test_the_calculator_refuses_what_it_would_ignore_and_needs_no_atoms(excited):
+    calculator = Calculator(excited)
+    assert calculator.get_potential_energy() / units.Hartree == pytest.approx(excited.energy)
+    assert calculator.set(charge=0, multiplicity=1) == {}
+    for name, value in {"charge": 1, "multiplicity": 3, "basis": "sto-3g"}.items():
+        with pytest.raises(saddlewalk.InputError, match=f"{name}: .* Make a new Calculator"):
+            calculator.set(**{name: value})
+    atoms = calculator.molecule()
+    atoms.set_initial_charges([1, 0])
+    with pytest.raises(saddlewalk.InputError, match="charge: the state has 0, not 1"):
+        atoms.get_forces()
+
+
+def hydroxyl(distance=1.9):
+    mol = gto.M(atom=f"O 0 0 0; H 0 0 {distance}", unit="bohr", spin=1, symmetry=True, verbose=0)
+    return scf.ROHF(mol).run(conv_tol=1e-12)
+
+
+@pytest.fixture(scope="module")
+def pi_state():
+    mc = mcscf.CASSCF(hydroxyl(), 2, 3)
+    mc.fcisolver.wfnsym = "E1x"
+    state = saddlewalk.optimize(mc)
+    assert state.wavefunction.space.irrep == "Pi"
+    return state
+
+
+@pytest.mark.parametrize("degrees", [0.01, 5, 20, 45, 90, 180])
+def test_a_degenerate_state_turns_with_its_molecule(pi_state, degrees):
+    atoms, theirs = Calculator(pi_state).molecule(), hydroxyl()
+    atoms.rotate(degrees, (1, 2, 0))
+    atoms.translate((0.3, -1, 2))
+    assert atoms.get_potential_energy() / units.Hartree == pytest.approx(theirs.e_tot, abs=1e-8)
+    pull = theirs.Gradients().kernel()[1, 2] * units.Hartree / units.Bohr
+    along = atoms.get_distance(0, 1, vector=True) / atoms.get_distance(0, 1)
+    assert atoms.get_forces() == pytest.approx(np.outer([1, -1], pull * along), abs=1e-4)
+
+
+def test_ases_vibrations_of_a_degenerate_state(pi_state, tmp_path):
+    atoms = Calculator(pi_state).molecule()
+    vibrations = Vibrations(atoms, name=tmp_path / "vib", delta=0.005)
+    vibrations.run()
+    curvature = np.dot([1, -2, 1], [hydroxyl(1.9 + d).e_tot for d in (-0.01, 0, 0.01)]) / 0.01**2
+    ours = vibrations.get_vibrations().get_hessian_2d()[5, 5] * units.Bohr**2 / units.Hartree
+    assert ours == pytest.approx(curvature, rel=1e-3)
+
+
+def test_a_small_turn_costs_no_symmetry():
+    atoms = Calculator(saddlewalk.optimize(casscf(H2O, "sto-3g"))).molecule()
+    atoms.rotate(3, (1, 1, 1))
+    atoms.get_potential_energy()
+    assert atoms.calc.state.to_pyscf().mol.groupname == "C2v"
