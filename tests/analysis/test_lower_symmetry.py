@@ -1,6 +1,8 @@
 import numpy as np
 import pytest
 from cases import GOLAB_BEO, H2O, beo, campaign, diatomic, scf_point, surface_of
+from hypothesis import given, settings
+from hypothesis import strategies as st
 from pyscf import gto, scf, tdscf
 
 from saddlewalk.analysis import lower_symmetry
@@ -104,13 +106,25 @@ def test_symmetry_breaking_agrees_with_pyscfs_stability_analysis():
     [
         (Stability(1, 1, 0, np.array([0.1 - 0.01j, 0.1 + 0.01j]), True), "unstable", "resonate"),
         (Stability(2, 1, 0, np.array([-0.1 + 0j]), True), "unstable", "more than lower states"),
-        (Stability(0, 1, 1, np.array([0.1 + 0j]), True), "stable", "nothing below"),
+        (Stability(0, 1, 1, np.array([0.1 + 0j]), True), "unstable", "Only a complex"),
+        (Stability(1, 0, 1, np.array([0.1 + 0j]), True), "unstable", "loses its symmetry"),
+        (Stability(0, 0, 2, np.array([0.1 + 0j]), True), "stable", "nothing below"),
         (Stability(0, 0, 0, np.zeros(0, complex), False), "not computed", "did not converge"),
     ],
 )
 def test_statuses(block, status, words):
     assert block.judged()[0] == status
     assert words in block.judged()[1]
+
+
+@settings(derandomize=True, database=None)
+@given(*[st.integers(0, 3)] * 3, st.lists(st.sampled_from([0.2, -0.1, 0.1j, 0.2 + 0.1j])))
+def test_no_status_contradicts_its_counts(real, imaginary, zero_modes, frequencies):
+    block = Stability(real, imaginary, zero_modes, np.array(frequencies, dtype=complex), True)
+    lower, status = frequencies.count(-0.1), block.judged()[0]
+    if status != "unstable":
+        assert max(real, imaginary) <= lower
+        assert (block.instabilities, block.breaking, status == "stable") == (0, 0, lower == 0)
 
 
 def test_what_is_not_computed_says_why(monkeypatch):

@@ -3,6 +3,7 @@
 import pandas as pd
 import pytest
 from cases import run_tables
+from pyscf import gto, scf
 from rich.console import Console
 from running import H2
 
@@ -51,3 +52,23 @@ def test_a_mixture_of_valence_and_rydberg_gets_a_caution(tmp_path, capsys):
         transitions.assign(oscillator_strength=strength).to_csv(file, index=False)
         print_summary(tmp_path)
         assert ("Bright for a Rydberg state: 2 ¹Σ" in capsys.readouterr().out) == (strength > 0.1)
+
+
+def test_a_state_that_symmetry_holds_above_its_fragments_gets_a_caution(tmp_path, capsys):
+    cation = {
+        "molecule": {"geometry": "He 0 0 0; He 0 0 {R}", "charge": 1, "basis": "6-31g"},
+        "scan": {"R": [1, 12]},
+        "follow": False,
+        "space": {"active": {"sigma_g": 1, "sigma_u": 1}},
+        "states": [{"irrep": "Sigma_u+", "multiplicity": 2}],
+    }
+    tables = run_tables(cation, tmp_path)
+    atoms = (gto.M(atom="He", basis="6-31g", charge=n, spin=n, verbose=0) for n in (0, 1))
+    apart = sum(scf.RHF(atom).kernel() for atom in atoms)
+    assert tables["states"]["energy_hartree"].iloc[-1] > apart + 0.02
+    rows = tables["stability"].query("towards == 'Sigma_g+'")
+    assert rows["status"].tolist() == ["stable", "unstable"]
+    assert rows["index_real"].tolist() == rows["breaking_directions"].tolist() == [0, 1]
+    print_summary(tmp_path)
+    for text in (capsys.readouterr().out, write_report(tmp_path).read_text()):
+        assert "Symmetry holds up the energy of 1 ²Σu⁺ at R = 12 Å." in " ".join(text.split())

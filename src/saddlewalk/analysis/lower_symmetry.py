@@ -55,6 +55,15 @@ class Stability(NamedTuple):
         """The negative excitation energies."""
         return [float(w.real) for w in self.frequencies if w.imag == 0 and w.real < 0]
 
+    @property
+    def breaking(self) -> int:
+        """The real ways down that lead to a solution of less symmetry, and not to a lower state.
+
+        A complex pair is a lower state too, whose de-excitation resonates with an excitation.
+        """
+        pairs = sum(w.imag > 0 and abs(w.real) >= PURELY_IMAGINARY for w in self.frequencies)
+        return max(self.index_real - len(self.lower_states) - int(pairs), 0)
+
     def judged(self) -> tuple[str, str]:
         """Return a status, and a sentence for a chemist."""
         lower = ", ".join(f"{w * HARTREE_IN_EV:.3f}" for w in self.lower_states)
@@ -82,14 +91,19 @@ class Stability(NamedTuple):
                 f"A complex pair of frequencies ({values} eV): a de-excitation and an excitation "
                 "resonate, so the response energies near it mean nothing."
             )
-        # The twin of a zero mode has no frequency, so its curvature may take either sign.
-        if self.index_real + self.index_imag > 2 * len(self.lower_states) + self.zero_modes:
-            return (
-                f"The energy curves down along {self.index_real} real and {self.index_imag} "
-                "imaginary directions, more than lower states explain. A full or empty active "
-                "orbital would lower the energy if it took on another symmetry."
-            )
-        return ""
+        if max(self.index_real, self.index_imag) <= len(self.lower_states):
+            return ""
+        # No frequency shows a way down whose twin is flat, or which moves no electron.
+        cause = (
+            "It falls as the wavefunction loses its symmetry, as when a charge settles on one of "
+            "two distant fragments, or a full or empty active orbital takes on another irrep."
+            if self.breaking
+            else "Only a complex wavefunction would lie lower, as it may within a degenerate level."
+        )
+        return (
+            f"The energy curves down along {self.index_real} real and {self.index_imag} "
+            f"imaginary directions, more than lower states explain. {cause}"
+        )
 
 
 def examine_other_irreps(point: McscfPoint) -> dict[str, Stability]:

@@ -16,6 +16,7 @@ _STABILITY = Table(
         *texts("towards", "status"),
         *counts("index_real", "index_imag", "instabilities", "negative_excitations"),
         *texts("reason"),
+        *counts("breaking_directions"),
     ),
 )
 _RESPONSES = Table(
@@ -46,6 +47,7 @@ def _rows(state: Judged) -> Rows:
         found = {"index_real": block.index_real, "index_imag": block.index_imag}
         found |= {"instabilities": block.instabilities}
         found |= {"negative_excitations": len(block.lower_states)}
+        found |= {"breaking_directions": block.breaking}
         known = found if block.settled else {}
         yield "stability", which | {"status": status, "reason": reason} | known
         if block.settled:

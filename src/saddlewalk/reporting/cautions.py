@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator
 
 from saddlewalk.analysis.character import MIXTURE
@@ -32,7 +33,26 @@ def cautions(results: Results) -> list[str]:
             f"Bright for a Rydberg state: {', '.join(bright)}. Such a state may be the π→π* state, "
             "which MCSCF makes too diffuse; its energy may then be off by 1 eV or more."
         )
-    return lines
+    return lines + _held_by_symmetry(results)
+
+
+def _held_by_symmetry(results: Results) -> list[str]:
+    """Name the states from which the energy falls once their symmetry is given up."""
+    places: dict[Term, dict[str, None]] = defaultdict(dict)
+    for row in results.table("stability").to_dict("records"):
+        if row.get("breaking_directions", 0) > 0:
+            places[term_of(row)][results.place(row)] = None
+    states = [
+        f"{term}{f' at {first}' if first else ''}{f' and {len(more)} more' if more else ''}"
+        for term, (first, *more) in places.items()
+    ]
+    if not states:
+        return []
+    return [
+        f"Symmetry holds up the energy of {'; '.join(states)}. A solution with less symmetry lies "
+        "lower, so a curve may rise too far or miss its separate fragments. Enlarge the active "
+        "space, or compare with 'symmetry: none'; tables/stability.csv has the details."
+    ]
 
 
 def _bright_and_diffuse(results: Results) -> Iterator[Term]:
