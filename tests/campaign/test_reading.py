@@ -255,3 +255,17 @@ def test_a_title_from_windows_is_read_with_a_note(read, encoding, caplog):
     assert read(f"title: {title}\n{text}".encode(encoding)).title == title
     notes = [note for note in caplog.messages if "title (line 1)" in note and title in note]
     assert len(notes) == len(caplog.messages) == (encoding == "cp1252")
+
+
+@pytest.mark.parametrize("name", ["1.10", "007", "1e3", "1d0", "+2", ".5", "true"])
+def test_a_name_stays_as_it_is_typed_wherever_it_stands(name, tmp_path):
+    (tmp_path / "a.yaml").write_text(
+        "molecule: {geometry: He 0 0 0, basis: 6-31g}\nspace: {active: [1, 2]}\n"
+        f"states:\n  - name: {name}\n    excite: 1 -> 2\n"
+        f"crossings: [[{name}, {{roots: [02]}}], [{{name: {name}}}, {{root: 01}}]]\n"
+        f"expected: [{{quantity: {name}, value: 1, where: {{state: {name}, ci_root: 02}}}}]\n"
+    )
+    campaign = read_campaign(tmp_path / "a.yaml")
+    (expected,), ((first, root), (second, _)) = campaign.expected, campaign.crossings
+    assert {campaign.states[0].name, first.name, second.name, expected.quantity} == {name}
+    assert (expected.where, root.root) == ({"state": name, "ci_root": 2}, 2)

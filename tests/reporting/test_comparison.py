@@ -23,6 +23,12 @@ def compared(value=0.0, **keys):
     return compare_expected([entry], {"states": STATES}, {"gap": 0.25}).iloc[0]
 
 
+def test_names_that_are_the_same_number_are_told_apart():
+    table = pd.DataFrame({"state": ["1.1", "1.10"], "energy_hartree": [-1.0, -2.0]})
+    entry = Expected.model_validate({"quantity": "q", "value": -2, "where": {"state": "1.10"}})
+    assert compare_expected([entry], {"states": table}, {})["status"][0] == "pass"
+
+
 @pytest.mark.parametrize(
     ("keys", "computed"),
     [

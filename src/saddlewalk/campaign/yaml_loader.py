@@ -25,6 +25,9 @@ _WORDS = {"": None, "~": None, "null": None, "true": True, "false": False}
 _TEXT_KEYS = ("title", "label")
 # A wrong letter in these changes no result.
 _PROSE_KEYS = (*_TEXT_KEYS, "quantity", "source", "cannot_match")
+# These hold names, which stay as they are typed even if they look like numbers: 1.10, 007.
+_NAME_KEYS = (*_PROSE_KEYS, "name", "like", "orbitals_from", "file", "fcidump")
+_NAME_COLUMNS = ("state", "state_a", "state_b", "optimizer")  # under `expected`
 _INTEGER = re.compile(r"[-+]?[0-9]{1,18}")
 
 log = logging.getLogger(__name__)
@@ -183,12 +186,25 @@ def _scalar(event: Any, keys: Keys) -> Any:
     word = _decoded(event, keys)
     if event.style or event.tag or (word and keys and keys[-1] in _TEXT_KEYS):
         return word
+    if _holds_name(keys) and _WORDS.get(word.lower(), word) is not None:
+        return word
     if _INTEGER.fullmatch(word):
         return int(word)
     try:
         return text.parse_number(word)
     except ValueError:
         return _WORDS.get(word.lower(), word)
+
+
+def _holds_name(keys: Keys) -> bool:
+    match keys:
+        case ("scan" | "study", *_):  # whose keys are the user's or a study's own
+            return False
+        case ("expected", _, "where" | "minus", column):
+            return column in _NAME_COLUMNS
+        case ("crossings", *_, int()) if "roots" not in keys:
+            return True
+    return bool(keys) and keys[-1] in _NAME_KEYS
 
 
 def _decoded(event: Any, keys: Keys) -> str:

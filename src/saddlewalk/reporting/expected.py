@@ -98,6 +98,8 @@ def _cell(table: pd.DataFrame, entry: Expected, where: Mapping[str, Condition]) 
 def _meets(column: pd.Series, condition: Condition) -> pd.Series:
     if isinstance(condition, tuple):
         low, high = condition
+    elif isinstance(condition, str) and (same := column.astype(str) == condition).any():
+        return same  # the names 1.1 and 1.10 differ
     else:
         number = nan if isinstance(condition, bool) else pd.to_numeric(condition, errors="coerce")
         if np.isnan(number):
