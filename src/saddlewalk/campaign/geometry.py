@@ -5,7 +5,7 @@ from __future__ import annotations
 import itertools
 import math
 import re
-from collections.abc import Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import dataclass
 
 from saddlewalk.arrays import BOHR_IN_ANGSTROM
@@ -21,6 +21,8 @@ LARGEST_COORDINATE = 1e8  # beyond it, rounding errors move atoms noticeably
 _DUMMY = "X"
 _FIELD = re.compile(r"(?:\{[^{}]*\}|[^\s,])+")
 _COUNT = re.compile(r"\s*[0-9]{1,9}\s*")
+
+_CheckSize = Callable[[int], None]
 
 
 @dataclass(frozen=True)
@@ -117,8 +119,11 @@ def _refuse_coincident(atoms: Atoms) -> None:
             )
 
 
-def parse_frames(text: str) -> list[Geometry]:
+def parse_frames(text: str, check_size: _CheckSize = lambda atoms: None) -> list[Geometry]:
     """Return the geometries in ``text``: one, unless it is an XYZ trajectory.
+
+    Args:
+        check_size: Is given the number of a frame's atoms before they are read, which is slow.
 
     Raises:
         ValueError: The text is not a geometry.
@@ -127,12 +132,13 @@ def parse_frames(text: str) -> list[Geometry]:
     while lines and lines[0].lstrip().startswith("#"):
         del lines[0]
     if len(lines) > 1 and _COUNT.fullmatch(lines[0]):
-        return _xyz_frames(lines)
+        return _xyz_frames(lines, check_size)
     entries = [entry for line in lines for entry in _uncommented(line).split(";") if entry.strip()]
     if entries and re.fullmatch(r"\s*[-+]?[0-9][ ,]+[0-9]\s*", entries[0]):
         raise ValueError(
             f"remove the line {quoted(entries[0])}. Charge and multiplicity have keys of their own."
         )
+    check_size(len(entries))
     internal = bool(entries) and len(_FIELD.findall(entries[0])) == 1
     return [_geometry(entries, "internal" if internal else "cartesian")]
 
@@ -141,7 +147,7 @@ def _uncommented(line: str) -> str:
     return re.split("[#!]", line, maxsplit=1)[0]
 
 
-def _xyz_frames(lines: list[str]) -> list[Geometry]:
+def _xyz_frames(lines: list[str], check_size: _CheckSize) -> list[Geometry]:
     frames: list[Geometry] = []
     start = 0
     while start < len(lines):
@@ -154,6 +160,7 @@ def _xyz_frames(lines: list[str]) -> list[Geometry]:
                 "Correct the count of atoms, or remove the line."
             )
         count = int(lines[start])
+        check_size(min(count, len(lines)))  # a count beyond the file's end is a slip
         entries = [_uncommented(line) for line in lines[start + 2 : start + 2 + count]]
         if sum(len(_FIELD.findall(entry)) > 1 for entry in entries) < count:
             raise ValueError(

@@ -70,6 +70,8 @@ def parse_campaign(mapping: Any, folder: Path | str) -> Campaign:
             "'saddlewalk init' writes an example.",
         )
     campaign = _validate(Campaign, mapping, folder)
+    states = sum(len(entry.roots) for entry in campaign.states)
+    campaign.limits.check("states", states, "states", "Split them over several campaigns")
     next(iterate_scan(campaign))
     return campaign
 

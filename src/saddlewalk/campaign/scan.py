@@ -131,8 +131,13 @@ def _placeholders(campaign: Campaign) -> tuple[str, list[Geometry], frozenset[st
     place = "molecule.geometry" if campaign.molecule else "ppp.geometry"
     path = structure.geometry_file
     text = read_text(path, place) if path else structure.geometry
+    check = partial(
+        campaign.limits.check, "atoms", place=place, fix="Cut out the part that matters"
+    )
     try:
-        frames = parse_frames(text)
+        frames = parse_frames(text, check)
+    except InputError:
+        raise
     except ValueError as error:
         raise InputError(place, f"{path}: {error}" if path else str(error)) from None
     return place, frames, frozenset().union(*(frame.variables for frame in frames))

@@ -10,6 +10,7 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.orbital_list import compositions
 from saddlewalk.planning.description import symbols
 from saddlewalk.planning.planner import Planned
+from saddlewalk.planning.turned_axes import direction
 from saddlewalk.spaces.definition import Shell
 
 _ORBITALS_AROUND = 5
@@ -35,15 +36,9 @@ def print_axes(planned: Planned) -> None:
     """Say which direction in the user's coordinates belongs to which irrep."""
     system = planned.systems[planned.reference]
     if isinstance(system, Molecule) and (irreps := _AXIS_IRREPS.get(system.group)):
-        pairs = zip(irreps, map(_direction, np.array(system.axes)), strict=True)
-        named = ", ".join(f"along {direction} is {irrep}" for irrep, direction in pairs)
+        pairs = zip(irreps, map(direction, np.array(system.axes)), strict=True)
+        named = ", ".join(f"along {axis} is {irrep}" for irrep, axis in pairs)
         out.print(f"Axes: in your coordinates, a vector {named}")
-
-
-def _direction(axis: Array) -> str:
-    if abs(axis).max() > 1 - 1e-6:
-        return "xyz"[abs(axis).argmax()]
-    return f"({', '.join(f'{x:.2f}' for x in axis.round(2) + 0.0)})"
 
 
 def print_orbitals(planned: Planned, everything: bool) -> None:

@@ -23,7 +23,10 @@ from saddlewalk.planning.systems import resolve_systems
 from saddlewalk.spaces.definition import Shell
 
 # What a file may leave out, since it is what this command helps to write.
-_PLACEHOLDERS = {"space": {"active": {}}, "states": [{"multiplicity": m} for m in range(1, 5)]}
+_PLACEHOLDERS = {
+    "space": {"active": {}},
+    "states": [{"name": m, "multiplicity": m, "excite": "none"} for m in range(1, 5)],
+}
 _SUGGESTED_ORBITALS = 6  # so that a first campaign is a quick one
 _ASCII = {"→": "-", "σ": "sigma", "π": "pi", "δ": "delta", "φ": "phi", ", charge transfer": " CT"}
 

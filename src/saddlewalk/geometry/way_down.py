@@ -10,7 +10,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.geometry.symmetry import AtomSymmetry
 from saddlewalk.geometry.tracking import Step
 from saddlewalk.geometry.vibrations import Mode
-from saddlewalk.hamiltonian.axes import common_symmetry
+from saddlewalk.hamiltonian.axes import largest_symmetry
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.inputs.atoms import Atoms
 
@@ -29,7 +29,7 @@ def symmetry_at(step: Step, positions: Array) -> tuple[str, str | None]:
     The irrep is None where that group has operations that the one in use lacks.
     """
     coordinates = tuple((x, y, z) for x, y, z in positions.tolist())
-    name, (axes,) = common_symmetry([Atoms(step.molecule.symbols, coordinates)], "auto")
+    name, (axes,) = largest_symmetry([Atoms(step.molecule.symbols, coordinates)])
     old = AtomSymmetry.of(step.molecule)
     new = AtomSymmetry.of(replace(step.molecule, coordinates=coordinates, group=name, axes=axes))
     state, states = step.wavefunction.space.symmetry, point_group(name).states.values()

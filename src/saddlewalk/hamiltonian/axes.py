@@ -13,10 +13,12 @@ from pyscf.symm.param import D2H_OPS, OPERATOR_TABLE
 
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.molecule import INPUT_AXES, Vector, centred
+from saddlewalk.hamiltonian.operations import most_commuting
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.inputs.atoms import Atoms
 
 Axes = tuple[Vector, ...]
+Symmetry = tuple[str, list[Axes]]  # a group, and its axes at each geometry
 
 _LARGEST_FIRST = ("Dooh", "Coov", "D2h", "C2v", "C2h", "D2", "Cs", "C2", "Ci", "C1")
 _SHORTEST_GUIDE = 0.1  # bohr; a shorter vector gives its direction too roughly
@@ -32,8 +34,26 @@ class MissingSymmetryError(ValueError):
         self.position, self.found = position, found
 
 
-def common_symmetry(geometries: Sequence[Atoms], wanted: str) -> tuple[str, list[Axes]]:
-    """Return the group, and its axes at each geometry; ``auto`` is the largest shared group.
+def largest_symmetry(geometries: Sequence[Atoms]) -> Symmetry:
+    """Return the largest group that all geometries share; of equal ones, PySCF's choice."""
+    usual = common_symmetry(geometries, "auto")
+    return larger_symmetry(geometries, usual[0]) or usual
+
+
+def larger_symmetry(geometries: Sequence[Atoms], than: str) -> Symmetry | None:
+    """Return the largest shared group with more operations. PySCF gives Th only D2, and Ih Ci."""
+    if point_group(than).linear:
+        return None
+    most = most_commuting(geometries[len(geometries) // 2])  # a failed try is slow
+    for group in map(point_group, _LARGEST_FIRST):
+        if not group.linear and len(point_group(than).states) < len(group.states) <= most:
+            with suppress(MissingSymmetryError):
+                return common_symmetry(geometries, group.name)
+    return None
+
+
+def common_symmetry(geometries: Sequence[Atoms], wanted: str) -> Symmetry:
+    """Return the group, and its axes at each geometry; ``auto`` is the shared one that PySCF takes.
 
     The axes are PySCF's at one geometry, and turn with the molecule from there. Each operation
     thus exchanges the same atoms all along the scan, and a name such as B1 keeps its meaning.

@@ -45,9 +45,19 @@ class Molecule:
     fitting_basis: dict[str, Any] | None = None
     relativistic: str = "none"
 
+    @property
+    def functions(self) -> int:
+        """The size of the basis, counted without building any matrix."""
+        return int(self._without_symmetry().nao)
+
     def to_pyscf(self) -> gto.Mole:
         """Build the PySCF molecule, in the abelian subgroup and with our axes."""
-        mol = FixedAxesMole().build(
+        mol = self._without_symmetry()
+        mol.adapt(point_group(self.group).abelian, np.array(self.axes))
+        return mol
+
+    def _without_symmetry(self) -> FixedAxesMole:
+        return FixedAxesMole().build(
             atom=list(zip(self.symbols, self.coordinates, strict=True)),
             unit="bohr",
             basis=self.basis,
@@ -57,8 +67,6 @@ class Molecule:
             cart=self.cartesian,
             verbose=0,
         )
-        mol.adapt(point_group(self.group).abelian, np.array(self.axes))
-        return mol
 
 
 class FixedAxesMole(gto.Mole):

@@ -13,6 +13,7 @@ from scipy.spatial.transform import Rotation
 
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.molecule import Molecule, centred
+from saddlewalk.inputs.atoms import Atoms
 from saddlewalk.linalg.singular_values import nearest_orthogonal
 
 _SAME_PLACE = 2e-3  # bohr; coordinates typed with four decimals in ångström are well within it
@@ -88,6 +89,20 @@ class FullSymmetry:
             if change <= _AVERAGED * abs(mean).max():
                 break
         return density
+
+
+def most_commuting(atoms: Atoms) -> int:
+    """Return the order of the largest subgroup of D2h that the atoms have, or nearly have."""
+    positions = centred(atoms)
+    if np.linalg.matrix_rank(positions, _SAME_PLACE) < 2:
+        return 8
+    twofold = [
+        r
+        for r in _finite_group(atoms.symbols, positions)
+        if _commuting_twofold([r]) and _images(atoms.symbols, positions, r) is not None
+    ]
+    # Which operations commute with all before them depends on the first, so each has its turn.
+    return max(len(_commuting_twofold(twofold[k:] + twofold[:k])) for k in range(len(twofold)))
 
 
 def _commuting_twofold(operations: list[Array]) -> list[Array]:

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 from pydantic import Field
 
+from saddlewalk.errors import InputError
 from saddlewalk.inputs.section import Count, PositiveInteger, PositiveNumber, Section
 
 # The default gradient norm, in hartree. The energy is then good to about its square.
@@ -32,5 +33,17 @@ class Limits(Section):
     """Sizes past which a campaign is refused before anything is computed."""
 
     scan_points: PositiveInteger = Field(10_000, description="Most points in the scan.")
+    states: PositiveInteger = Field(1_000, description="Most states, and the highest root.")
+    atoms: PositiveInteger = Field(1_000, description="Most atoms in a geometry.")
+    basis_functions: PositiveInteger = Field(5_000, description="Most functions in the basis.")
     determinants: PositiveInteger = Field(5_000_000, description="Most determinants in a state.")
     memory_gb: PositiveNumber | None = Field(None, description="Most memory for one job, in GB.")
+
+    def check(self, key: str, size: int, place: str, fix: str) -> None:
+        """Refuse a size past the limit ``key``, with a fix and the way to allow it."""
+        if size > (most := getattr(self, key)):
+            raise InputError(
+                place,
+                f"there are {size} {key.replace('_', ' ')}; the limit is {most}. {fix}, or add "
+                f"'limits: {{{key}: {size}}}'.",
+            )

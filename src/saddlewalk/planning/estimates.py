@@ -2,10 +2,10 @@
 
 from __future__ import annotations
 
+from dataclasses import replace
 from typing import NamedTuple
 
 import numpy as np
-from pyscf import df
 
 from saddlewalk.arrays import IntArray
 from saddlewalk.hamiltonian.blocked import blocked_numbers, blocking_pays
@@ -50,8 +50,15 @@ class _Cost(NamedTuple):
 def fitting_functions(system: System) -> int:
     """Return the size of the auxiliary basis; 0 with exact integrals."""
     if isinstance(system, Molecule) and system.fitting_basis:
-        return int(df.make_auxmol(system.to_pyscf(), system.fitting_basis).nao)
+        return replace(system, basis=system.fitting_basis).functions
     return 0
+
+
+def fitted_megabytes(system: System) -> int:
+    """Return the memory of the fitted integrals alone. Exact ones are kept only if they are few."""
+    if not (isinstance(system, Molecule) and (auxiliary := fitting_functions(system))):
+        return 0
+    return 8 * auxiliary * pair_count(system.functions) // 2**20
 
 
 def estimate_run(

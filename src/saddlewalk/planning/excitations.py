@@ -58,6 +58,7 @@ class Excitations:
         fix = f"They run from 1 to {max(self._listed.numbers)}."
         if orbital.species:
             fix = suggest(str(orbital), [shell.label for shell in active])
+            fix += self._resolver.axes_hint(orbital.species)
         raise InputError(place, f"there is no orbital {orbital} in {self.scf.group.name}. {fix}")
 
     def _in_active(self, species: str, columns: Array) -> dict[Shell, float]:
@@ -108,7 +109,8 @@ class Excitations:
             fix = f"Add it: 'space: {self.space_with(shell)}'"
             if not self.scf.is_picked:
                 fix += ", or list the active orbitals by number"
-            raise InputError(place, f"{name} is outside the active space. {fix}.")
+            hint = self._resolver.axes_hint(member.species)
+            raise InputError(place, f"{name} is outside the active space. {fix}.{hint}")
 
     def _check_restrictions(self, members: list[Member], place: str) -> None:
         space, orbitals = self._resolver.base, self._resolver.orbitals

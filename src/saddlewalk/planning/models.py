@@ -9,6 +9,9 @@ from saddlewalk.exchange.fcidump import read_fcidump
 from saddlewalk.hamiltonian.hydrogenic import hydrogenic_integrals
 from saddlewalk.hamiltonian.model import ModelIntegrals
 from saddlewalk.hamiltonian.ppp import ppp_integrals
+from saddlewalk.inputs.text import past_limit, raised
+
+_MOST_CARBONS = 200  # the integrals grow with the fourth power, and these fill 1.6 GB
 
 
 def model_integrals(campaign: Campaign, scan_point: ScanPoint) -> ModelIntegrals:
@@ -16,6 +19,9 @@ def model_integrals(campaign: Campaign, scan_point: ScanPoint) -> ModelIntegrals
     if dump := campaign.fcidump:
         return read_fcidump(fcidump_path(dump, scan_point.values), dump.symmetry, dump.numbering)
     if campaign.ppp and scan_point.atoms:
+        if (carbons := scan_point.atoms.symbols.count("C")) > raised(_MOST_CARBONS):
+            problem = past_limit("there are", carbons, _MOST_CARBONS, "carbon atoms")
+            raise InputError("ppp.geometry", problem)
         return ppp_integrals(campaign.ppp, scan_point.atoms)
     if atom := campaign.hydrogenic:
         if atom.electrons > 2 * atom.functions:

@@ -15,11 +15,17 @@ from saddlewalk.hamiltonian.operator import System
 from saddlewalk.naming import digest
 from saddlewalk.planning import machine
 from saddlewalk.planning.batching import plan_batches
-from saddlewalk.planning.estimates import Estimate, estimate_run, fitting_functions
+from saddlewalk.planning.estimates import (
+    Estimate,
+    estimate_run,
+    fitted_megabytes,
+    fitting_functions,
+)
 from saddlewalk.planning.geometries import geometry_request, require_molecule
 from saddlewalk.planning.named import NamedResolver
 from saddlewalk.planning.orbital_choice import read_orbitals, reference_point
 from saddlewalk.planning.packing import plan_jobs
+from saddlewalk.planning.point_groups import remarks_on_group
 from saddlewalk.planning.references import check_references
 from saddlewalk.planning.sectors import plan_sectors
 from saddlewalk.planning.space_resolver import SpaceResolver
@@ -67,6 +73,9 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
     foreign = read_orbitals(campaign)
     reference = reference_point(systems, foreign)
     system = systems[reference]
+    has_memory_limit = campaign.limits.memory_gb or not on_cluster
+    if has_memory_limit:  # before the SCF that chooses the orbitals would run out of it
+        _check_memory(campaign, fitted_megabytes(system))
     resolver = SpaceResolver(campaign, system, foreign)
     shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
     molecule = shared if isinstance(system, Molecule) else None
@@ -89,10 +98,10 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
         for space, sector in sectors.items()
     ]
     estimate = Estimate(*map(max, zip(*estimates, strict=True)))
-    if campaign.limits.memory_gb or not on_cluster:
-        _check_memory(campaign, estimate)
+    if has_memory_limit:
+        _check_memory(campaign, estimate.megabytes)
     remarks += check_references(campaign, spaces, resolver.available)
-    remarks += resolver.remarks
+    remarks += remarks_on_group(campaign, points, system.group) + resolver.remarks
     if resolver.dropped:
         remarks.append(
             f"The basis is nearly linearly dependent: {resolver.dropped} functions are dropped."
@@ -137,8 +146,8 @@ def _planned_point(point: ScanPoint, system: System, common: str) -> PlannedPoin
     )
 
 
-def _check_memory(campaign: Campaign, estimate: Estimate) -> None:
-    needed = estimate.megabytes / 1024
+def _check_memory(campaign: Campaign, megabytes: int) -> None:
+    needed = megabytes / 1024
     limit = campaign.limits.memory_gb or machine.memory_bytes() / 2**30
     if needed > limit:
         raise InputError(

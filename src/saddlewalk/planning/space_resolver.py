@@ -26,6 +26,7 @@ from saddlewalk.hamiltonian.orbital_list import OrbitalList, lowest_scf_list
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, expectation_values
 from saddlewalk.hamiltonian.symmetry import point_group
 from saddlewalk.planning.orbital_choice import FILE_KEY, Choice, choose, whole_shells
+from saddlewalk.planning.turned_axes import axes_hint, renamed_irrep
 from saddlewalk.spaces.configurations import SpaceTooLargeError, count_determinants
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import (
@@ -114,12 +115,22 @@ class SpaceResolver:
         size, root = csf_basis(space).size, max(states.roots)
         if root > size:
             fix = f"Ask for roots up to {size}" if size else "Choose another irrep or multiplicity"
+            fix = f" {fix}, or enlarge space.active."
+            meant = renamed_irrep(self._system, space.irrep)
+            if meant and csf_basis(replace(space, irrep=meant)).size >= root:
+                fix = self.axes_hint(space.irrep)
             raise InputError(
                 f"{place}.roots" if size else f"{place}.irrep",
                 f"the space has {size} CSFs of multiplicity {multiplicity} and irrep "
-                f"{space.irrep}, so no root {root}. {fix}, or enlarge space.active.",
+                f"{space.irrep}, so no root {root}.{fix}",
             )
+        fix = "The roots below one are computed too. Name a high state by its excitation"
+        self._limits.check("states", root, f"{place}.roots", fix)
         return space
+
+    def axes_hint(self, name: str | None) -> str:
+        """Return what to add to the refusal of an irrep or species, if the axes were turned."""
+        return axes_hint(self._system, name)
 
     def _irrep(self, name: str | None, place: str) -> str:
         group = self._group
@@ -182,7 +193,7 @@ class SpaceResolver:
                 raise InputError(
                     f"space.{'active' if active.get(name) else 'core'}.{name}",
                     f"core and active need {count} {name} orbitals, but the basis has {most}. "
-                    "Ask for fewer, or take a larger basis.",
+                    f"Ask for fewer, or take a larger basis.{self.axes_hint(name)}",
                 )
         if self._foreign:
             self._check_file_holds(space)
@@ -288,7 +299,7 @@ class SpaceResolver:
                     raise InputError(
                         "space.ras",
                         f"ras1 and ras3 take more {name} orbitals than are active. "
-                        "Count them in space.active too.",
+                        f"Count them in space.active too.{self.axes_hint(name)}",
                     )
             core, top = dict(space.core), space.occupied_counts
             holes.append(

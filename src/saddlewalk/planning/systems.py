@@ -10,17 +10,17 @@ from saddlewalk.campaign.scan import ScanPoint
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.systems import Molecule as MoleculeSection
 from saddlewalk.errors import InputError
-from saddlewalk.hamiltonian.axes import MissingSymmetryError, common_symmetry
 from saddlewalk.hamiltonian.basis import load_basis, load_ecp
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.planning.models import model_integrals
+from saddlewalk.planning.point_groups import campaign_symmetry
 
 
 def resolve_systems(campaign: Campaign, points: list[ScanPoint]) -> list[System]:
     """Return each point's molecule or model, all in one point group."""
     if campaign.molecule:
-        return [*_molecules(campaign.molecule, points)]
+        return [*_molecules(campaign, campaign.molecule, points)]
     models = [model_integrals(campaign, point) for point in points]
     if len({(m.group, m.electrons, tuple(sorted(m.irreps))) for m in models}) > 1:
         raise InputError(
@@ -31,17 +31,10 @@ def resolve_systems(campaign: Campaign, points: list[ScanPoint]) -> list[System]
     return [*models]
 
 
-def _molecules(section: MoleculeSection, points: list[ScanPoint]) -> list[Molecule]:
+def _molecules(
+    campaign: Campaign, section: MoleculeSection, points: list[ScanPoint]
+) -> list[Molecule]:
     geometries = [point.atoms for point in points if point.atoms]
-    try:
-        group, axes = common_symmetry(geometries, section.symmetry)
-    except MissingSymmetryError as error:
-        where = "".join(f" at {k} = {v:g}" for k, v in points[error.position].values.items())
-        raise InputError(
-            "molecule.symmetry",
-            f"the geometry{where} has the symmetry {error.found}, not {section.symmetry}. "
-            "Write 'auto', or give the coordinates more exactly.",
-        ) from None
     symbols = geometries[0].symbols
     first = Molecule(
         symbols,
@@ -51,6 +44,9 @@ def _molecules(section: MoleculeSection, points: list[ScanPoint]) -> list[Molecu
         cartesian=section.cartesian,
         relativistic=section.relativistic,
     )
+    fix = "Take a smaller basis or fewer atoms"
+    campaign.limits.check("basis_functions", first.functions, "molecule.basis", fix)
+    group, axes = campaign_symmetry(campaign, points)
     first = replace(
         first, charge=section.charge, group=group, fitting_basis=_fitting_basis(section, first)
     )
