@@ -18,11 +18,11 @@ FORMALDEHYDE = "C 0 0 0; O 0 0 1.205; H 0 0.943 -0.588; H 0 -0.943 -0.588"
 AMMONIA = "N 0 0 0.12; H 0 0.94 -0.27; H 0.814 -0.47 -0.27; H -0.814 -0.47 -0.27"
 
 
-def scf_of(geometry, basis="sto-3g", turn=(0, 0, 0)):
+def scf_of(geometry, basis="sto-3g", turn=(0, 0, 0), charge=0):
     atoms = parse_frames(geometry)[0].atoms({}, "angstrom")
     positions = Rotation.from_rotvec(turn).apply(atoms.coordinates) + turn
     molecule = Molecule(
-        atoms.symbols, tuple(map(tuple, positions)), load_basis(basis, atoms.symbols)
+        atoms.symbols, tuple(map(tuple, positions)), load_basis(basis, atoms.symbols), charge=charge
     )
     return molecule, solve_mean_field(build_hamiltonian(molecule))
 
@@ -83,3 +83,27 @@ def test_relaxation_is_not_taken_for_a_second_electron():
     generator[[9, 10, 11], [3, 4, 5]] = 0.15
     found = excited(molecule, field, (1, 9), relaxation=expm(generator - generator.T))
     assert (found.words, found.promoted) == ("core→π*", pytest.approx(1 + 6 * np.sin(0.15) ** 2))
+
+
+def test_a_complex_has_d_orbitals_and_ligands():
+    """Low-spin d6. Each orbital is the occupied or the virtual part of some atomic functions."""
+    hydrides = "H 1.6 0 0; H -1.6 0 0; H 0 1.6 0; H 0 -1.6 0; H 0 0 -1.6"
+    molecule, field = scf_of(f"Fe 0 0 0; C 0 0 1.9; O 0 0 3.05; {hydrides}", "3-21g", charge=-3)
+    mol, orbitals = molecule.to_pyscf(), field.coefficients
+    ground = orbitals * field.occupations @ orbitals.T
+
+    def density(label, occupation):
+        part = orbitals[:, field.occupations == occupation]
+        overlaps = part.T @ mol.intor("int1e_ovlp")[:, mol.search_ao_label(label)[0]]
+        return np.outer(part @ overlaps, part @ overlaps) / (overlaps @ overlaps)
+
+    words = {
+        ("Fe 3dxy", "Fe 3dx2-y2"): "d→d",
+        ("Fe 3dxy", "C 2px"): "d→ligand, charge transfer to ligand",
+        ("O 2px", "Fe 3dx2-y2"): "ligand→d, charge transfer from ligand",
+        ("O 2px", "C 2px"): "ligand→ligand",
+        ("Fe 2px", "Fe 3dx2-y2"): "core→d",
+    }
+    for (hole, particle), expected in words.items():
+        moved = ground - density(hole, 2) + density(particle, 0)
+        assert character_of(molecule, field, moved, ground).words == expected

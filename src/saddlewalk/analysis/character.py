@@ -15,7 +15,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saddlewalk.analysis.orbital_kinds import OrbitalKinds
+from saddlewalk.analysis.orbital_kinds import ON_METAL, OrbitalKinds
 from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.mean_field import MeanField
 from saddlewalk.hamiltonian.molecule import Molecule
@@ -32,6 +32,7 @@ _PARTLY_DIFFUSE, _DIFFUSE = 0.85, 0.7  # the particle's weight in the atoms' val
 _WHOLLY_DIFFUSE = 0.2  # the 3s and 3p orbitals of small organic molecules have 0.05 to 0.2
 MIXTURE = "/Rydberg mixture"
 _CHARGE_TRANSFER = 4.0  # bohr; further than across one bond
+_TO_OR_FROM_METAL = 0.4  # change of the weight on it; between two covalent orbitals, little moves
 
 
 class Character(NamedTuple):
@@ -94,9 +95,24 @@ def character_of(system: System, field: MeanField, density: Array, ground: Array
         words = f"{_main(holes, -electrons[is_hole])}→{particle}".replace(
             "valence→valence", "valence"
         )
-        if distance > _CHARGE_TRANSFER and "Rydberg" not in words:
-            words += ", charge transfer"
+        if "Rydberg" not in words:
+            on_metal = np.array([kinds.metal_weight(orbital) for orbital in orbitals.T])
+            before, after = (
+                float(np.average(on_metal[s], 0, electrons[s])) for s in (is_hole, ~is_hole)
+            )
+            words += _transfer(distance, after if is_core.any() else before, after)
     return Character(words, promoted, extent, distance, orbitals, electrons)
+
+
+def _transfer(distance: float, before: float, after: float) -> str:
+    """Name a charge transfer. Between a metal and ligands all around it, no centre need move.
+
+    Args:
+        before, after: The weights on the metal of the hole and of the particle.
+    """
+    if (before > ON_METAL) != (after > ON_METAL) and abs(after - before) > _TO_OR_FROM_METAL:
+        return f", charge transfer {'from' if after > before else 'to'} ligand"
+    return ", charge transfer" if distance > _CHARGE_TRANSFER else ""
 
 
 def _particle(kinds: OrbitalKinds, orbitals: Array, electrons: Array, extent: float) -> str:

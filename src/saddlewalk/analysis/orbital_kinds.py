@@ -1,4 +1,4 @@
-"""Calling an orbital σ, π or n, where the molecule's shape defines those words."""
+"""Calling an orbital σ, π or n, where the molecule's shape defines those words, or a metal's d."""
 
 from __future__ import annotations
 
@@ -20,7 +20,8 @@ _LONE = 0.5  # weight on atoms with lone pairs, from which a σ hole is a lone p
 _ON_SKELETON = 0.7  # weight on the heavy atoms, for an orbital to be one of their π system
 _WITH_LONE_PAIRS = {7, 8, 9, 15, 16, 17, 33, 34, 35, 51, 52, 53}
 _MINIMAL_BASES = ("minao", "sto-3g")  # the second has the p shell of lithium or magnesium too
-_UNDEFINED = "valence"
+_METALS = [*range(21, 31), *range(39, 49), *range(57, 81), *range(89, 113)]  # the d and f blocks
+ON_METAL = 0.5  # weight on metal atoms, from which an orbital is theirs and not the ligands'
 
 
 class OrbitalKinds:
@@ -37,9 +38,16 @@ class OrbitalKinds:
         if self._dimensions == 3 and skeleton and skeleton[0] == 2:  # as with a methyl group
             self._dimensions, self._axes, self._centre = skeleton
         self._chain = skeleton[1][0] if skeleton else np.zeros(3)
+        self._momenta = np.repeat(mol._bas[:, gto.ANG_OF], np.diff(mol.ao_loc))
+        is_metal = np.isin(self._charges, _METALS)
+        is_metal &= not is_metal.all()  # without ligands, σ and δ say more
+        self._on_metal = np.repeat(is_metal, np.diff(mol.aoslice_by_atom()[:, 2:]).ravel())
+        self._undefined = "ligand" if is_metal.any() else "valence"
 
     def of_hole(self, orbital: Array) -> str:
-        """Return n, σ, π, δ, an atom's s, p, d or f, or else ``valence``."""
+        """Return n, σ, π, δ, an atom's or a metal's s, p, d or f, ``ligand`` or ``valence``."""
+        if self.metal_weight(orbital) > ON_METAL:
+            return self._by_momentum(orbital, self._on_metal)
         name = self._by_symmetry(orbital)
         if self._dimensions != 2:
             return name
@@ -48,7 +56,9 @@ class OrbitalKinds:
         return "n" if is_lone and (name == "σ" or has_no_partner) else name
 
     def of_particle(self, orbital: Array) -> str:
-        """Return σ*, π*, δ*, an atom's s, p, d or f, or else ``valence``."""
+        """Return σ*, π*, δ*, an atom's or a metal's s, p, d or f, ``ligand`` or ``valence``."""
+        if self.metal_weight(orbital) > ON_METAL:
+            return self._by_momentum(orbital, self._on_metal)
         name = self._by_symmetry(orbital)
         if name == "σ" and self._dimensions == 2 and self._is_cumulene:  # it has π in the plane too
             is_odd = self._parity(orbital, np.cross(self._chain, self._axes[2])) < -_PARITY
@@ -58,6 +68,10 @@ class OrbitalKinds:
                 else name
             )
         return f"{name}*" if name in "σπδφ" else name
+
+    def metal_weight(self, orbital: Array) -> float:
+        """Return Mulliken's weight on the metal atoms of a complex; 0 in any other molecule."""
+        return float((orbital * (self._overlap @ orbital))[self._on_metal].sum())
 
     def valence_weight(self, orbital: Array) -> float:
         """Return the weight in the span of the free atoms' core and valence orbitals."""
@@ -75,17 +89,20 @@ class OrbitalKinds:
                 spans.append(cross @ inverse @ cross.T)
         return spans
 
+    def _by_momentum(self, orbital: Array, functions: NDArray[np.bool_] | bool = True) -> str:
+        shares = orbital * (self._overlap @ orbital) * functions
+        return "spdfghi"[np.bincount(self._momenta, shares).argmax()]
+
     def _by_symmetry(self, orbital: Array) -> str:
         if self._dimensions == 0:
-            momenta = np.repeat(self._mol._bas[:, gto.ANG_OF], np.diff(self._mol.ao_loc))
-            return "spdfghi"[np.bincount(momenta, orbital * (self._overlap @ orbital)).argmax()]
+            return self._by_momentum(orbital)
         if self._dimensions == 1:
             with self._mol.with_common_origin(self._centre):
                 turned = np.tensordot(self._axes[0], self._mol.intor("int1e_cg_irxp"), 1) @ orbital
             squared = turned @ np.linalg.lstsq(self._overlap, turned, rcond=None)[0]
             return "σπδφ"[min(round(abs(squared) ** 0.5), 3)]
         parity = self._parity(orbital, self._axes[2]) if self._dimensions == 2 else 0.0
-        return "σ" if parity > _PARITY else "π" if parity < -_PARITY else _UNDEFINED
+        return "σ" if parity > _PARITY else "π" if parity < -_PARITY else self._undefined
 
     def _parity(self, orbital: Array, normal: Array) -> float:
         """Return an orbital's overlap with its image in a plane through the skeleton."""
@@ -94,7 +111,7 @@ class OrbitalKinds:
         image = mol.copy()
         image.symmetry = False
         image.set_geom_((self._positions - self._centre) @ mirror + self._centre, "bohr", False)
-        signs = np.repeat((-1.0) ** mol._bas[:, gto.ANG_OF], np.diff(mol.ao_loc))
+        signs = (-1.0) ** self._momenta
         mirrored = gto.mole.ao_rotation_matrix(mol, -mirror) @ (signs * orbital)
         return float(orbital @ gto.intor_cross("int1e_ovlp", mol, image) @ mirrored)
 
