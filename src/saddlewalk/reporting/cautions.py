@@ -1,4 +1,4 @@
-"""What the model is known to get wrong about a campaign's states, confirmed or not."""
+"""What the model is known to get wrong about a campaign's states, and what figures cannot show."""
 
 from __future__ import annotations
 
@@ -33,7 +33,7 @@ def cautions(results: Results) -> list[str]:
             f"Bright for a Rydberg state: {', '.join(bright)}. Such a state may be the π→π* state, "
             "which MCSCF makes too diffuse; its energy may then be off by 1 eV or more."
         )
-    return lines + _held_by_symmetry(results)
+    return lines + _held_by_symmetry(results) + _without_font(results)
 
 
 def _held_by_symmetry(results: Results) -> list[str]:
@@ -52,6 +52,21 @@ def _held_by_symmetry(results: Results) -> list[str]:
         f"Symmetry holds up the energy of {'; '.join(states)}. A solution with less symmetry lies "
         "lower, so a curve may rise too far or miss its separate fragments. Enlarge the active "
         "space, or compare with 'symmetry: none'; tables/stability.csv has the details."
+    ]
+
+
+def _without_font(results: Results) -> list[str]:
+    """Name the user's words that the figures show as boxes."""
+    words = [*results.names, *results.scan, *results.table("runs").get("optimizer", ())]
+    if not (foreign := [word for word in dict.fromkeys(words) if not word.isascii()]):
+        return []
+    from saddlewalk.reporting.fonts import can_draw  # Matplotlib is slow to import
+
+    if not (boxed := [f"'{word}'" for word in foreign if not can_draw(word)]):
+        return []
+    return [
+        f"No font on this machine has the letters of {', '.join(boxed)}, so the figures show "
+        "boxes. Install one, such as a Noto font, and draw them again with 'saddlewalk figures'."
     ]
 
 

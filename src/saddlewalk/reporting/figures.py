@@ -16,6 +16,7 @@ from saddlewalk.failures import Product, contained
 from saddlewalk.naming import slug
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.files import write_atomically, write_table
+from saddlewalk.reporting.fonts import lend_fonts
 from saddlewalk.reporting.gallery import read_captions, write_captions
 from saddlewalk.reporting.plots import kinds
 from saddlewalk.reporting.plots.canvas import Plot
@@ -88,6 +89,7 @@ def _campaign_settings(results: Results) -> FigureSettings:
 
 
 def _save(plot: Plot, stem: Path) -> list[Path]:
+    lend_fonts(plot.figure)
     # One layout serves all formats: it is the slow step, and they should look alike.
     if engine := plot.figure.get_layout_engine():
         engine.execute(plot.figure)
