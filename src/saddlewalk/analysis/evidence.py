@@ -88,7 +88,7 @@ class Evidence:
 
 def examine(point: McscfPoint) -> Evidence:
     """Measure both indices, the linear response and the CI root of a point."""
-    norm = float(np.linalg.norm(point.gradient))
+    norm = float(np.linalg.norm([point.gradient, point.plain_gradient], axis=1).max())
     flat = flat_curvature(norm)
     real, imaginary, frequencies, converged = spectra(point, flat)
     index_real = int((real.values < -flat).sum())

@@ -178,6 +178,8 @@ def _space_in_c1(space: Space, bases: list[CsfBasis]) -> Space:
     shells = {tuple(row) for basis in bases if basis.size for row in basis.configurations.tolist()}
     sizes = [shell.size for shell in space.active_shells]
     listed = tuple(filling for row in sorted(shells) for filling in fillings(sizes, row))
+    owners = np.repeat(np.arange(len(sizes)), sizes)
+    free = replace(free, held=tuple(np.flatnonzero(np.isin(owners, space.held)).tolist()))
     return replace(free, configurations=listed, hole_limits=(), particle_limits=(), paired=False)
 
 

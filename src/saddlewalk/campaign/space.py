@@ -78,6 +78,7 @@ class Ras(Section):
 
     ras1: OrbitalCounts = Field({}, description="How many of the lowest active orbitals.")
     ras3: OrbitalCounts = Field({}, description="How many of the highest active orbitals.")
+    min_holes: Count = Field(0, description="Fewest holes in RAS1; 1 for states with a core hole.")
     max_holes: Count = Field(0, description="Most holes in RAS1.")
     max_electrons: Count = Field(0, description="Most electrons in RAS3.")
 
@@ -86,6 +87,9 @@ class Ras(Section):
         for part, limit in (("ras1", "max_holes"), ("ras3", "max_electrons")):
             if getattr(self, part) and limit not in self.model_fields_set:
                 raise ValueError(f"{part} needs its limit. Add '{limit}: 2', for example.")
+        if self.min_holes > self.max_holes:
+            fix = "Lower it, or raise max_holes." if self.ras1 else "Add ras1 and max_holes."
+            raise ValueError(f"min_holes exceeds max_holes. {fix}")
         return self
 
 

@@ -278,6 +278,7 @@ class SpaceResolver:
     def _restricted(self, space: Space) -> Space:
         section = self._section
         holes, particles, listed = [], [], None
+        held: tuple[int, ...] = ()
         if section.configurations:
             listed = tuple(
                 _occupations(space, text, f"space.configurations[{k}]")
@@ -302,21 +303,25 @@ class SpaceResolver:
                         f"Count them in space.active too.{self.axes_hint(name)}",
                     )
             core, top = dict(space.core), space.occupied_counts
-            holes.append(
-                Limit(
-                    _filled(space, lambda n, s: n <= core.get(s, 0) + first.get(s, 0)),
-                    ras.max_holes,
-                )
-            )
+            ras1 = _filled(space, lambda n, s: n <= core.get(s, 0) + first.get(s, 0))
+            holes.append(Limit(ras1, ras.max_holes))
             particles.append(
                 Limit(_filled(space, lambda n, s: n <= top[s] - last.get(s, 0)), ras.max_electrons)
             )
+            if ras.min_holes > sum(ras1):
+                problem = f"ras1 holds {sum(ras1)} electrons. Ask for fewer holes, or enlarge it."
+                raise InputError("space.ras.min_holes", problem)
+            if ras.min_holes:  # the fewest holes in RAS1 are the most electrons there
+                others = _filled(space, lambda n, s: n > core.get(s, 0) + first.get(s, 0))
+                particles.append(Limit(others, sum(ras1) - ras.min_holes))
+                held = tuple(np.flatnonzero(ras1).tolist())
         return replace(
             space,
             configurations=listed,
             hole_limits=tuple(holes),
             particle_limits=tuple(particles),
             paired=section.paired,
+            held=held,
         )
 
     def _lowest_configuration(self, space: Space) -> Occupations:

@@ -47,8 +47,9 @@ class Space:
         electrons: In the active shells.
         configurations: The only occupations allowed, or None.
         hole_limits: Σ max(0, reference − n) ≤ most: an excitation level, or RAS1.
-        particle_limits: Σ max(0, n − reference) ≤ most: RAS3.
+        particle_limits: Σ max(0, n − reference) ≤ most: RAS3, or the fewest holes in RAS1.
         paired: Whether each shell holds an even number of electrons.
+        held: The places of the active shells whose holes no rotation of orbitals is to fill.
     """
 
     group: str
@@ -61,6 +62,7 @@ class Space:
     hole_limits: tuple[Limit, ...] = ()
     particle_limits: tuple[Limit, ...] = ()
     paired: bool = False
+    held: tuple[int, ...] = ()
 
     @property
     def complete(self) -> bool:

@@ -23,7 +23,7 @@ Tree = dict[str, Any]
 FORMAT = "saddlewalk checkpoint"
 # A checkpoint has the oldest format that can hold it, so that earlier releases read all that they
 # understand and refuse the rest. A group that needs a later one says so in NEEDS_FORMAT.
-FORMAT_VERSIONS = (1, 3)  # 2 is the archive of several checkpoints
+FORMAT_VERSIONS = (1, 3, 4)  # 2 is the archive of several checkpoints
 NEEDS_FORMAT = "needs_format"
 _MOST_COPIED = 2**24  # bytes; only the two-electron integrals are usually larger
 

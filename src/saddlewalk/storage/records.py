@@ -27,6 +27,7 @@ MODEL_FILE = "model.h5"
 _SMALL_MODEL = 50_000  # integrals; more are not copied into every state, but kept in MODEL_FILE
 # The fields that a molecule gained after format 1, each with the format that brought it.
 _LATER_FIELDS = {"relativistic": 3}
+_HELD_HOLES_FORMAT = 4
 
 
 def _tuples(value: Any) -> Any:
@@ -74,13 +75,18 @@ def read_system(tree: Tree, folder: Path) -> System:
 def wavefunction_tree(wavefunction: Wavefunction) -> Tree:
     """Lay out a wavefunction in determinants, which no choice of CSF basis can change."""
     basis = csf_basis(wavefunction.space)
-    return {
-        "space": json.dumps(asdict(wavefunction.space)),
+    return _space_tree(wavefunction.space) | {
         "orbitals": wavefunction.orbitals,
         "alpha_strings": basis.determinants.alpha,
         "beta_strings": basis.determinants.beta,
         "coefficients": basis.expand(wavefunction.ci),
     }
+
+
+def _space_tree(space: Space) -> Tree:
+    """Only a space that holds a hole needs the later format."""
+    plain = {k: v for k, v in asdict(space).items() if k != "held" or space.held}
+    return {"space": json.dumps(plain)} | ({NEEDS_FORMAT: _HELD_HOLES_FORMAT} if space.held else {})
 
 
 def read_wavefunction(tree: Tree) -> Wavefunction:

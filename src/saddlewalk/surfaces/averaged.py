@@ -11,6 +11,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import CI_TOLERANCE, Densities, Frame
+from saddlewalk.surfaces.held_holes import PenaltyDerivatives, penalty
 from saddlewalk.surfaces.orbital_hessian import OrbitalHessian, orbital_gradient
 from saddlewalk.surfaces.paths import Path
 
@@ -37,6 +38,8 @@ class AveragedPoint:
         self.energies, self.roots, _ = frame.ci_roots(len(weights), tolerance, guesses)
         self.energy = float(self.weights @ self.energies)
         self._weighted = np.flatnonzero(weights)
+        if self.surface.filling.size:
+            self.energy += penalty(self._plain_gradient[self.surface.filling])
 
     @cached_property
     def _states(self) -> list[CiState]:
@@ -49,6 +52,19 @@ class AveragedPoint:
 
     @cached_property
     def gradient(self) -> Array:
+        plain = self._plain_gradient
+        if not self.surface.filling.size:
+            return plain
+        fock = self.frame.generalized_fock(self.densities)
+        return plain + self._penalty.gradient(plain, self.surface.rotations, fock)
+
+    @cached_property
+    def _penalty(self) -> PenaltyDerivatives:
+        size = len(self._plain_gradient)
+        return PenaltyDerivatives(self.surface.filling, size, self._plain_hessian)
+
+    @cached_property
+    def _plain_gradient(self) -> Array:
         ci = [2 * self.weights[k] ** 0.5 * self._states[k].residual for k in self._weighted]
         return np.concatenate([orbital_gradient(self.frame, self.densities), *ci])
 
@@ -77,6 +93,10 @@ class AveragedPoint:
         return vectors - vectors @ self.roots.T @ self.roots
 
     def hessian(self, vectors: Array) -> Array:
+        plain = self._plain_hessian(vectors)
+        return plain + self._penalty.hessian(vectors) if self.surface.filling.size else plain
+
+    def _plain_hessian(self, vectors: Array) -> Array:
         result, (factors, forces) = np.empty_like(vectors), self._mixing
         for batch in self.surface.batches(len(vectors)):
             parameters, changes = self._split(vectors[batch])

@@ -33,6 +33,7 @@ from saddlewalk.surfaces.frame_integrals import (
     TransformedIntegrals,
     combined,
 )
+from saddlewalk.surfaces.held_holes import filling_rotations
 from saddlewalk.surfaces.paths import Path, Sizes, cheapest_path
 
 # CI roots nearer than this, in hartree, share a level. A root other than the optimized one errs
@@ -47,6 +48,7 @@ class McscfSurface:
 
     Attributes:
         dense_limit: Matrices up to this size are built in full; larger ones act by products.
+        filling: The rotations that could fill a hole which the space holds; usually none.
         counts: Of integral transformations and of products, for benchmarks.
         sums: The occupied orbitals that are transformed together; see ``repulsion``.
         path: To the orbital Hessian; by default the cheapest.
@@ -64,6 +66,7 @@ class McscfSurface:
         self.basis = csf_basis(space) if direct_ci is None else CsfBasis(space, direct_ci)
         self.layout = OrbitalLayout(space, hamiltonian.shell_counts)
         self.rotations = Rotations(self.layout, nonredundant_pairs(self.basis, self.layout))
+        self.filling = filling_rotations(space, self.rotations)
         self.counts: Counter[str] = Counter()
         irreps = self.layout.irreps[: self.layout.n_occupied] * hamiltonian.exactly_symmetric
         rank = np.tril(irreps[:, None] == irreps, -1).sum(axis=1)

@@ -8,7 +8,7 @@ s·(A−B)s to second order, and an imaginary one by s·(A+B)s.
 
 from __future__ import annotations
 
-from functools import cached_property
+from functools import cached_property, partial
 
 import numpy as np
 
@@ -16,6 +16,7 @@ from saddlewalk.arrays import Array
 from saddlewalk.linalg.subspace import BlockDiagonal
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import Frame, McscfSurface
+from saddlewalk.surfaces.held_holes import PenaltyDerivatives, penalty
 from saddlewalk.surfaces.orbital_hessian import OrbitalHessian, orbital_gradient
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
@@ -33,12 +34,15 @@ class McscfPoint:
         self.energy = self.state.energy
         self._orbital_hessians: dict[int, OrbitalHessian] = {}
         self._preconditioners: dict[int, BlockDiagonal] = {}
+        self._penalties: dict[int, PenaltyDerivatives] = {}
         # A reflection that takes c to its leading CSF takes the other CSFs to a basis of the
         # complement, and leaves them nearly in place, so diagonal preconditioning still works.
         self._leading = int(np.argmax(np.round(abs(self.ci), _TIE_DIGITS)))
         mirror = self.ci.copy()
         mirror[self._leading] += np.sign(self.ci[self._leading])
         self._mirror = mirror * np.sqrt(2) / np.linalg.norm(mirror)
+        if self.surface.filling.size:
+            self.energy += penalty(self.plain_gradient[self.surface.filling])
 
     @classmethod
     def of(cls, surface: McscfSurface, wavefunction: Wavefunction) -> McscfPoint:
@@ -68,6 +72,21 @@ class McscfPoint:
 
     @cached_property
     def gradient(self) -> Array:
+        plain = self.plain_gradient
+        if not self.surface.filling.size:
+            return plain
+        fock = self.frame.generalized_fock(self.state.densities)
+        return plain + self._penalty(+1).gradient(plain, self.surface.rotations, fock)
+
+    def _penalty(self, parity: int) -> PenaltyDerivatives:
+        if parity not in self._penalties:
+            size, product = len(self.plain_gradient), partial(self._plain_hessian, parity=parity)
+            self._penalties[parity] = PenaltyDerivatives(self.surface.filling, size, product)
+        return self._penalties[parity]
+
+    @cached_property
+    def plain_gradient(self) -> Array:
+        """The gradient of the energy alone, without the penalty that holds a core hole."""
         orbital = orbital_gradient(self.frame, self.state.densities)
         return self.join(orbital[None], 2 * self.state.residual[None])[0]
 
@@ -79,6 +98,12 @@ class McscfPoint:
 
     def hessian(self, vectors: Array, parity: int = +1) -> Array:
         """Multiply by 2(A − parity·B)."""
+        plain = self._plain_hessian(vectors, parity)
+        return (
+            plain + self._penalty(parity).hessian(vectors) if self.surface.filling.size else plain
+        )
+
+    def _plain_hessian(self, vectors: Array, parity: int) -> Array:
         result = np.empty_like(vectors)
         for batch in self.surface.batches(len(vectors)):
             parameters, ci = self.split(vectors[batch])
@@ -92,16 +117,18 @@ class McscfPoint:
         """Return 2(A − parity·B) in full; for a small problem this is faster than products."""
         count = self.surface.rotations.size
         complement = self.split(np.eye(len(self.gradient))[count:])[1]
-        shifted = self.frame.ci_matrix + (self.frame.core_energy - self.energy) * np.eye(
-            len(self.ci)
-        )
+        shift = self.frame.core_energy - self.state.energy
+        shifted = self.frame.ci_matrix + shift * np.eye(len(self.ci))
         coupling = 2 * complement @ self.state.coupling_matrix(parity)
-        return np.block(
+        matrix = np.block(
             [
                 [self.orbital_hessian(parity).matrix, coupling.T],
                 [coupling, 2 * complement @ shifted @ complement.T],
             ]
         )
+        if self.surface.filling.size:
+            matrix += self._penalty(parity).hessian(np.eye(len(matrix)))
+        return matrix
 
     def orbital_hessian(self, parity: int = +1) -> OrbitalHessian:
         """Return the orbital–orbital block of 2(A − parity·B)."""
