@@ -6,6 +6,7 @@ from cases import H2O, campaign
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
 from saddlewalk.planning.planner import plan_campaign
+from saddlewalk.states import Goal, StateId
 
 RELAX = {"states": [{"irrep": "A1", "relax": True}]}
 TWO = {"states": [{"irrep": "A1", "roots": [1, 2]}, {"irrep": "B2", "multiplicity": "triplet"}]}
@@ -72,4 +73,4 @@ def test_asking_for_geometries_later_repeats_no_job_of_the_search():
         water() | {"states": states, "gradients": True, "crossings": [SINGLET, TRIPLET]}
     )
     assert before.by_output.keys() < after.by_output.keys()
-    assert after.geometries.crossings == (((0, 1), (1, 1)),)
+    assert after.geometries.crossings == ((StateId(0, Goal(1)), StateId(1, Goal(1))),)

@@ -19,14 +19,18 @@ def constants(states):
     """The variable is half the bond length, and falls as that grows."""
     grid = Grid([{"x": 5 - r / 2} for r in DISTANCES[::-1]])
     coordinates = [[[0, 0, 0], [0, 0, r]] for r in DISTANCES[::-1]]
-    PROPERTY.of_scan(Scan(grid, ["Li", "H"], coordinates, True), tables := {"states": states})
+    found = states["identity"].ne("missing") & states["energy_hartree"].notna()
+    judged = states.assign(found=found, energy=states["energy_hartree"], solution=states.index)
+    tables = {"states": states, "_judged": judged}
+    PROPERTY.of_scan(Scan(grid, ["Li", "H"], coordinates, True), tables)
     return tables["constants"]
 
 
 def curves():
     rows = [
         {"point": k, "multiplicity": 1, "irrep": "A1", "root": root, "identity": "confirmed"}
-        | {"branch": root, "r": r, "energy_hartree": floor + 0.09 * np.expm1(0.6 * (bond - r)) ** 2}
+        | {"state": "", "branch": root, "r": r}
+        | {"energy_hartree": floor + 0.09 * np.expm1(0.6 * (bond - r)) ** 2}
         for k, r in enumerate(DISTANCES[::-1])
         for root, (bond, floor) in MINIMA.items()
     ]

@@ -66,8 +66,8 @@ def test_a_missing_root_gets_every_rule_in_order_and_the_search_ends():
     ends = [proper(1, 0), None]
     pool = pool_of(ends[:1], EXACT, roots=2)
     assert asked_for(pool, ends) == [
-        "survey-2", *(f"reference-{k}" for k in range(1, 6)),
-        "state-average", "scf", "improved-virtuals", "ground-state", "rescue-1", "rescue-2",
+        *(f"reference-{k}" for k in range(1, 6)),
+        "state-average", "scf", "improved-virtuals", "ground-state",
     ]  # fmt: skip
     assert asked_for(pool, ends, rescue=False) == []
 
@@ -75,11 +75,6 @@ def test_a_missing_root_gets_every_rule_in_order_and_the_search_ends():
 def test_a_resonance_costs_one_further_start():
     ends = [proper(1, 0), proper(2, 0.2, settled=False)]
     assert asked_for(pool_of(ends, EXACT, roots=2), ends) == ["state-average"]
-
-
-def test_a_first_run_on_a_higher_minimum_sends_the_search_to_the_plain_starts():
-    low, high = proper(1, 0), proper(1, 0.001, mixture(0.999, 0.001))
-    assert asked_for(pool_of([low, high], EXACT), [high]) == ["scf", "improved-virtuals"]
 
 
 @pytest.mark.parametrize(

@@ -37,6 +37,5 @@ MAY_SINK = 0.03  # an unrelaxed state this far above the highest root may come t
 OPEN_SHELL = 0.3  # electrons, and as many holes, in an orbital that matters to a state
 UNCROWDED_ROOTS = 2  # above this root, right states often fail Golab's tests and wrong ones pass
 RETRIES = 5  # from its reference state, for a state that lacks a pure solution
-STARTS_FOR_A_VERDICT = 2  # for a state that is found, but does not fit its root
 MOST_NEW_PER_ROOT = 12  # by following, at one point; a rugged surface offers more without end
 FEWEST_CONVERGED = 20  # starts of a census; fewer say nothing, even if they all end alike

@@ -11,13 +11,12 @@ from dataclasses import dataclass
 from functools import cached_property
 
 from saddlewalk.analysis import thresholds
-from saddlewalk.analysis.choice import Choice, Chosen
+from saddlewalk.analysis.choice import Chosen
 from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.identity import Assigned, Assignment, aligned_with
 from saddlewalk.analysis.known_states import Surveyed
 from saddlewalk.analysis.selection import numbered_states
 from saddlewalk.analysis.solutions import Pool
-from saddlewalk.analysis.start_thresholds import SAME_ENERGY
 from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.search.pooling import Made
 from saddlewalk.search.request import Named, Sector, Settings
@@ -27,7 +26,6 @@ from saddlewalk.search.starts import (
     First,
     FromReference,
     FromSurvey,
-    Further,
     Like,
     LowestRoot,
     start_named,
@@ -81,29 +79,20 @@ class Assessment:
             <= top + thresholds.MAY_SINK * (not state.purities)
         ]
 
-    def is_uncrowded(self, goal: Goal) -> bool:
-        """Tell whether there is reason to expect a point that passes Golab's tests."""
-        levels = [state.level for state in self.held[: goal.root + 1]]
-        return goal.root <= thresholds.UNCROWDED_ROOTS and len(set(levels)) == len(levels)
-
     def is_settled(self, goal: Goal, is_retried: bool) -> bool:
         """Tell whether a root is confirmed and, unless it is retried, its first runs agree."""
         choice = self.chosen.get(goal)
         if not choice or choice.identity != Identity.CONFIRMED:
             return False
-        # A resonance makes a right state partial from any start, so one more start must do.
-        passes = choice.judgement.verdict == Verdict.PROPER or (is_retried and _is_sound(choice))
-        if self.is_uncrowded(goal) and not (passes or choice.skipped):
-            return False
+        levels = [state.level for state in self.held[: goal.root + 1]]
+        if goal.root <= thresholds.UNCROWDED_ROOTS and len(set(levels)) == len(levels):
+            # A resonance makes a right state partial from any start, so one more start must do.
+            is_sound = is_retried and choice.fits and not choice.solution.evidence.looks_spurious
+            if not (choice.judgement.verdict == Verdict.PROPER or is_sound or choice.skipped):
+                return False
         first, best = (First(), FromSurvey(goal.root, alone=True)), choice.solution
         ends = [m.solution for m in self.made if m.run.goal == goal and m.run.start in first]
-        if goal == LOWEST:  # of two minima the lower counts, however alike they are
-            return is_retried or all(e and e.energy - best.energy < SAME_ENERGY for e in ends)
         return is_retried or all(e and self.pool.overlap(e, best) > thresholds.ALIKE for e in ends)
-
-
-def _is_sound(choice: Choice) -> bool:
-    return choice.fits and not choice.solution.evidence.looks_spurious
 
 
 def relax_the_survey(now: Assessment) -> Offers:
@@ -115,18 +104,8 @@ def relax_the_survey(now: Assessment) -> Offers:
     ]
 
 
-def vary_the_survey(now: Assessment) -> Offers:
-    """Start a state that lacks a pure solution from the survey in each way."""
-    ways = [(KEEP, True), (KEEP_NEAREST, False), (KEEP, False)]
-    yield [
-        Run(Goal(number), optimizer, FromSurvey(number, alone))
-        for number, state in now.wanting
-        for optimizer, alone in ways[: 3 if state.surveyed.alone else 2]
-    ]
-
-
 def retry_from_the_reference(now: Assessment) -> Offers:
-    """Start it from its reference state: as it is, then by index, then shaken more and more."""
+    """Start a state without a pure solution from its reference: as it is, by index, then shaken."""
     tried = {made.run.start for made in now.made}
     for retry in range(1, thresholds.RETRIES + 1):
         yield [
@@ -160,18 +139,6 @@ def align_components(now: Assessment) -> Offers:
         ]
 
 
-def seek_other_minima(now: Assessment) -> Offers:
-    """Try the plain starts for root 1, if only the disagreement of its first runs is in doubt."""
-    if (
-        now.roots
-        and now.sector.thrifty
-        and now.is_settled(LOWEST, True) > now.is_settled(LOWEST, False)
-    ):
-        tried = {made.start for made in now.made if made.notes and made.run.goal == LOWEST}
-        starts = [start_named(name) for name in now.settings.starts if name not in tried]
-        yield [Run(LOWEST, TRUST_REGION, s) for s in starts if s not in (Averaged(), LowestRoot())]
-
-
 def search_more_widely(now: Assessment) -> Offers:
     """While a root is in doubt, go by index from the full search's starts, likeliest first."""
     starts = sorted(map(start_named, now.settings.starts), key=lambda start: start != Averaged())
@@ -182,16 +149,6 @@ def search_more_widely(now: Assessment) -> Offers:
         if not now.is_settled(goal, is_retried):
             own = (start for start in starts if (goal, start) != (LOWEST, LowestRoot()))
             yield from ([Run(goal, optimizer, start) for optimizer in BY_INDEX] for start in own)
-
-
-def improve_the_verdict(now: Assessment) -> Offers:
-    """Look for a description that passes Golab's tests, where there is reason to expect one."""
-    for goal in filter(now.is_uncrowded, now.roots):
-        if not ((choice := now.chosen.get(goal)) and (_is_sound(choice) or choice.skipped)):
-            # Between nearly degenerate roots the way up is too flat to be climbed on purpose.
-            yield [Run(goal, NEWTON, Averaged())]
-            for number in range(1, thresholds.STARTS_FOR_A_VERDICT + 1):
-                yield from ([Run(goal, optimizer, Further(number))] for optimizer in BY_INDEX)
 
 
 def try_other_likenesses(now: Assessment) -> Offers:
@@ -222,12 +179,9 @@ def see_what_it_becomes(now: Assessment) -> Offers:
 
 RULES: tuple[Callable[[Assessment], Offers], ...] = (
     relax_the_survey,
-    vary_the_survey,
     retry_from_the_reference,
     align_components,
-    seek_other_minima,
     search_more_widely,
-    improve_the_verdict,
     try_other_likenesses,
     see_what_it_becomes,
 )

@@ -183,29 +183,6 @@ class FromReference(Start):
 
 
 @dataclass(frozen=True)
-class Further(Start):
-    """For a root that the usual starts have missed: averaged, then improved virtual orbitals.
-
-    It begins at the CI root below, since the state may have flipped with that. The root above is
-    no start: it leads to high states whose own orbitals hide the states beneath them. Root 1 has
-    none below, and is shaken.
-    """
-
-    number: int
-
-    def __str__(self) -> str:
-        return f"rescue-{self.number}"
-
-    def point(self, runner: Runner, goal: Goal) -> McscfPoint:
-        rng = np.random.default_rng(goal.root)
-        for start in (Averaged(), Plain("improved-virtuals"))[: self.number]:
-            point = McscfPoint.at_root(start.frame(runner, goal.root), max(goal.root - 1, 1))
-            if goal.root == 1:
-                point = McscfPoint.at_root(shaken(point, rng, rng.uniform(0.3, 1.2)).frame, 1)
-        return point
-
-
-@dataclass(frozen=True)
 class Like(Start):
     """One of a named state's own starts, counted from 1."""
 
