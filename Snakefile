@@ -54,6 +54,7 @@ else:
 
     include: "workflow/rules/search.smk"
     include: "workflow/rules/compare.smk"
+    include: "workflow/rules/correlation.smk"
     include: "workflow/rules/properties.smk"
     include: "workflow/rules/geometry.smk"
     include: "workflow/rules/batch.smk"

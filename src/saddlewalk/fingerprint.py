@@ -36,11 +36,18 @@ JUDGEMENT = (
     "search/pooling", "search/rows", "search/rules", "search/tables",
 )  # fmt: skip
 WORDING = ("wording",)
+TABULATION = (*WORDING, "correlation/choice", "correlation/doubts", "correlation/tables")
 PROPERTIES = (
     "exchange", "properties", "analysis/character", "analysis/composition", "analysis/diatomic",
     "analysis/interaction", "analysis/irrep_blocks", "analysis/lower_symmetry",
     "analysis/orbital_kinds",
 )  # fmt: skip
+AVERAGE = ("correlation/ensemble", "correlation/sheet")
+SECOND_ORDER = (
+    "correlation/active_parts", "correlation/caspt2", "correlation/ladder", "correlation/nevpt2",
+    "correlation/orbitals", "correlation/own",
+)  # fmt: skip
+CORRELATION = (*SECOND_ORDER, "correlation/mixed", "correlation/rows", "correlation/shared")
 CHOICE_OF_ORBITALS = ("exchange", "planning")
 GEOMETRY = (*PROPERTIES, "geometry")
 JOBS = ("jobs", "stages")

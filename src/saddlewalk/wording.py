@@ -175,6 +175,49 @@ SENTENCES: dict[str, Callable[..., str]] = {
     "crossing": lambda branch, other, state, variable, value: (
         f"Branch {branch} crosses {_branch(other)} ({state}) near {variable} = {value:.6g}."
     ),
+    # Correlated states.
+    "correlated not-found": lambda: (
+        "There is no energy: the state is missing here, has a core hole, or its correction failed."
+    ),
+    "correlated identity": lambda codes: f"The MCSCF state itself is in doubt ({codes}).",
+    "correlated other-state": lambda root: (
+        f"The averaged orbitals do not hold the state that the search found as root {root}. "
+        "Enlarge the space, or ask for more roots."
+    ),
+    "correlated unconverged": lambda: "The averaged orbitals did not converge.",
+    "correlated jump": lambda: (
+        "The averaged orbitals jump on the way here. The space may lack an orbital."
+    ),
+    "correlated kink": lambda size: (
+        f"The correction lies {size * EV:.2f} eV off the curve through its neighbours. If that "
+        "stays so with smaller steps, it is a kink."
+    ),
+    "correlated intruder": lambda weight: (
+        f"A perturber lies close to the state, and has a weight of {weight:.2f}. The space may "
+        "lack its orbital."
+    ),
+    "correlated idle-orbital": lambda change: (
+        "An active orbital is nearly full or empty, and the energy hangs on how it is chosen: making "
+        f"it canonical, as here, changed that by {change * EV:+.2f} eV. Take it out of the space."
+    ),
+    "correlated wide-step": lambda weight: (
+        f"Only {weight:.0%} of it lies among the states of the previous point. Add points between."
+    ),
+    "correlated limit": lambda gap: (
+        f"It ends {gap * EV:.2f} eV from a curve that it meets in shared orbitals."
+    ),
+    "asked": lambda: "The campaign asks for them.",
+    "only own": lambda: "They are the choice for CASPT2, for named states, and for one geometry.",
+    "fewer doubts": lambda own, shared: (
+        f"Points in doubt: {own} in own orbitals, {shared} in shared ones."
+    ),
+    "varies less": lambda own, shared: (
+        f"Doubts do not decide. Along the scan the correction varies by {own * EV:.2f} eV in own "
+        f"orbitals and by {shared * EV:.2f} eV in shared ones, which must be clearly steadier."
+    ),
+    "one limit": lambda gap: (
+        f"In own orbitals, curves with a common limit would end {gap * EV:.2f} eV apart."
+    ),
     # The census.
     "unsaturated": _unsaturated,
     "saturated": lambda last, starts: (

@@ -2,15 +2,16 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection, Mapping
+from collections.abc import Collection, Mapping, Sequence
 from importlib.util import find_spec
 from pathlib import Path
-from typing import Annotated, Literal
+from typing import Annotated, Any, Literal
 
-from pydantic import AfterValidator, Field
+from pydantic import AfterValidator, BeforeValidator, Field
 
+from saddlewalk.campaign.crossings import StateReference
 from saddlewalk.errors import InputError, suggest
-from saddlewalk.inputs.section import Number, Section
+from saddlewalk.inputs.section import Number, Section, as_list
 
 
 def _ascending(limits: tuple[float, float]) -> tuple[float, float]:
@@ -32,6 +33,20 @@ def _known_style(name: str) -> str:
 
 Range = Annotated[tuple[Number, Number], AfterValidator(_ascending)]
 Centimetres = Annotated[Number, Field(ge=5, le=60)]
+
+
+class ShownState(StateReference):
+    """A state to draw among the potential curves."""
+
+    label: str | None = Field(None, description="What stands before its term, such as X.")
+
+
+def _name_alone(given: Any) -> Any:
+    return {"name": str(given)} if isinstance(given, str | int) else given
+
+
+_Shown = Annotated[ShownState, BeforeValidator(_name_alone, str | ShownState)]
+_State = tuple[int, str, int, str]  # multiplicity, irrep, and a root or a name
 
 
 class FigureSettings(Section):
@@ -66,6 +81,34 @@ class FigureSettings(Section):
     style: Annotated[str, AfterValidator(_known_style)] | None = Field(
         None, description="Name of a Matplotlib style, such as ggplot or grayscale."
     )
+
+    states: Annotated[tuple[_Shown, ...], BeforeValidator(as_list)] = Field(
+        (), description="The states of the potential curves, each perhaps with a label; or all."
+    )
+
+    def pick_states(self, states: Sequence[_State]) -> dict[_State, str]:
+        """Return the states to draw with their labels, or raise InputError for an unknown one."""
+        picked = {} if self.states else dict.fromkeys(states, "")
+        for k, shown in enumerate(self.states):
+            fitting = [
+                state
+                for state in states
+                if (
+                    state[3] == shown.name
+                    if shown.name
+                    else state[:3] == (shown.multiplicity, shown.irrep or state[1], shown.root)
+                )
+            ]
+            if len(fitting) != 1:
+                known = (
+                    s[3] or f"{{multiplicity: {s[0]}, irrep: {s[1]}, root: {s[2]}}}" for s in states
+                )
+                problem = "fits several states" if fitting else "is none of the campaign's states"
+                raise InputError(
+                    f"figures.states[{k}]", f"{problem}. Take one of {', '.join(known)}."
+                )
+            picked[fitting[0]] = shown.label or ""
+        return picked
 
     def check_scan(self, scan: Mapping[str, Collection[float]]) -> None:
         """Raise InputError unless each `scan_range` holds a value of one of these variables."""

@@ -18,6 +18,7 @@ from saddlewalk.campaign.schema import Campaign
 from saddlewalk.errors import InputError
 from saddlewalk.geometry.request import GeometryRequest
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
+from saddlewalk.inputs.settings import OWN, SHARED
 from saddlewalk.naming import slug
 from saddlewalk.search.request import Guide, Plain, Sector, Settings
 from saddlewalk.states import Goal
@@ -192,6 +193,13 @@ class Plan(_SavedPlan):
     def names(self) -> list[str]:
         """Those of the named states."""
         return [states.name for states in self.campaign.states if states.name]
+
+    @property
+    def shares_orbitals(self) -> bool:
+        """Whether correlation needs averaged orbitals. One geometry has no curve to mend."""
+        if not (settings := self.campaign.correlation) or settings.method != "nevpt2" or self.names:
+            return False
+        return settings.orbitals == SHARED or (settings.orbitals != OWN and len(self.points) > 1)
 
     @property
     def final_outputs(self) -> list[str]:

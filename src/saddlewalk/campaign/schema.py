@@ -15,13 +15,17 @@ from saddlewalk.campaign.systems import Fcidump, Hydrogenic, Molecule, PariserPa
 from saddlewalk.campaign.variables import Scan
 from saddlewalk.inputs.optimizer_choice import Name
 from saddlewalk.inputs.section import PositiveInteger, Section, as_list, refuse_repeats
-from saddlewalk.inputs.settings import Census, Convergence, Limits
+from saddlewalk.inputs.settings import Census, Convergence, Correlation, Limits
 
 _SYSTEMS = ("molecule", "fcidump", "ppp", "hydrogenic")
 
 
 def _file_alone(given: Any) -> Any:
     return {"file": given} if isinstance(given, str) else given
+
+
+def _method_alone(given: Any) -> Any:
+    return {"method": given} if isinstance(given, str) else given
 
 
 class Campaign(Section):
@@ -47,6 +51,9 @@ class Campaign(Section):
     states: Annotated[tuple[States, ...], Field(min_length=1), BeforeValidator(as_list)] = Field(
         description="The states to find."
     )
+    correlation: (
+        Annotated[Correlation, BeforeValidator(_method_alone, Correlation | str)] | None
+    ) = Field(None, description="nevpt2, caspt2, or {method, orbitals, frozen_core}.")
     optimizers: Optimizers | None = Field(
         None, description="Names, or mappings {name, label, options...}; by default a portfolio."
     )

@@ -12,6 +12,7 @@ from saddlewalk.reporting.cautions import cautions
 from saddlewalk.reporting.failures import describe_failures
 from saddlewalk.reporting.results import Results, select, term_of
 from saddlewalk.reporting.terms import Term
+from saddlewalk.reporting.wholeness import WHOLE, curves_sheet, reasons
 from saddlewalk.tables import TARGET, Row
 
 _MOST_ROWS = 60
@@ -24,9 +25,11 @@ def print_summary(folder: Path) -> None:
     if results.study:
         files = ["figures/", *(f"tables/{name}.csv" for name in results.study["tables"])]
     else:
-        files = ["tables/states.csv", "figures/curves.pdf", "figures/spectrum.pdf"]
+        files = ["tables/states.csv", "tables/correlated.csv"]
+        files += [f"figures/{name}.pdf" for name in ("potentials", "curves", "spectrum")]
         files += [f"tables/{name}.csv" for name in ("gradients", "minima", "crossings")]
         _print_states(results)
+        _print_curves(results)
         _print_census(results)
         print_geometries(results)
     _print_comparison(results)
@@ -39,6 +42,35 @@ def print_failures(folder: Path) -> None:
     """Print a line for each side product that is missing, with the cause."""
     for line in describe_failures(folder):
         errors.print(f"Warning: {line}")
+
+
+def _print_curves(results: Results) -> None:
+    """Say of each curve whether it is whole. One geometry has its correlated energies instead."""
+    correlated = results.table("correlated").to_dict("records")
+    if sheet := curves_sheet(results):
+        print_table(["curve", "method", "is it whole?"], sheet.rows)
+    elif correlated:
+        print_table(
+            ["state", "method", "energy / Eh", "above / eV", "doubts"],
+            (
+                [
+                    term_of(row),
+                    row["method"],
+                    _number(row["energy_hartree"], 7),
+                    _number(row["excitation_ev"], 2),
+                    row["doubts"],
+                ]
+                for row in correlated
+            ),
+        )
+    else:
+        return
+    out.print()
+    if correlated:
+        _print_some(reasons(results), "lines on the choice of orbitals")
+        _print_some([*_described(results, "correlated_doubts")], "doubts on correlated states")
+    elif sheet and any(row[-1] != WHOLE for row in sheet.rows):
+        out.print("State-specific solutions can fold. For whole curves, add 'correlation: nevpt2'.")
 
 
 def _print_census(results: Results) -> None:
@@ -81,7 +113,11 @@ def _subject(results: Results, row: Row) -> str:
 def _doubts(results: Results) -> Iterator[str]:
     for row in select(results.states, {"verdict": "failed"}).to_dict("records"):
         yield f"{_subject(results, row)}: {row['reason']}"
-    for row in results.table("doubts").to_dict("records"):
+    yield from _described(results, "doubts")
+
+
+def _described(results: Results, table: str) -> Iterator[str]:
+    for row in results.table(table).to_dict("records"):
         yield f"{_subject(results, row)} ({row['kind']}): {row['description']}"
 
 

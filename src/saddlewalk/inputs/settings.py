@@ -1,6 +1,8 @@
-"""The `convergence`, `census` and `limits` sections."""
+"""The `convergence`, `census`, `correlation` and `limits` sections."""
 
 from __future__ import annotations
+
+from typing import Literal
 
 from pydantic import Field
 
@@ -27,6 +29,21 @@ class Census(Section):
 
     starts: PositiveInteger = Field(200, description="Starts for each point and symmetry.")
     seed: Count = Field(1, description="Seed of the random starts.")
+
+
+OWN, SHARED = "own", "shared"
+
+
+class Correlation(Section):
+    """Dynamic correlation for every state, by perturbation theory."""
+
+    method: Literal["nevpt2", "caspt2"] = Field(
+        "nevpt2", description="nevpt2 suits curves, and caspt2 vertical energies."
+    )
+    orbitals: Literal["auto", "own", "shared"] = Field(
+        "auto", description="Each state's own, or one average for all; auto weighs both in a scan."
+    )
+    frozen_core: bool = Field(True, description="Leave the chemical core uncorrelated.")
 
 
 class Limits(Section):

@@ -1,14 +1,15 @@
-"""The states that the search found at one scan point, as the jobs that move atoms see them."""
+"""The states that the search found at one scan point, as later jobs see them."""
 
 from __future__ import annotations
 
 from collections.abc import Iterator
 from dataclasses import dataclass
+from functools import partial
 
 from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.ground import ground_state
 from saddlewalk.jobs.work import Work
-from saddlewalk.properties.chosen import Judged
+from saddlewalk.properties.chosen import Judged, PointStates
 from saddlewalk.search.site import Site
 from saddlewalk.states import Goal, StateId
 from saddlewalk.tables import Row
@@ -27,6 +28,34 @@ def ground_of(work: Work, judged: Received) -> StateId | None:
     """Return the campaign's ground state, unless every state is missing."""
     lowest = ground_state(_found(work, judged), "energy")
     return StateId(lowest["sector"], Goal.of(lowest)) if lowest else None
+
+
+def point_states(work: Work) -> Iterator[PointStates]:
+    """Yield all that was found at each of a job's points."""
+    judged = work.received("_judged")
+    return map(partial(_states_at, work, judged, ground_of(work, judged)), work.positions)
+
+
+def lowest_point(work: Work) -> PointStates | None:
+    """Return all that was found where the ground state is lowest, unless every state is missing."""
+    judged = work.received("_judged")
+    lowest = ground_state(_found(work, judged), "energy")
+    return _states_at(work, judged, ground_of(work, judged), lowest["point"]) if lowest else None
+
+
+def _states_at(
+    work: Work, received: Received, ground: StateId | None, position: int
+) -> PointStates:
+    plan, site = work.plan, work.site(position)
+    judged = [
+        Judged.of(site, sector, row)
+        for sector in plan.sectors
+        for row in received.get((position, sector.multiplicity, sector.irrep), [])
+    ]
+    at, references = partial(_states_at, work, received, ground), plan.campaign.references
+    return PointStates(
+        site, judged, plan.sectors, plan.settings, references, work.grid, position, at, ground
+    )
 
 
 @dataclass(frozen=True, eq=False)

@@ -10,15 +10,17 @@ import pandas as pd
 from saddlewalk.analysis.branches import Grid
 from saddlewalk.analysis.doubts import DoubtKind, Identity
 from saddlewalk.campaign.plan import Plan
-from saddlewalk.failures import FAILURES
+from saddlewalk.correlation.tables import correlated_tables
+from saddlewalk.failures import FAILURES, Product, contained
 from saddlewalk.geometry.completion import complete_geometries
+from saddlewalk.inputs.settings import OWN, SHARED
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
 from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.reporting.names import ROOT_AND_STATE, with_names
 from saddlewalk.reporting.variables import key_of
 from saddlewalk.storage.checkpoint import read_checkpoint
-from saddlewalk.tables import TARGET
+from saddlewalk.tables import TARGET, Row
 from saddlewalk.wording import in_words
 
 _BETWEEN_JOBS = ("_solutions", "_followed", "_files")  # large, and of no use to a property
@@ -34,7 +36,12 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
         [point.geometry["coordinates"] for point in plan.points if point.geometry],
         plan.campaign.follow,
     )
-    failures = complete_tables(scan, tables)
+    failures: list[Row] = []
+    if settings := plan.campaign.correlation:
+        kinds = [OWN] * (settings.orbitals != SHARED) + [SHARED] * plan.shares_orbitals
+        with contained(failures, Product.PROPERTY, "correlation"):
+            tables |= correlated_tables(scan, plan.sectors, settings, kinds, tables)
+    failures += complete_tables(scan, tables)
     complete_geometries(plan.geometries, plan.sectors, len(plan.points), tables)
     numbers = _solution_numbers(tables["solutions"])
     placed = {n: _placed(plan, t, numbers) for n, t in tables.items() if not n.startswith("_")}

@@ -13,7 +13,7 @@ from saddlewalk.campaign.scan import scan_units
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.files import write_if_changed
-from saddlewalk.fingerprint import NUMERICS, WORDING, code_version
+from saddlewalk.fingerprint import NUMERICS, TABULATION, code_version
 from saddlewalk.planning.description import describe, describe_study
 from saddlewalk.planning.planner import Planned
 
@@ -57,5 +57,5 @@ def _about(campaign: Campaign | StudyCampaign, facts: dict[str, Any]) -> dict[st
     versions = {name: version(name) for name in _PACKAGES}
     versions |= {"python": platform.python_version(), "numerical code": code_version(NUMERICS)}
     about = {"title": campaign.title or "", **facts, "versions": versions}
-    about["wording"] = code_version(WORDING)  # a changed plan has the tables written again
+    about["wording"] = code_version(TABULATION)  # a changed plan has the tables written again
     return about | {"campaign": campaign.model_dump(mode="json")}

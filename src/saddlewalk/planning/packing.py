@@ -6,9 +6,10 @@ import math
 from typing import Any
 
 from saddlewalk.campaign.plan import Job, Plan, Resources
-from saddlewalk.fingerprint import JOBS, JUDGEMENT, PROPERTIES, code_version
+from saddlewalk.fingerprint import AVERAGE, CORRELATION, JOBS, JUDGEMENT, PROPERTIES, code_version
 from saddlewalk.naming import digest, slug
 from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.planning.correlation import correlation_megabytes
 from saddlewalk.planning.estimates import FULL_CI_MB, Estimate
 from saddlewalk.planning.geometry_jobs import GEOMETRY_MEMORY, Task, add_geometry_jobs
 from saddlewalk.search.census import BLOCK, count_blocks
@@ -42,6 +43,11 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
             # Comparing needs both, so that the points keep their own results if following fails.
             characterized.append(builder.add("follow", scan, characterized, sector=sector))
         compared.append(builder.add("compare", scan, characterized, sector=sector))
+    if plan.campaign.correlation:
+        whole = 0, len(plan.points)
+        averaged = [builder.add("average", whole, compared)] if plan.shares_orbitals else []
+        for pack in packs:
+            builder.add("correlation", pack, compared + averaged)
     for pack in packs:
         builder.add("properties", pack, compared)
     add_geometry_jobs(plan, estimate, builder.add, compared)
@@ -111,7 +117,7 @@ class _Builder:
         if stage == "follow" and sector is not None:
             roots = len(self.plan.sectors[sector].requests)
             return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
-        if stage == "properties":
+        if stage in ("average", "correlation", "properties"):
             return _RUNS_PER_ROOT * sum(len(sector.requests) for sector in self.plan.sectors)
         return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
 
@@ -142,6 +148,10 @@ class _Builder:
             identity.append(sorted({sector.multiplicity for sector in plan.sectors}))
         if stage == "properties":
             identity += [plan.campaign.references, code_version(PROPERTIES)]
+        if stage == "average":
+            identity.append(code_version(AVERAGE))
+        if stage == "correlation" and (settings := plan.campaign.correlation):
+            identity += [settings.model_dump(), code_version((*CORRELATION, *PROPERTIES))]
         if stage == "characterize":  # the first that judges; all later ones need it
             identity.append(code_version(JUDGEMENT))
         if stage == "census":
@@ -160,7 +170,9 @@ class _Builder:
     def _resources(self, stage: str, points: int, runs: float) -> Resources:
         estimate = self.estimate
         seconds = estimate.seconds * runs
-        megabytes = estimate.megabytes * (_FOLLOWING_MEMORY if stage == "follow" else 1)
+        megabytes = estimate.megabytes * (
+            _FOLLOWING_MEMORY if stage in ("follow", "average") else 1
+        )
         megabytes *= GEOMETRY_MEMORY.get(stage, 1)
         if stage in ("follow", "compare"):  # they hold the solutions of the whole scan
             roots = max(len(sector.requests) for sector in self.plan.sectors)
@@ -168,6 +180,8 @@ class _Builder:
         correlated = {"full-ci", "nevpt2"} & set(self.plan.campaign.references)
         if stage in ("properties", "relax") and correlated:
             megabytes += FULL_CI_MB
+        if stage == "correlation":
+            megabytes += correlation_megabytes(self.plan)
         return Resources(
             useful_threads=_MOST_THREADS if estimate.seconds > _SECONDS_FOR_SPARE_CORES else 1,
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
@@ -181,5 +195,5 @@ class _Builder:
 _NOT_CHEMISTRY = {
     "expected", "title", "figures", "limits", "points_per_job", "molecule", "fcidump",
     "ppp", "hydrogenic", "scan", "space", "states", "optimizers", "references", "gradients",
-    "vibrations", "crossings",
+    "vibrations", "crossings", "correlation",
 }  # fmt: skip

@@ -15,6 +15,7 @@ from saddlewalk.hamiltonian.operator import System
 from saddlewalk.naming import digest
 from saddlewalk.planning import machine
 from saddlewalk.planning.batching import plan_batches
+from saddlewalk.planning.correlation import check_correlation, check_correlation_memory
 from saddlewalk.planning.estimates import (
     Estimate,
     estimate_run,
@@ -92,6 +93,14 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
     by_name = NamedResolver(campaign, resolver, system, choice)
     sectors, ground, remarks = plan_sectors(campaign, resolver, by_name)
     spaces = list(sectors)
+    campaign.figures.pick_states(
+        [
+            (sector.multiplicity, sector.irrep, request.goal.root, request.goal.name)
+            for sector in sectors.values()
+            for request in sector.requests
+            if request.requested
+        ]
+    )
     sizes = resolver.available, fitting_functions(system)
     estimates = [
         estimate_run(space, *sizes, excited=len(sector.targets) > 1 or bool(sector.named))
@@ -120,6 +129,9 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
         guide=guide,
     )
     plan = plan.model_copy(update={"geometries": geometry_request(plan)})
+    remarks += check_correlation(plan, spaces)
+    if has_memory_limit:
+        check_correlation_memory(plan, estimate.megabytes, _memory_limit(campaign))
     jobs = plan_jobs(plan, estimate)
     batches = () if campaign.points_per_job else plan_batches(jobs, one_core)
     plan = plan.model_copy(update={"jobs": jobs, "batches": batches})
@@ -146,9 +158,12 @@ def _planned_point(point: ScanPoint, system: System, common: str) -> PlannedPoin
     )
 
 
+def _memory_limit(campaign: Campaign) -> float:
+    return campaign.limits.memory_gb or machine.memory_bytes() / 2**30
+
+
 def _check_memory(campaign: Campaign, megabytes: int) -> None:
-    needed = megabytes / 1024
-    limit = campaign.limits.memory_gb or machine.memory_bytes() / 2**30
+    needed, limit = megabytes / 1024, _memory_limit(campaign)
     if needed > limit:
         raise InputError(
             "limits.memory_gb",

@@ -11,7 +11,13 @@ from pyscf.data import elements, nist
 
 from saddlewalk.analysis.diatomic import FEWEST_POINTS, fit_constants
 from saddlewalk.arrays import BOHR_IN_ANGSTROM, HARTREE_IN_WAVENUMBERS
-from saddlewalk.properties.curves import STATE_SPECIFIC, all_curves, ground_curve, sound_rows
+from saddlewalk.properties.curves import (
+    CORRELATED,
+    STATE_SPECIFIC,
+    all_curves,
+    ground_curve,
+    sound_rows,
+)
 from saddlewalk.properties.declaration import Property, Scan, Tables
 from saddlewalk.properties.references import FULL_CI, NEVPT2
 from saddlewalk.tables import (
@@ -64,14 +70,17 @@ def _constants(scan: Scan, curves: pd.DataFrame, ground: list[Row]) -> pd.DataFr
     distances = pd.Series([dist(*atoms) for atoms in scan.coordinates])
     points = distances.round(9).drop_duplicates().sort_values().index
     rows: list[Row] = []
-    for method in (STATE_SPECIFIC, NEVPT2, FULL_CI):
-        own, found = curves[curves["method"] == method], []
+    for family in (STATE_SPECIFIC, NEVPT2, FULL_CI, CORRELATED):
+        own, found = curves[curves["family"] == family], []
         for term, curve in own.groupby(TARGET, sort=False):
             along = curve.assign(sound=sound_rows(curve)).set_index("point").reindex(points)
             along = along.assign(distance=distances, sound=along["sound"].eq(True))
-            followed = method == FULL_CI or scan.followed
-            which = dict(zip(TARGET, term, strict=True)) | {"method": method}
+            followed = family in (FULL_CI, CORRELATED) or scan.followed
+            which = dict(zip(TARGET, term, strict=True)) | {"method": curve["method"].iloc[0]}
             found.append(which | _fitted(along.reset_index(drop=True), mass, followed))
+        if family == CORRELATED and len(own):  # correlation may make another state the lowest
+            lowest = own[own["excitation_ev"] == 0].nsmallest(1, "energy_hartree")
+            ground = list(lowest[TARGET].to_dict("records"))
         rows += _with_term_values(found, ground)
     return pd.DataFrame(rows, columns=[*(column.name for column in _CONSTANTS.columns), "state"])
 

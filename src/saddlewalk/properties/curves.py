@@ -6,21 +6,28 @@ from math import nan
 
 import pandas as pd
 
+from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.ground import ground_state
 from saddlewalk.properties.declaration import Tables
 from saddlewalk.tables import FOUND, TARGET
 
-STATE_SPECIFIC = "state-specific"
+STATE_SPECIFIC, CORRELATED = "state-specific", "correlated"
 
 
 def all_curves(tables: Tables) -> pd.DataFrame:
-    """Return the rows of `states` and `references`, told apart by ``method``."""
+    """Return the rows of `states`, `references` and `correlated`, told apart by ``method``.
+
+    The correlated ones, whose method may differ by symmetry, have one ``family``.
+    """
     states = tables["states"]
     # A state whose jobs all failed has no energy.
     curves = states.assign(method=STATE_SPECIFIC, energy_hartree=states.get("energy_hartree", nan))
-    if "references" in tables:
-        return pd.concat([curves, tables["references"]], ignore_index=True)
-    return curves
+    parts = [part for part in (curves, tables.get("references")) if part is not None]
+    parts = [part.assign(family=part["method"]) for part in parts]
+    if (rows := tables.get(CORRELATED)) is not None:
+        identity = rows["doubts"].eq("").map({True: Identity.CONFIRMED, False: Identity.DOUBTFUL})
+        parts.append(rows.assign(family=CORRELATED, identity=identity.astype(str)))
+    return pd.concat(parts, ignore_index=True)
 
 
 def ground_curve(tables: Tables) -> pd.DataFrame:

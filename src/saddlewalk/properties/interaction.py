@@ -75,7 +75,7 @@ def _spin_rows(chosen: list[Judged]) -> Rows:
         note = "Not computed: the complete space of the active orbitals is too large."
         yield from (("interaction", state.target | {"note": note}) for state in states)
         return
-    twins = _twins(states)
+    twins = twins_among(states)
     for state, twin in twins.items():
         same = str(twin.goal) if twin.goal.root else "a state of another name"
         yield "interaction", state.target | {"note": f"Takes part as {same}, which it repeats."}
@@ -101,7 +101,7 @@ def _spin_rows(chosen: list[Judged]) -> Rows:
         yield from _transition_rows(states, columns, levels, mixing)
 
 
-def _twins(states: list[Judged]) -> dict[Judged, Judged]:
+def twins_among(states: list[Judged]) -> dict[Judged, Judged]:
     """Map each named state that lies within the span of earlier ones to the nearest of those."""
     twins: dict[Judged, Judged] = {}
     for k, state in enumerate(states):

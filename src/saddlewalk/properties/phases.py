@@ -14,10 +14,12 @@ import pandas as pd
 from scipy.linalg import sqrtm
 
 from saddlewalk.analysis.branches import Grid
+from saddlewalk.arrays import Array
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
 from saddlewalk.properties.declaration import Property, Scan, Tables
 from saddlewalk.properties.description import DIPOLE
+from saddlewalk.search.site import Site
 from saddlewalk.states import Goal
 from saddlewalk.surfaces.wavefunction import overlap
 from saddlewalk.tables import Row, Rows
@@ -28,14 +30,27 @@ _ALLOWED = 1e-6  # atomic units
 _Key = tuple[int, int, str, Goal]  # point, multiplicity, irrep, and the state there
 
 
-def _continuity(here: PointStates) -> Rows:
-    """Yield the overlaps of a point's states with those of the previous point."""
+def previous_point(here: PointStates) -> PointStates | None:
+    """Return the neighbour whose states those of a molecule continue, if there is one."""
     grid = here.grid
     behind = [k for k in grid.neighbours[here.position] if grid.rank[k] < grid.rank[here.position]]
+    is_molecule = isinstance(here.site.system, Molecule)
+    return here.at(min(behind, key=grid.rank.__getitem__)) if behind and is_molecule else None
+
+
+def carried_overlap(old: Site, new: Site) -> Array:
+    """Return the overlap of two geometries' basis functions, if Löwdin's move with their atoms.
+
+    Left in place, tight cores would hardly overlap.
+    """
+    return np.real(sqrtm(old.basis_overlap) @ sqrtm(new.basis_overlap))
+
+
+def _continuity(here: PointStates) -> Rows:
+    """Yield the overlaps of a point's states with those of the previous point."""
     states = [state for state in here.chosen if state.found]
-    if not (behind and isinstance(here.site.system, Molecule) and len(states) > 1):
+    if not (states and (previous := previous_point(here))):
         return
-    previous = here.at(min(behind, key=grid.rank.__getitem__))
     earlier = [state for state in previous.chosen if state.found]
     keys = [previous.site.store.path(""), *(state.key for state in earlier + states)]
     rows = cached_rows(here.site, "continuity", keys, partial(_overlap_rows, earlier, states))
@@ -45,8 +60,7 @@ def _continuity(here: PointStates) -> Rows:
 def _overlap_rows(earlier: list[Judged], states: list[Judged]) -> Rows:
     if not earlier:
         return
-    # Löwdin's functions are taken to move with their atoms; tight cores would hardly overlap.
-    carried = np.real(sqrtm(earlier[0].site.basis_overlap) @ sqrtm(states[0].site.basis_overlap))
+    carried = carried_overlap(earlier[0].site, states[0].site)
     for state in states:
         for old in (old for old in earlier if old.sector is state.sector):
             value = overlap(old.wavefunction, state.wavefunction, carried)

@@ -1,5 +1,6 @@
 """Every table that a campaign can write, gathered from where each is declared."""
 
+from saddlewalk.correlation import tables as correlation
 from saddlewalk.failures import FAILURES
 from saddlewalk.geometry import tables as geometry
 from saddlewalk.optimizers.registry import OPTIMIZERS
@@ -23,6 +24,7 @@ TABLES = {
         *search.TABLES,
         *(table for optimizer in OPTIMIZERS.values() for table in optimizer.tables),
         *(table for known in PROPERTIES for table in known.tables),
+        *correlation.TABLES,
         *geometry.TABLES,
         COMPARISON,
         FAILURES,

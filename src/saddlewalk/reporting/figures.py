@@ -16,10 +16,9 @@ from saddlewalk.failures import Product, contained
 from saddlewalk.naming import slug
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.files import write_atomically, write_table
-from saddlewalk.reporting.fonts import lend_fonts
 from saddlewalk.reporting.gallery import read_captions, write_captions
 from saddlewalk.reporting.plots import kinds
-from saddlewalk.reporting.plots.canvas import Plot
+from saddlewalk.reporting.plots.canvas import Plot, fix_layout
 from saddlewalk.reporting.plots.lines import draw_lines
 from saddlewalk.reporting.plots.style import house_style
 from saddlewalk.reporting.results import Results
@@ -48,6 +47,7 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
     results = Results(folder)
     settings = settings or _campaign_settings(results)
     settings.check_scan({name.strip(): results.states[name] for name in results.scan})
+    settings.pick_states([] if results.study else results.terms)
     ranges = {key_of(name): limits for name, limits in settings.scan_range.items()}
     settings = settings.model_copy(update={"scan_range": ranges})
     target = results.folder / "figures"
@@ -89,11 +89,7 @@ def _campaign_settings(results: Results) -> FigureSettings:
 
 
 def _save(plot: Plot, stem: Path) -> list[Path]:
-    lend_fonts(plot.figure)
-    # One layout serves all formats: it is the slow step, and they should look alike.
-    if engine := plot.figure.get_layout_engine():
-        engine.execute(plot.figure)
-    plot.figure.set_layout_engine(None)
+    fix_layout(plot.figure)
     written = []
     for suffix, metadata in _METADATA.items():
         buffer = io.BytesIO()

@@ -7,16 +7,16 @@ from pathlib import Path
 
 import matplotlib as mpl
 from matplotlib import font_manager
-from matplotlib.figure import Figure
+from matplotlib.artist import Artist
 from matplotlib.ft2font import FT2Font
 from matplotlib.text import Text
 
 _OWN = str(Path(mpl.get_data_path(), "fonts", "ttf", "DejaVuSans.ttf"))
 
 
-def lend_fonts(figure: Figure) -> None:
+def lend_fonts(drawing: Artist) -> None:
     """Set each label that needs it in another font. Mathtext takes no list to fall back on."""
-    for label in figure.findobj(Text):
+    for label in drawing.findobj(Text):
         if _lacking(text := label.get_text()) and (font := _font_for(text)):
             label.get_fontproperties().set_file(font)
 

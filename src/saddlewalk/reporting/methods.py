@@ -3,11 +3,16 @@
 from __future__ import annotations
 
 import re
+from collections.abc import Callable
 from typing import Any
 
+from saddlewalk.arrays import HARTREE_IN_EV
+from saddlewalk.correlation.caspt2 import IPEA_SHIFT
+from saddlewalk.correlation.ensemble import WIDTH
+from saddlewalk.inputs.settings import SHARED
 from saddlewalk.optimizers.machinery.papers import GOLAB
 from saddlewalk.optimizers.registry import OPTIMIZERS
-from saddlewalk.reporting.results import Results
+from saddlewalk.reporting.results import Results, term_of
 
 PYSCF = (
     "Q. Sun et al., “Recent developments in the PySCF program package”, J. Chem. Phys. 153, 024109"
@@ -20,6 +25,25 @@ AVAS = (
 GEOMETRIC = (
     "L.-P. Wang and C. Song, “Geometry optimization made simple with translation and rotation"
     " coordinates”, J. Chem. Phys. 144, 214108 (2016)."
+)
+NEVPT2 = (
+    "C. Angeli, R. Cimiraglia and J.-P. Malrieu, “n-electron valence state perturbation theory: A"
+    " spinless formulation and an efficient implementation of the strongly contracted and of the"
+    " partially contracted variants”, J. Chem. Phys. 117, 9138 (2002)."
+)
+QD_NEVPT2 = (
+    "C. Angeli, S. Borini, M. Cestari and R. Cimiraglia, “A quasidegenerate formulation of the"
+    " second order n-electron valence state perturbation theory approach”, J. Chem. Phys. 121, 4043"
+    " (2004)."
+)
+CASPT2 = (
+    "K. Andersson, P.-Å. Malmqvist and B. O. Roos, “Second-order perturbation theory with a complete"
+    " active space self-consistent field reference function”, J. Chem. Phys. 96, 1218 (1992)."
+)
+IPEA = (
+    "G. Ghigo, B. O. Roos and P.-Å. Malmqvist, “A modified definition of the zeroth-order"
+    " Hamiltonian in multiconfigurational perturbation theory (CASPT2)”, Chem. Phys. Lett. 396, 142"
+    " (2004)."
 )
 REFERENCE_CURVES = {
     "state-average": "state-averaged MCSCF",
@@ -75,6 +99,8 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
     active = (campaign.get("space") or {}).get("active")
     if isinstance(active, list) and any(isinstance(item, str) for item in active):
         paragraph += f" The active orbitals were chosen by atomic valence character{cite(AVAS)}."
+    if settings := campaign.get("correlation"):
+        paragraph += _correlation(results, settings, cite)
     if not results.table("transitions").empty:
         paragraph += (
             " Transition properties refer to the orthogonal states that diagonalize the"
@@ -95,6 +121,33 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
     if named := [REFERENCE_CURVES[name] for name in campaign.get("references", ())]:
         paragraph += f" The energies are compared with {_listed(named)}."
     return paragraph, references
+
+
+def _correlation(results: Results, settings: dict[str, Any], cite: Callable[[str], str]) -> str:
+    if settings["method"] == "caspt2":
+        method = f"CASPT2{cite(CASPT2)} with an IPEA shift of {IPEA_SHIFT} hartree{cite(IPEA)}"
+    else:
+        method = f"strongly contracted NEVPT2{cite(NEVPT2)}"
+    core = "the chemical core frozen" if settings["frozen_core"] else "all electrons correlated"
+    text, table = (
+        f" Dynamic correlation was added by {method}, with {core}.",
+        results.table("correlated"),
+    )
+    for (name, orbitals), rows in table.groupby(["method", "orbitals"]) if len(table) else ():
+        which = _listed(list(dict.fromkeys(term_of(r).symmetry for r in rows.to_dict("records"))))
+        if orbitals == SHARED:
+            text += (
+                f" The {which} states were mixed by its quasi-degenerate form ({name})"
+                f"{cite(QD_NEVPT2)}, in orbitals averaged over all states. In a variant of"
+                f" saddlewalk's own, a further root within {WIDTH * HARTREE_IN_EV:.1f} eV of the"
+                " last enters the average and the mixing gradually."
+            )
+        else:
+            text += (
+                f" The {which} states were corrected in their own orbitals, and then mixed by a"
+                f" state interaction with shifted energies ({name}, a variant of saddlewalk's own)."
+            )
+    return text
 
 
 def _used(results: Results, column: str) -> list[str]:

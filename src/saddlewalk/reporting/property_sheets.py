@@ -26,6 +26,10 @@ from saddlewalk.reporting.sheets import (
 from saddlewalk.reporting.terms import Term
 from saddlewalk.tables import TARGET, Table
 
+BETWEEN = {  # the states of each table of transitions
+    "transitions": "the orthogonal states of the state interaction",
+    "correlated_transitions": "the MCSCF states as the correlated Hamiltonian mixes them",
+}
 _CONSTANTS = {  # name and unit in the table: heading, and most decimals
     ("r_e", "angstrom"): ("rₑ / Å", 5),
     ("omega_e", "per_cm"): ("ωₑ / cm⁻¹", 2),
@@ -132,9 +136,9 @@ def pair_of(row: dict[str, Any]) -> tuple[Term, Term]:
     return a, b
 
 
-def transitions_sheets(results: Results) -> list[Sheet]:
-    """The transitions among the orthogonal states."""
-    table = results.table("transitions")
+def transitions_sheets(results: Results, name: str = "transitions") -> list[Sheet]:
+    """The transitions among the orthogonal states, or the correlated ones."""
+    table = results.table(name)
     numbers = {"excitation_ev": ("ΔE / eV", "z.3f")}
     if "oscillator_strength" in table:
         numbers |= {f"dipole_{axis}_au": (f"μ{axis} / au", "z.4f") for axis in "xyz"}
@@ -147,9 +151,7 @@ def transitions_sheets(results: Results) -> list[Sheet]:
         ]
         for row in table.to_dict("records")
     ]
-    caption = (
-        f"Transitions of {results.title}, between the orthogonal states of the state interaction."
-    )
+    caption = f"Transitions of {results.title}, between {BETWEEN[name]}."
     if "oscillator_strength" in table:
         caption += (
             " A dipole is that of one component of a degenerate state; the oscillator strength f"
@@ -214,6 +216,11 @@ def layouts() -> list[Layout]:
             "excitations", "Excitation energies, dipoles and configurations", excitations_sheets
         ),
         Layout("transitions", "Transitions", transitions_sheets),
+        Layout(
+            "correlated_transitions",
+            "Correlated transitions",
+            partial(transitions_sheets, name="correlated_transitions"),
+        ),
         Layout("nonparallelity", "Errors against full CI", nonparallelity_sheets),
         *(
             Layout(table.name, table.title, partial(declared_sheets, table))

@@ -14,13 +14,13 @@ from jinja2 import Environment, PackageLoader, StrictUndefined
 
 from saddlewalk.failures import Product
 from saddlewalk.naming import slug
-from saddlewalk.reporting import evidence, geometry_sheets, property_sheets, sheets
+from saddlewalk.reporting import evidence, geometry_sheets, property_sheets, sheets, wholeness
 from saddlewalk.reporting.cautions import cautions
 from saddlewalk.reporting.failures import describe_failures, record_failures, unless_failed
 from saddlewalk.reporting.files import write_atomically
 from saddlewalk.reporting.gallery import read_captions
 from saddlewalk.reporting.methods import describe_methods
-from saddlewalk.reporting.results import Results
+from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.trust import MEANINGS, assess
 
@@ -93,6 +93,10 @@ def _states_page(results: Results) -> dict[str, Any]:
         "meanings": {
             v: text for v, text in MEANINGS.items() if v in set(results.states["identity"])
         },
+        "potentials": figures.pop("potentials", None),
+        "whole": wholeness.curves_sheet(results),
+        "reasons": wholeness.reasons(results),
+        "correlated_doubts": _correlated_doubts(results),
         "curves": figures.pop("curves", None),
         "spectrum": figures.pop("spectrum", None),
         "convergence": figures.pop("convergence", None),
@@ -118,6 +122,14 @@ def _characters(results: Results, term: Term) -> str:
     """Return a state's character, or each that it has along the scan."""
     words = results.rows("properties", term).get("character", ())
     return "; ".join(filter(None, dict.fromkeys(words)))
+
+
+def _correlated_doubts(results: Results) -> sheets.Sheet:
+    rows: list[list[sheets.Cell]] = [
+        [*sheets.place_cells(results, row), term_of(row), row["kind"], row["description"]]
+        for row in results.table("correlated_doubts").to_dict("records")
+    ]
+    return sheets.Sheet([], [*sheets.place_header(results), "State", "Doubt", "Why"], rows)
 
 
 def _census_sheet(results: Results) -> sheets.Sheet:

@@ -98,6 +98,24 @@ class Results:
         )
 
     @cached_property
+    def best(self) -> pd.DataFrame:
+        """The best energy of each state at each point, with its method, doubts and branch.
+
+        It is the correlated one if there is any. A missing state has none.
+        """
+        if (rows := self.table("correlated")).empty:
+            energies = self.states["energy_hartree"].where(self.states["identity"].isin(FOUND))
+            rows = self.states.assign(energy_hartree=energies, method="state-specific MCSCF")
+        columns = [*self.scan, *TARGET, "energy_hartree", "method", "doubts", "branch"]
+        rows = rows.reindex(columns=columns).astype({"doubts": object}).fillna({"doubts": ""})
+        return rows.sort_values(self.scan, kind="stable", ignore_index=True)
+
+    @property
+    def best_transitions(self) -> str:
+        """The name of the table of transitions that goes with the ``best`` energies."""
+        return "transitions" if self.table("correlated").empty else "correlated_transitions"
+
+    @cached_property
     def ground(self) -> Term:
         """The ground state; or the first, if all are missing."""
         lowest = ground_state(self.found.to_dict("records"))

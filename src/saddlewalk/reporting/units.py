@@ -7,7 +7,7 @@ from dataclasses import dataclass
 import pandas as pd
 from scipy import constants
 
-from saddlewalk.arrays import HARTREE_IN_EV, HARTREE_IN_WAVENUMBERS
+from saddlewalk.arrays import HARTREE_IN_EV, HARTREE_IN_WAVENUMBERS, Array
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.results import Results
 from saddlewalk.tables import FOUND
@@ -65,5 +65,7 @@ class EnergyScale:
 
     def add_to(self, table: pd.DataFrame) -> pd.DataFrame:
         """Return the table with the scaled energy as a further column."""
-        scaled = (table["energy_hartree"] - self.zero) * PER_HARTREE[self.unit]
-        return table.assign(**{self.column: scaled})
+        return table.assign(**{self.column: self(table["energy_hartree"].to_numpy(float))})
+
+    def __call__(self, energies: Array) -> Array:
+        return (energies - self.zero) * PER_HARTREE[self.unit]

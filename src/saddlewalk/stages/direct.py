@@ -11,7 +11,7 @@ from saddlewalk.campaign.schema import Campaign
 from saddlewalk.jobs.opening import open_folder
 from saddlewalk.jobs.work import Work, do_job
 from saddlewalk.search.site import LatestIntegrals
-from saddlewalk.stages import compare, geometry, properties, search
+from saddlewalk.stages import compare, correlation, geometry, properties, search
 from saddlewalk.stages.tables import write_tables
 
 STAGES = {
@@ -22,6 +22,8 @@ STAGES = {
     "characterize": search.characterize,
     "follow": compare.follow,
     "compare": compare.compare,
+    "average": correlation.average,
+    "correlation": correlation.correlation,
     "properties": properties.properties,
     "gradients": geometry.gradients,
     "relax": geometry.relax,

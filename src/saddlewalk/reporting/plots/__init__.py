@@ -7,7 +7,7 @@ import importlib
 import pkgutil
 from types import ModuleType
 
-_FIRST = ("curves", "contours")
+_FIRST = ("potentials", "curves", "contours")
 
 
 def kinds() -> list[ModuleType]:

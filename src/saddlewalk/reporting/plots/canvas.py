@@ -15,6 +15,7 @@ from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
 
 from saddlewalk.campaign.figures import FigureSettings
+from saddlewalk.reporting.fonts import lend_fonts
 from saddlewalk.reporting.markup import RAISED, matplotlib_text
 from saddlewalk.reporting.results import Results
 
@@ -68,6 +69,14 @@ def stacked_panels(
         above.tick_params(labelbottom=not sharex)
         pairs.append((above, below))
     return figure, pairs
+
+
+def fix_layout(figure: Figure) -> None:
+    """Lay a figure out once. That is the slow step, and all formats should look alike."""
+    lend_fonts(figure)
+    if engine := figure.get_layout_engine():
+        engine.execute(figure)
+    figure.set_layout_engine(None)
 
 
 def label_axes(axes: list[Axes], x: str, y: str) -> None:

@@ -2,11 +2,14 @@
 
 from __future__ import annotations
 
+from collections.abc import Collection
+
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
 from scipy.optimize import isotonic_regression
 
+from saddlewalk.analysis.ground import ground_state
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.markup import matplotlib_text
@@ -34,11 +37,18 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         "transitions"
     ) or "character" not in results.table("properties"):
         return None
-    found = canvas.within_scan_range(select(results.found, results.ground._asdict()), settings)
+    is_correlated = not results.table("correlated").empty
+    states = results.best.dropna(subset="energy_hartree") if is_correlated else results.found
+    if not (lowest := ground_state(states.to_dict("records"))):
+        return None
+    ground = term_of(lowest)
+    if is_correlated and select(results.table("correlated"), {"excitation_ev": 0}).empty:
+        ground, states = results.ground, results.found  # it was not asked for
+    found = canvas.within_scan_range(select(states, ground._asdict()), settings)
     if found.empty:
         return None
     place = found.loc[found["energy_hartree"].idxmin(), results.scan].to_dict()
-    lines, method = _lines(results, place, results.ground)
+    lines, method = (_correlated_lines if is_correlated else _lines)(results, place, ground)
     if lines.empty:
         return None
     edges = [
@@ -51,7 +61,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         panel.set_xlabel("Excitation energy / eV")
     canvas.label_axes(axes, "Excitation energy / eV", "Oscillator strength")
     caption = (
-        f"Absorption from {results.ground}{' at ' * bool(place)}{results.place(place)}, with "
+        f"Absorption from {ground}{' at ' * bool(place)}{results.place(place)}, with "
         f"{method}. The curve gives each line a Gaussian of its own height, "
         f"{settings.line_width_ev:g} eV wide at half of it. Only the states that were asked for "
         "are shown; one of another spin is dark."
@@ -66,13 +76,7 @@ def _lines(results: Results, place: dict[str, float], ground: Term) -> tuple[pd.
     keys = [*results.scan, *TARGET]
     states = select(results.states, place).drop(columns="energy_hartree")
     lines = select(results.table("properties"), place).merge(states, on=keys)
-    strengths = {}
-    for row in select(results.table("transitions"), place).to_dict("records"):
-        if ground in (pair := pair_of(row)):
-            strengths[pair[pair[0] == ground]] = (
-                abs(row["excitation_ev"]),
-                row["oscillator_strength"],
-            )
+    strengths = _strengths(results, place, ground)
     terms = [term_of(row) for row in lines.to_dict("records")]
     known = [strengths.get(t, (e, 0.0)) for t, e in zip(terms, lines["excitation_ev"], strict=True)]
     lines[["excitation_ev", "oscillator_strength"]] = np.reshape(known, (-1, 2))
@@ -83,11 +87,51 @@ def _lines(results: Results, place: dict[str, float], ground: Term) -> tuple[pd.
             HARTREE_IN_EV * gaps,
             "NEVPT2 energies and MCSCF intensities",
         )
-    lines = lines[(lines["excitation_ev"] > _ABSORBS) & (lines["character"] != "ground state")]
-    if not strengths.keys() & set(terms):
+    return _absorbing(results, lines, strengths), method
+
+
+def _correlated_lines(
+    results: Results, place: dict[str, float], ground: Term
+) -> tuple[pd.DataFrame, str]:
+    """Do the same for the correlated states. Each has the character of its heaviest part."""
+    lines, strengths = (
+        select(results.table("correlated"), place),
+        _strengths(results, place, ground),
+    )
+    rows = lines.to_dict("records")
+    words = {
+        term_of(row): row["character"]
+        for row in select(results.table("properties"), place).to_dict("records")
+    }
+    stems = (term_of(row | {"root": np.nan_to_num(row["mcscf_root"])}) for row in rows)
+    lines = lines.assign(
+        identity=np.where(lines["doubts"] == "", "confirmed", "doubtful"),
+        character=[words.get(stem, "") for stem in stems],
+        oscillator_strength=[strengths.get(term_of(row), (0, 0.0))[1] for row in rows],
+    )
+    method = f"{' and '.join(lines['method'].unique())} energies"
+    return _absorbing(results, lines, strengths), method
+
+
+def _strengths(
+    results: Results, place: dict[str, float], ground: Term
+) -> dict[Term, tuple[float, float]]:
+    """Return the energy and the oscillator strength of each transition from the ground state."""
+    return {
+        pair[pair[0] == ground]: (abs(row["excitation_ev"]), row["oscillator_strength"])
+        for row in select(results.table(results.best_transitions), place).to_dict("records")
+        if ground in (pair := pair_of(row))
+    }
+
+
+def _absorbing(results: Results, lines: pd.DataFrame, reached: Collection[Term]) -> pd.DataFrame:
+    if not any(term_of(row) in reached for row in lines.to_dict("records")):
         lines = lines[:0]
-    columns = [*keys, "identity", "character", "excitation_ev", "oscillator_strength"]
-    return lines[columns].sort_values("excitation_ev", kind="stable"), method
+    lines = lines[(lines["excitation_ev"] > _ABSORBS) & (lines["character"] != "ground state")]
+    columns = [*results.scan, *TARGET, "identity", "character"]
+    return lines[[*columns, "excitation_ev", "oscillator_strength"]].sort_values(
+        "excitation_ev", kind="stable"
+    )
 
 
 def _draw_lines(panel: Axes, lines: pd.DataFrame, terms: list[Term], width: float) -> None:

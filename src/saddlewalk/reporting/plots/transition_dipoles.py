@@ -9,8 +9,9 @@ from matplotlib.artist import Artist
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import FAINT, colour, key
-from saddlewalk.reporting.property_sheets import pair_of
+from saddlewalk.reporting.property_sheets import BETWEEN, pair_of
 from saddlewalk.reporting.results import Results, select
+from saddlewalk.reporting.wholeness import changes_branch
 
 NAME = "transition_dipoles"
 TABLES = ("transitions",)
@@ -22,7 +23,7 @@ _ALLOWED = 1e-5  # atomic units
 
 def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     """Draw each component that symmetry allows, for the strongest transitions."""
-    table = results.table("transitions")
+    table = results.table(results.best_transitions)
     if not results.varying or "continuous" not in table:
         return None
     (cut,), along = canvas.cuts(results, settings, 1), results.varying[0]
@@ -42,8 +43,8 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         steps = adjacent & rows["continuous"].to_numpy()[1:]
         # An orthogonal state holds all chosen states of its symmetry, and jumps with any of them.
         for term in (term for term in results.terms if term[:2] in (a[:2], b[:2])):
-            states = select(results.rows("states", term), cut).set_index(along)
-            steps &= canvas.same_branch(states.loc[rows[along]])
+            states = select(results.best, term._asdict() | cut).set_index(along)
+            steps &= ~np.array(changes_branch(states.loc[rows[along]]), bool)
         for axis, (line, marker) in _LOOKS.items():
             if (values := rows[f"dipole_{axis}_au"]).abs().max() > _ALLOWED:
                 ink = colour(position)
@@ -54,8 +55,8 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     canvas.scan_axis([panel], results, settings, "Transition dipole / au")
     canvas.add_legend(figure, settings, keys)
     caption = (
-        "Transition dipoles between the orthogonal states of the state interaction. A line is"
-        " broken where a state of either symmetry changes branch, or a sign cannot be carried on."
+        f"Transition dipoles between {BETWEEN[results.best_transitions]}. A line is broken where a"
+        " state of either symmetry changes branch, or a sign cannot be carried on."
     )
     if len(shown) < len(allowed):
         caption += f" These are the strongest {len(shown)} of {len(allowed)} transitions."

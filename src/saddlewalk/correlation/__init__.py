@@ -1,0 +1,1 @@
+"""Dynamic correlation: from the states of the search to energies and curves for a paper."""

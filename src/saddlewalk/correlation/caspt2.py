@@ -1,0 +1,56 @@
+"""PySCF's CASPT2 for one state, with the IPEA shift and a test for intruders."""
+
+from __future__ import annotations
+
+import numpy as np
+from pyscf import fci
+
+from saddlewalk.correlation.orbitals import Turn, canonical
+from saddlewalk.failures import NotConvergedError
+from saddlewalk.surfaces.mcscf import McscfPoint
+
+IPEA_SHIFT = 0.25  # hartree (Ghigo, Roos and Malmqvist, 2004)
+_FURTHER_SHIFT = 0.02
+_RESIDUAL, _ROUGH_RESIDUAL = 1e-5, 1e-3  # the energy errs by the square
+
+
+def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
+    """Return the second-order energy in hartree, and its slope by the IPEA shift.
+
+    The shift raises the energies of the perturbers, so the slope is about the weight in the
+    first-order wavefunction of those that it raises. An intruder makes it large.
+
+    Args:
+        core: The combinations of core orbitals to correlate.
+    """
+    from pyscf.mrpt.caspt2 import CASPT2  # slow to import
+
+    from saddlewalk.exchange.pyscf_objects import to_casscf
+
+    layout, orbitals = point.surface.layout, point.frame.orbitals
+    casscf = to_casscf(point.surface.hamiltonian, point.wavefunction, point.energy)
+    density = point.wavefunction.active_density()
+    # PySCF wants its own Fock matrix diagonal, and would mix degenerate orbitals at random.
+    fock = orbitals.T @ casscf.get_fock(orbitals, casdm1=density) @ orbitals
+    outer = (Turn.among(layout.irreps, s) for s in (layout.active, slice(layout.n_occupied, None)))
+    correlated, active, virtual = (canonical(fock, part)[1].matrix for part in (core, *outer))
+    frozen = layout.n_core - len(core.irreps)
+    rest = np.eye(layout.size) - correlated @ correlated.T
+    deepest = np.linalg.svd(rest[:, : layout.n_core])[0][:, :frozen]
+    casscf.mo_coeff = orbitals @ np.hstack([deepest, correlated, active, virtual])
+    casscf._scf.mo_energy = np.diag(fock)  # only its length is read
+    if size := layout.n_active:
+        ci = fci.addons.transform_ci(casscf.ci, casscf.nelecas, active[layout.active])
+        densities = fci.direct_spin1.make_rdm1234(ci, size, casscf.nelecas)
+        casscf.fcisolver.make_rdm1234 = lambda *_: densities  # most of the cost, and needed twice
+
+    def energy(shift: float, residual: float) -> float:
+        solver = CASPT2(casscf, frozen=frozen, ipea_shift=shift)
+        solver.set(canonicalized=True, conv_tol=residual**2 * 10, conv_tol_normt=residual).kernel()
+        if not solver.converged:
+            raise NotConvergedError("CASPT2 did not converge, as near an intruder. Try nevpt2.")
+        return float(solver.e_corr)
+
+    correction = energy(IPEA_SHIFT, _RESIDUAL)
+    shifted = energy(IPEA_SHIFT + _FURTHER_SHIFT, _ROUGH_RESIDUAL)
+    return correction, (shifted - correction) / _FURTHER_SHIFT
