@@ -5,7 +5,7 @@ BIN := .venv/bin
 READY := .venv/.ready
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
-.PHONY: run setup lint test test-slow test-slurm papers bench quest format pin
+.PHONY: run setup lint test test-slow test-slurm papers bench curves quest format pin
 
 run: $(READY)
 	$(BIN)/saddlewalk run config/config.yaml $(if $(filter all,$(CORES)),,--cores $(CORES))
@@ -48,10 +48,14 @@ bench: $(READY)
 	$(BIN)/python benchmarks/speed.py large
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/success.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/identity.py
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/sensitivity.py
 	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/gradients.py
 	$(BIN)/python benchmarks/campaign.py
 	$(BIN)/python benchmarks/overhead.py
 	$(BIN)/python benchmarks/scaling.py
+
+curves: $(READY)
+	OMP_NUM_THREADS=1 $(BIN)/python benchmarks/curves/run.py
 
 # On a cluster: make quest QUEST='--cluster slurm'
 quest: $(READY)

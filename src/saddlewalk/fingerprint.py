@@ -36,7 +36,13 @@ JUDGEMENT = (
     "search/pooling", "search/rows", "search/rules", "search/tables",
 )  # fmt: skip
 WORDING = ("wording",)
-TABULATION = (*WORDING, "correlation/choice", "correlation/doubts", "correlation/tables")
+TABULATION = (
+    *WORDING,
+    "correlation/choice",
+    "correlation/doubts",
+    "correlation/kinks",
+    "correlation/tables",
+)
 PROPERTIES = (
     "exchange", "properties", "analysis/character", "analysis/composition", "analysis/diatomic",
     "analysis/interaction", "analysis/irrep_blocks", "analysis/lower_symmetry",

@@ -197,8 +197,8 @@ SENTENCES: dict[str, Callable[..., str]] = {
         "lack its orbital."
     ),
     "correlated idle-orbital": lambda change: (
-        "An active orbital is nearly full or empty, and the energy hangs on how it is chosen: making "
-        f"it canonical, as here, changed that by {change * EV:+.2f} eV. Take it out of the space."
+        "An active orbital is nearly full or empty, and the energy hangs on how it is chosen: "
+        f"making it canonical, as here, changed that by {change * EV:+.2f} eV. Try without it."
     ),
     "correlated wide-step": lambda weight: (
         f"Only {weight:.0%} of it lies among the states of the previous point. Add points between."

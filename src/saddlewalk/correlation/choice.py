@@ -78,7 +78,7 @@ _Pair = tuple[dict[Any, Any], ...]  # each has its sector, and its energy and in
 
 
 def _limits(rows: pd.DataFrame, scan: Scan) -> Iterator[_Pair]:
-    """Yield the pairs of states that meet in shared orbitals, where the atoms are furthest apart."""
+    """Yield the pairs of states that meet in shared orbitals, with the atoms furthest apart."""
     if len(scan.symbols) < 2:
         return
     extents = [round(pdist(np.array(atoms)).max(), 8) for atoms in scan.coordinates]

@@ -14,18 +14,13 @@ import numpy as np
 import pandas as pd
 
 from saddlewalk.analysis.branches import Grid
-from saddlewalk.arrays import HARTREE_IN_EV, Array
+from saddlewalk.correlation.kinks import VISIBLE, roughness
 from saddlewalk.inputs.settings import OWN, SHARED
 from saddlewalk.properties.declaration import Tables
-from saddlewalk.states import Goal
 from saddlewalk.tables import SYMMETRY, TARGET, Row
 
-_VISIBLE = 0.05 / HARTREE_IN_EV  # an error that shows in a printed curve
-# A step in a curve leaves half its height as the residual on each side. So much can also come from
-# interpolating a large correction, and counts only where the wavefunctions are known to change.
-_VISIBLE_AT_A_BREAK = 0.02 / HARTREE_IN_EV
-_CUBIC = 4  # points that fix the curve from which a fifth one may deviate
 _CONTINUES = 0.5  # weight of a state among those of the previous point
+_EXCHANGED = 0.2  # weight that goes to a further root, in one step over an avoided crossing
 # Sound states stay below a third of these: NEVPT2's largest weight, and CASPT2's slope.
 _INTRUDER = {"nevpt2": 0.1, "caspt2": 0.3}
 
@@ -63,10 +58,9 @@ def doubts_about(rows: pd.DataFrame, grid: Grid, tables: Tables, method: str) ->
         doubts[index].append(Doubt(Kind.NOT_FOUND, {}))
     for index, doubt in (*_of_each_row(found, tables, method), *_wide_steps(found, tables)):
         doubts[index].append(doubt)
-    for (orbitals, *sector), own in found.groupby(["orbitals", *SYMMETRY], sort=False):
-        breaks = _branch_changes(tables, sector, grid) if orbitals == OWN else set()
-        for index, size in _kinks(own, grid, breaks).items():
-            doubts[index].append(Doubt(Kind.KINK, {"size": size}))
+    if len(grid.values) > 1:
+        for index, doubt in _rough_places(rows, grid, tables):
+            doubts[index].append(doubt)
     return doubts
 
 
@@ -82,7 +76,7 @@ def _of_each_row(rows: pd.DataFrame, tables: Tables, method: str) -> Iterator[tu
         place = row["point"], row["multiplicity"], row["irrep"]
         if row["intruder"] > _INTRUDER[method]:
             yield index, Doubt(Kind.INTRUDER, {"weight": row["intruder"]})
-        if abs(row["idle"]) > _VISIBLE:
+        if abs(row["idle"]) > VISIBLE:
             yield index, Doubt(Kind.IDLE_ORBITAL, {"change": row["idle"]})
         if row["orbitals"] == OWN:
             if codes := states.get((*place, row["mcscf_root"], row["state"]), {}).get("doubts"):
@@ -92,8 +86,6 @@ def _of_each_row(rows: pd.DataFrame, tables: Tables, method: str) -> Iterator[tu
         # With one root out of the average, each above it has another's number.
         if (lost := min(map(int, average["lost"].split()), default=np.inf)) <= row["root"]:
             yield index, Doubt(Kind.OTHER_STATE, {"root": lost})
-        if average["jumped"]:
-            yield index, Doubt(Kind.JUMP, {})
         if not average["converged"]:
             yield index, Doubt(Kind.UNCONVERGED, {})
 
@@ -111,57 +103,43 @@ def _wide_steps(rows: pd.DataFrame, tables: Tables) -> Iterator[tuple[int, Doubt
                 yield row["index"], Doubt(Kind.WIDE_STEP, {"weight": weight})
 
 
-def _branch_changes(tables: Tables, sector: list[Any], grid: Grid) -> set[int]:
-    """Return the points on both sides of each step at which a state of a sector changes branch."""
-    judged = tables["_judged"].query("chosen")
-    branches: dict[int, dict[Goal, float]] = defaultdict(dict)
-    for row in judged[(judged[SYMMETRY] == sector).all(axis=1)].fillna(0).to_dict("records"):
-        branches[row["point"]][Goal.of(row)] = row["branch"]
-    return {k for step in grid.steps() if branches[step[0]] != branches[step[1]] for k in step}
-
-
-def _kinks(rows: pd.DataFrame, grid: Grid, breaks: set[int]) -> dict[int, float]:
-    """Return how far the correction of a row of one sector is off, where that is too far.
-
-    At an avoided crossing the states exchange their corrections, but the sum stays smooth. So
-    away from the ``breaks``, the sum must be off too.
-    """
-    rows = rows.assign(shift=rows["energy_hartree"] - rows["uncorrelated"], index=rows.index)
-    shifts, indices = (
-        rows.pivot(index="point", columns=["root", "state"], values=name).reindex(grid.order)
-        for name in ("shift", "index")
+def _rough_places(rows: pd.DataFrame, grid: Grid, tables: Tables) -> Iterator[tuple[int, Doubt]]:
+    averages = tables.get("_average")
+    jumped = set() if averages is None else set(averages.loc[averages["jumped"], "point"])
+    beside_jump = jumped.union(*(grid.neighbours[k] for k in jumped))
+    changes, exchanges = _branch_changes(tables, grid), _exchanges(rows, tables)
+    keys = list(rows[["point", *TARGET]].itertuples(index=False, name=None))
+    is_own = (rows["orbitals"] == OWN).to_numpy()
+    rows = rows.assign(
+        at_break=np.where(is_own, [k in changes for k in keys], rows["point"].isin(beside_jump)),
+        exchanges=[key[:3] in exchanges for key in keys],
     )
-    kinks: dict[int, float] = {}
-    for line, places in _lines(grid):
-        values = shifts.loc[line].to_numpy()
-        each = np.column_stack([residuals(places, column) for column in values.T])
-        is_rough = (residuals(places, values.sum(axis=1)) > _VISIBLE)[:, None] & (each > _VISIBLE)
-        is_rough |= np.isin(line, list(breaks))[:, None] & (each > _VISIBLE_AT_A_BREAK)
-        marked = indices.loc[line].to_numpy()[is_rough].astype(int)
-        kinks |= dict(zip(marked.tolist(), each[is_rough].tolist(), strict=True))
-    return kinks
+    for _, own in rows.groupby(SYMMETRY, sort=False):
+        for index, row in own.join(roughness(own, grid)).to_dict("index").items():
+            if row["kink"]:
+                yield index, Doubt(Kind.KINK, {"size": row["kink"]})
+            if row["orbitals"] == SHARED and row["point"] in jumped and not row["vouches"]:
+                yield index, Doubt(Kind.JUMP, {})
 
 
-def _lines(grid: Grid) -> Iterator[tuple[list[int], Array]]:
-    """Yield each line of points along which one variable grows, with its values."""
-    for variable in grid.values[0]:
-        lines = defaultdict(list)
-        for position in grid.order:
-            held = tuple(v for name, v in sorted(grid.values[position].items()) if name != variable)
-            lines[held].append(position)
-        for line in lines.values():
-            yield line, np.array([grid.values[position][variable] for position in line])
+def _branch_changes(tables: Tables, grid: Grid) -> set[tuple[Any, ...]]:
+    """Return each state at the points on both sides of a step at which it changes branch."""
+    judged = tables.get("_judged")
+    chosen = _by(None if judged is None else judged.query("chosen").fillna(0), ["point", *TARGET])
+    return {
+        (point, *state)
+        for (point, *state), row in chosen.items()
+        for k in grid.neighbours[point]
+        if chosen.get((k, *state), row)["branch"] != row["branch"]
+    }
 
 
-def residuals(places: Array, values: Array) -> Array:
-    """Return how far each value lies from the cubic through its four neighbours.
-
-    It is 0 for the first and the last, for NaN, and where there are too few to tell.
-    """
-    result, known = np.zeros(len(values)), np.flatnonzero(~np.isnan(values))
-    for k in range(1, len(known) - 1) if len(known) > _CUBIC else ():
-        first = min(max(k - _CUBIC // 2, 0), len(known) - _CUBIC - 1)
-        others, at = np.delete(known[first : first + _CUBIC + 1], k - first), known[k]
-        cubic = np.polynomial.Polynomial.fit(places[others], values[others], _CUBIC - 1)
-        result[at] = abs(values[at] - cubic(places[at]))
-    return result
+def _exchanges(rows: pd.DataFrame, tables: Tables) -> set[tuple[Any, ...]]:
+    """Return each point and sector whose roots have gained much from a further, entering one."""
+    if "_shared_continuity" not in tables:
+        return set()
+    last = rows.groupby(SYMMETRY)["root"].max().rename("last")
+    pairs = tables["_shared_continuity"].join(last, on=SYMMETRY)
+    across = pairs[(pairs["root"] <= pairs["last"]) != (pairs["root_b"] <= pairs["last"])]
+    weights = across.assign(weight=across["overlap"] ** 2).groupby(["point", *SYMMETRY])["weight"]
+    return {key for key, weight in weights.max().items() if weight > _EXCHANGED}

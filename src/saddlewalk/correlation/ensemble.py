@@ -21,6 +21,8 @@ from scipy.optimize import brentq
 
 from saddlewalk.arrays import HARTREE_IN_EV, Array
 from saddlewalk.linalg.subspace import BlockDiagonal
+from saddlewalk.optimizers.machinery.walk import Controls, Walk
+from saddlewalk.optimizers.trust_region import trust_region
 from saddlewalk.spaces.rotations import Rotations
 from saddlewalk.surfaces.ci_state import CiState
 from saddlewalk.surfaces.frame import CI_TOLERANCE, Densities, Frame, McscfSurface
@@ -31,7 +33,7 @@ from saddlewalk.surfaces.paths import Path
 # W, in hartree. It must exceed what orbitals gain by favouring one of two crossing states, or they
 # would flip; and a root that lies further off should not spoil the orbitals of the others.
 WIDTH = 1.8 / HARTREE_IN_EV
-_NO_WEIGHT = 1e-10
+NO_WEIGHT = 1e-10
 _SMALLEST_GAP = 1e-9  # hartree; between degenerate roots, Δw/ΔE would be 0/0
 
 Members = dict[McscfSurface, int]  # how many roots each symmetry has in the average
@@ -74,24 +76,26 @@ def smeared(energies: Array, count: int, width: float) -> Smeared:
 
 
 class Share:
-    """The CI roots of one symmetry that have any weight, and those weights."""
+    """The CI roots of one symmetry that have any weight, and those weights.
 
-    def __init__(self, frame: Frame, count: int, width: float, guesses: Array | None) -> None:
+    Args:
+        earlier: The same in nearby orbitals. No fewer roots are kept than it has.
+    """
+
+    def __init__(self, frame: Frame, count: int, width: float, earlier: Share | None) -> None:
         self.frame, size = frame, frame.surface.basis.size
-        solved = max(count + 1, 0 if guesses is None else len(guesses))
+        kept, vectors = (len(earlier.roots), earlier._guesses) if earlier else (count, None)
+        solved = kept + 1
         while True:
-            energies, guesses, _ = frame.ci_roots(min(solved, size), CI_TOLERANCE / 10, guesses)
+            energies, vectors, _ = frame.ci_roots(min(solved, size), CI_TOLERANCE / 10, vectors)
             weights, slopes, self.free_energy = smeared(energies, count, width)
-            if weights[-1] < _NO_WEIGHT or solved >= size:
+            if weights[-1] < NO_WEIGHT or solved >= size:
                 break
             solved += 2
-        kept = int((weights >= _NO_WEIGHT).sum())
+        kept = max(kept, int((weights >= NO_WEIGHT).sum()))
         self.weights, self.slopes = weights[:kept], slopes[:kept]
-        self.energies, self.roots, self.guesses = (
-            energies[:kept],
-            guesses[:kept],
-            guesses[: kept + 1],
-        )
+        self.energies, self.roots = energies[:kept], vectors[:kept]
+        self._guesses: Array = vectors[: kept + 1]
 
     @cached_property
     def states(self) -> list[CiState]:
@@ -111,7 +115,7 @@ class Share:
                 force = self.states[k].couple(still, self.roots[[j]], +1)[0][0]
                 gap = max(self.energies[k] - self.energies[j], _SMALLEST_GAP)
                 terms.append((2 * excess / gap, force))
-        if self.weights.min() < 1:
+        if self.slopes.any():
             forces = np.array([orbital_gradient(self.frame, s.densities) for s in self.states])
             mean = self.slopes @ forces / self.slopes.sum()
             terms += zip(self.slopes, forces - mean, strict=True)
@@ -126,12 +130,14 @@ class Ensemble:
     """
 
     def __init__(
-        self, frame: Frame, members: Members, width: float, guesses: list[Array] | None = None
+        self, frame: Frame, members: Members, width: float, earlier: Ensemble | None = None
     ) -> None:
         self.frame, self.surface = frame, frame.surface
         self._members, self._width = members, width
-        self.shares = [
-            Share(in_other_irrep(frame, surface), count, width, guesses[k] if guesses else None)
+        self.shares: list[Share] = [
+            Share(
+                in_other_irrep(frame, surface), count, width, earlier.shares[k] if earlier else None
+            )
             for k, (surface, count) in enumerate(members.items())
         ]
         components = np.array([multiplicity_of(surface) for surface in members])
@@ -203,4 +209,19 @@ class Ensemble:
 
     def step(self, vector: Array) -> Ensemble:
         frame = self.frame.rotated(vector[: self.surface.rotations.size])
-        return Ensemble(frame, self._members, self._width, [s.guesses for s in self.shares])
+        moved = Ensemble(frame, self._members, self._width, self)
+        if len(moved._roots) > len(self._roots):
+            raise _RootEnteredError(Ensemble(self.frame, self._members, self._width, moved))
+        return moved
+
+
+class _RootEnteredError(Exception):
+    """Tangent vectors must grow, so the walk begins anew from the point that this carries."""
+
+
+def minimised(start: Ensemble) -> Walk[Ensemble]:
+    """Go down to a minimum."""
+    try:
+        return trust_region(start, 0, Controls())
+    except _RootEnteredError as entered:
+        return minimised(*entered.args)

@@ -15,11 +15,16 @@ import numpy as np
 
 from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.arrays import Array
-from saddlewalk.correlation.ensemble import WIDTH, Ensemble, with_common_rotations
+from saddlewalk.correlation.ensemble import (
+    NO_WEIGHT,
+    WIDTH,
+    Ensemble,
+    minimised,
+    with_common_rotations,
+)
 from saddlewalk.fingerprint import AVERAGE, code_version
 from saddlewalk.naming import digest
-from saddlewalk.optimizers.machinery.walk import Controls, Outcome
-from saddlewalk.optimizers.trust_region import trust_region
+from saddlewalk.optimizers.machinery.walk import Outcome
 from saddlewalk.properties.chosen import PointStates
 from saddlewalk.search.site import Site
 from saddlewalk.storage.checkpoint import Tree
@@ -164,8 +169,11 @@ def _minimum(here: PointStates, orbitals: Array) -> Tree:
     counts = {here.site.surface(sector): len(sector.targets) for sector in here.sectors}
     members = with_common_rotations(counts)
     start = Ensemble(Frame(next(iter(members)), orbitals), members, WIDTH)
-    walk = trust_region(start, 0, Controls())
-    shares = [{"roots": share.roots, "weights": share.weights} for share in walk.point.shares]
+    walk = minimised(start)
+    shares = [
+        {name: getattr(share, name)[share.weights >= NO_WEIGHT] for name in ("roots", "weights")}
+        for share in walk.point.shares
+    ]
     return {
         "orbitals": walk.point.frame.orbitals,
         "energy": walk.point.energy,

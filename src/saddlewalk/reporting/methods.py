@@ -37,8 +37,9 @@ QD_NEVPT2 = (
     " (2004)."
 )
 CASPT2 = (
-    "K. Andersson, P.-Å. Malmqvist and B. O. Roos, “Second-order perturbation theory with a complete"
-    " active space self-consistent field reference function”, J. Chem. Phys. 96, 1218 (1992)."
+    "K. Andersson, P.-Å. Malmqvist and B. O. Roos, “Second-order perturbation theory with a"
+    " complete active space self-consistent field reference function”, J. Chem. Phys. 96, 1218"
+    " (1992)."
 )
 IPEA = (
     "G. Ghigo, B. O. Roos and P.-Å. Malmqvist, “A modified definition of the zeroth-order"
