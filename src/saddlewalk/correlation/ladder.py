@@ -75,7 +75,7 @@ class Vectors:
         orbitals = np.arange(len(old.orbital_irreps)) if orbitals is None else orbitals
         strings, bits = old.strings[spin], (1 << orbitals)[:, None]
         possible = ((strings & bits) == 0) == (change == ADD)
-        passed = np.bitwise_count(strings & (bits - 1)) + spin * old.electrons[ALPHA]
+        passed = np.bitwise_count(strings & (bits - 1)).astype(int) + spin * old.electrons[ALPHA]
         signs, targets = 1.0 - 2 * (passed % 2), np.searchsorted(new.strings[spin], strings ^ bits)
         count, states, _ = self.values.shape
         values = np.zeros((count, states, len(orbitals) * new.width))

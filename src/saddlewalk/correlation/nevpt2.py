@@ -141,7 +141,8 @@ class _Integrals(NamedTuple):
         for i in range(c):
             ajb = two[i, n:, :c, n:]
             terms = np.multiply.outer(unit, ajb * (2 * ajb - ajb.swapaxes(0, 2)))
-            yield _Perturbers(terms, pairs[:, None] - below[i] - below[:, None])
+            gaps = pairs[:, None] - below[i] - below[:, None]
+            yield _Perturbers(terms, gaps, terms.swapaxes(1, 3))
             abt = two[i, n:, c:, n:].swapaxes(1, 2)
             terms = _form(abt, removed, 2 * abt - abt.swapaxes(0, 1))
             yield _Perturbers(terms, pairs - below[i], terms.swapaxes(1, 2))
