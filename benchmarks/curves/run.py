@@ -50,7 +50,7 @@ def judged(name: str, scan: dict[str, Any], out: Path) -> Iterator[dict[str, Any
         others = HARTREE_IN_EV * (plain[state] - truth)
         doubted = rows["doubts"].notna().to_numpy()
         yield {
-            "scan": name, "curve": "{2} {0}{1}".format(*state), "orbitals": rows["orbitals"].iloc[0],
+            "scan": name, "curve": "{2} {0}{1}".format(*state), "method": rows["method"].iloc[0],
             "ours": np.ptp(errors), "plain": np.ptp(others), "kink": kinks(places, errors).max(),
             "plain kink": kinks(places, others).max(), "doubted": doubted.any(),
             "silent": (kinks(places, errors)[~doubted] > KINK).any(),

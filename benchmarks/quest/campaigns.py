@@ -41,4 +41,5 @@ def campaign(space: dict[str, Any], counts: dict[tuple[int, str], int]) -> dict[
             for (multiplicity, irrep), count in counts.items()
         ],
         "references": ["nevpt2"],
+        "correlation": "caspt2",
     }

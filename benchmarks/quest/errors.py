@@ -17,9 +17,11 @@ METHODS = {
     "sa_casscf_ev": "averaged CASSCF",
     "nevpt2_ev": "NEVPT2",
     "sa_nevpt2_ev": "averaged NEVPT2",
+    "caspt2_ev": "CASPT2",
 }
 KINDS = ("n→π*", "π→π*", "σ→π*", "Rydberg", "double")
 CREDIT = "Best estimates and averaged results: QUEST (Loos et al., JCTC 21, 8010), CC BY-SA 4.0."
+_OURS = [name for name in METHODS if not name.startswith("sa_")]
 _WORST = 5
 
 
@@ -48,14 +50,14 @@ def _by_kind(transitions: pd.DataFrame, errors: pd.DataFrame) -> Iterator[str]:
 
 
 def _remarkable(transitions: pd.DataFrame, errors: pd.DataFrame) -> Iterator[str]:
-    """List whatever is not confirmed, and the largest errors of NEVPT2."""
-    worst = errors["nevpt2_ev"].abs().nlargest(_WORST).index
+    """List whatever is not confirmed, and the largest errors of CASPT2."""
+    worst = errors["caspt2_ev"].abs().nlargest(_WORST).index
     unsure = transitions.index[transitions["identity"] != "confirmed"]
-    yield "| Campaign | State | QUEST | Ours | Identity | Error of NEVPT2, ours and averaged |"
+    yield "| Campaign | State | QUEST | Ours | Identity | Errors of CASPT2 and NEVPT2 |"
     yield "|---|---|---|---|---|---|"
     for k in dict.fromkeys([*unsure, *worst]):
         row = transitions.loc[k].fillna({"doubts": ""})
-        error = ", ".join(f"{row[m] - row['best_ev']:+.2f}" for m in ("nevpt2_ev", "sa_nevpt2_ev"))
+        error = ", ".join(f"{row[m] - row['best_ev']:+.2f}" for m in ("caspt2_ev", "nevpt2_ev"))
         cells = [
             row["space"],
             f"{row['multiplicity']}{row['irrep']}",
@@ -70,17 +72,17 @@ def _draw(errors: pd.DataFrame, path: Path) -> None:
     kinds = [kind for kind in KINDS if kind in set(errors["kind"])]
     with house_style(None):
         figure = Figure(figsize=(6.9, 2.9), layout="constrained")
-        for panel, method in zip(figure.subplots(1, 2), ("casscf_ev", "nevpt2_ev"), strict=True):
+        for panel, method in zip(figure.subplots(1, 3), _OURS, strict=True):
             panel.axhline(0, color=FAINT, linewidth=0.6, zorder=1)
             for side, column, ink in ((-1, method, PALETTE[0]), (1, f"sa_{method}", PALETTE[4])):
-                for x, kind in enumerate(kinds):
+                for x, kind in enumerate(kinds if column in METHODS else ()):
                     values = errors.loc[errors["kind"] == kind, column].dropna()
                     places = x + 0.2 * side + np.linspace(-0.11, 0.11, len(values) + 2)[1:-1]
                     panel.plot(places, values, "o", color=ink, markersize=2.6, markeredgewidth=0)
                     panel.hlines(
                         values.mean(), x + 0.04 * side, x + 0.36 * side, INK, linewidth=0.8
                     )
-            panel.set_xticks(range(len(kinds)), kinds)
+            panel.set_xticks(range(len(kinds)), kinds, rotation=40)
             panel.set(title=METHODS[method], ylabel="Error / eV")
         keys = [panel.plot([], "o", color=PALETTE[k], markersize=3)[0] for k in (0, 4)]
         keys += panel.plot([], color=INK, linewidth=0.8)

@@ -45,6 +45,11 @@ def mismatch(kind: str, character: str) -> int:
 def _states(folder: Path) -> pd.DataFrame:
     keys = ["multiplicity", "irrep", "root"]
     states, properties = (pd.read_csv(folder / f"tables/{n}.csv") for n in ("states", "properties"))
+    if (path := folder / "tables/correlated.csv").exists():
+        # Correlation may change the order, and a state keeps the character of its heaviest part.
+        rows = pd.read_csv(path).rename(columns={"energy_hartree": "caspt2_hartree"})
+        rows = rows.assign(root=rows["mcscf_root"], caspt2_doubts=rows["doubts"])
+        states = states.merge(rows[[*keys, "caspt2_hartree", "caspt2_doubts"]], "left", keys)
     return states.merge(properties[[*keys, "character", "extent_change_bohr2"]], "left", keys)
 
 
@@ -112,6 +117,7 @@ def _found(state: pd.Series, ground: pd.Series) -> dict[str, Any]:
     row = state[["root", "identity", "doubts", "character", "extent_change_bohr2"]].to_dict()
     if ground["identity"] != "confirmed":
         row |= {"identity": "doubtful", "doubts": f"ground state: {ground['doubts']}"}
-    for name, column in (("casscf_ev", "energy_hartree"), ("nevpt2_ev", "nevpt2_hartree")):
-        row[name] = HARTREE_IN_EV * (state.get(column, nan) - ground.get(column, nan))
-    return row
+    for method, column in (("casscf", "energy"), ("nevpt2", "nevpt2"), ("caspt2", "caspt2")):
+        upper, lower = (own.get(f"{column}_hartree", nan) for own in (state, ground))
+        row[f"{method}_ev"] = HARTREE_IN_EV * (upper - lower)
+    return row | {"caspt2_doubts": state.get("caspt2_doubts", nan)}

@@ -11,9 +11,11 @@ from pyscf import gto, scf
 from small_spaces import along
 
 import saddlewalk
+from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
+from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.surfaces.averaged import AveragedPoint
 
 ONE_HOLE = {"ras1": {"A1": 1}, "min_holes": 1, "max_holes": 1}
@@ -118,3 +120,16 @@ def test_only_a_held_hole_needs_format_4(tmp_path):
         with h5py.File(tmp_path / "again.h5") as file:
             assert file.attrs["format_version"] == (4 if held else 1)
             assert ("held" in json.loads(file["wavefunction"].attrs["space"])) == held
+
+
+@pytest.mark.parametrize(("particles", "notes"), [([8], 1), ([12], 0), ([8, 12], 0)])
+def test_check_tells_of_a_far_lower_state_with_the_same_hole(particles, notes):
+    """Orbital 8 of CO is a Rydberg orbital in this basis. Its π* is orbital 12."""
+    molecule = {"geometry": "O 0 0 2.132; C 0 0 0", "unit": "bohr", "basis": "aug-cc-pvdz"}
+    mapping = {
+        "molecule": molecule | {"symmetry": "C2v"},
+        "space": {"active": [2, 5, *particles]},
+        "states": [{"name": f"to {k}", "excite": f"2 -> {k}"} for k in particles],
+    }
+    remarks = plan_campaign(parse_campaign(mapping, ".")).remarks
+    assert sum("'2 -> 3b1' lies far below" in remark for remark in remarks) == notes

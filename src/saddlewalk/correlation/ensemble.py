@@ -82,6 +82,9 @@ class Share:
         earlier: The same in nearby orbitals. No fewer roots are kept than it has.
     """
 
+    roots: Array
+    _guesses: Array
+
     def __init__(self, frame: Frame, count: int, width: float, earlier: Share | None) -> None:
         self.frame, size = frame, frame.surface.basis.size
         kept, vectors = (len(earlier.roots), earlier._guesses) if earlier else (count, None)
@@ -95,7 +98,7 @@ class Share:
         kept = max(kept, int((weights >= NO_WEIGHT).sum()))
         self.weights, self.slopes = weights[:kept], slopes[:kept]
         self.energies, self.roots = energies[:kept], vectors[:kept]
-        self._guesses: Array = vectors[: kept + 1]
+        self._guesses = vectors[: kept + 1]
 
     @cached_property
     def states(self) -> list[CiState]:

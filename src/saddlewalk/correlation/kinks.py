@@ -12,6 +12,7 @@ from collections.abc import Iterator
 
 import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from saddlewalk.analysis.branches import Grid
 from saddlewalk.arrays import HARTREE_IN_EV, Array
@@ -61,7 +62,7 @@ def roughness(rows: pd.DataFrame, grid: Grid) -> pd.DataFrame:
     return pd.concat(parts).groupby(level=0).agg({"kink": "max", "vouches": "all"})
 
 
-def _within_reach(steps: Array) -> Array:
+def _within_reach(steps: NDArray[np.bool_]) -> NDArray[np.bool_]:
     """Return the points whose cubic spans one of these steps, each known by its later point."""
     return np.array(
         [steps[max(k - 1, 0) : max(k + 3, _CUBIC + 1)].any() for k in range(len(steps))]

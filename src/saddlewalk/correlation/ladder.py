@@ -87,9 +87,9 @@ class Vectors:
             columns = t * new.width + new.place[*reached]
             for row in rows:
                 values[row][:, columns] = self.values[row].take(source, axis=1) * sign
-        values = values.reshape(count, states, len(orbitals), new.width).transpose(2, 0, 1, 3)
+        stacked = values.reshape(count, states, len(orbitals), new.width).transpose(2, 0, 1, 3)
         irreps = (old.orbital_irreps[orbitals, None] ^ self.irreps).ravel()
-        return Vectors(new, irreps, values.reshape(len(irreps), states, new.width))
+        return Vectors(new, irreps, stacked.reshape(len(irreps), states, new.width))
 
     def combined(self, coefficients: Array, irreps: IntArray) -> Vectors:
         """Return Σ_μ c_νμ τ_μ|I⟩, for operators ν of these irreps."""

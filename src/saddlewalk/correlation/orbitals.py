@@ -79,10 +79,12 @@ def settled_orbitals(frame: Frame, density: Array) -> Array | None:
         core, top = np.searchsorted(first, [layout.n_core, layout.n_occupied])
         own, field = (np.mean([m[np.ix_(c, c)] for c in columns.T], 0) for m in (whole, fock))
         natural = np.eye(len(first))
-        negated, vectors = conventional_eigh(-own[core:top, core:top]) if top > core else ([], [])
-        natural[core:top, core:top] = np.transpose(vectors)
-        full = core + int(np.sum(np.less(negated, _IDLE_HOLES - 2)))
-        empty = top - int(np.sum(np.greater(negated, -_IDLE_ELECTRONS)))
+        full, empty = core, top
+        if top > core:
+            negated, vectors = conventional_eigh(-own[core:top, core:top])
+            natural[core:top, core:top] = vectors.T
+            full += np.count_nonzero(-negated > 2 - _IDLE_HOLES)
+            empty -= np.count_nonzero(-negated < _IDLE_ELECTRONS)
         for part, idle in (
             (slice(full), slice(core, full)),
             (slice(empty, None), slice(empty, top)),

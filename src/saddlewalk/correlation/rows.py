@@ -59,13 +59,13 @@ def correlation_rows(here: PointStates, settings: Correlation, averages: dict[in
 
 def _own(here: PointStates, settings: Correlation) -> Rows:
     def compute() -> Rows:
-        states = {}
-        for k, sector in enumerate(here.sectors):
+        states: list[tuple[Sector, Mixed]] = []
+        for sector in here.sectors:
             found = [s for s in here.chosen if s.found and s.sector is sector]
             mixed, failures = own_states(found, settings)
-            states |= {k: mixed} if mixed else {}
+            states += [(sector, mixed)] if mixed else []
             yield from failures
-        yield from _state_rows(here.site, [(here.sectors[k], m) for k, m in states.items()], OWN)
+        yield from _state_rows(here.site, states, OWN)
 
     keys = [state.key for state in here.chosen], settings.method, settings.frozen_core
     return cached_rows(here.site, "own", (keys, code_version(CORRELATION)), compute)

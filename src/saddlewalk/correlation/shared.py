@@ -8,6 +8,8 @@ that it cannot appear among them at once.
 
 from __future__ import annotations
 
+from dataclasses import replace
+
 import numpy as np
 
 from saddlewalk.arrays import Array
@@ -17,7 +19,7 @@ from saddlewalk.correlation.orbitals import correlated_core, settled_orbitals
 from saddlewalk.correlation.sheet import Average
 from saddlewalk.properties.chosen import PointStates
 from saddlewalk.states import Goal
-from saddlewalk.surfaces.frame import CI_TOLERANCE, Frame
+from saddlewalk.surfaces.frame import Frame
 from saddlewalk.surfaces.level import in_other_irrep, multiplicity_of
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
@@ -37,43 +39,39 @@ def shared_states(here: PointStates, average: Average, frozen_core: bool) -> lis
     if (orbitals := settled_orbitals(frames[0], density)) is not None:
         frames.append(Frame(surfaces[0], orbitals))
     states = []
-    for k, surface in enumerate(surfaces):
-        roots, solved = average.roots[k], []
-        for frame in (in_other_irrep(frame, surface) for frame in frames):
-            if solved:
-                roots = frame.ci_roots(len(roots), CI_TOLERANCE).vectors
-            solved.append(_solved(frame, roots, average.weights[k], frozen_core))
-        (plain, vectors, *_), (energies, _, uncorrelated, unmixed, intruders) = (
-            solved[0],
-            solved[-1],
-        )
-        goals = [Goal(root) for root in range(1, len(roots) + 1)]
-        idle = vectors**2 @ (energies - plain)
-        states.append(
-            Mixed(
-                goals,
-                parts[k],
-                energies,
-                vectors,
-                vectors**2,
-                uncorrelated,
-                unmixed,
-                intruders,
-                idle,
-            )
-        )
+    for surface, own, roots, shares in zip(
+        surfaces, parts, average.roots, average.weights, strict=True
+    ):
+        plain, *settled = (in_other_irrep(frame, surface) for frame in frames)
+        mixed = _mixed(plain, own, roots, shares, frozen_core)
+        for frame in settled:  # the parts, and so the dipoles, keep the orbitals of the sheet
+            other = _mixed(frame, own, frame.ci_roots(len(roots)).vectors, shares, frozen_core)
+            idle = mixed.weights @ (other.energies - mixed.energies)
+            mixed = replace(other, vectors=mixed.vectors, weights=mixed.weights, idle=idle)
+        states.append(mixed)
     return states
 
 
-def _solved(frame: Frame, roots: Array, weights: Array, frozen_core: bool) -> tuple[Array, ...]:
-    """Return eigenvalues and vectors; and each root's energy, plain and corrected, and intruder."""
+def _mixed(
+    frame: Frame, parts: list[Wavefunction], roots: Array, weights: Array, frozen_core: bool
+) -> Mixed:
     space = frame.surface.space
     densities = [Wavefunction(space, frame.orbitals, ci).active_density() for ci in roots]
     core = correlated_core(frame, np.average(densities, 0, weights), frozen_core)
     energies = frame.core_energy + np.einsum("ki,ki->k", roots, frame.ci_product(roots))
     matrix, intruders = nevpt2(frame, roots, core)
-    effective = np.diag(energies) + faded(matrix, weights)
-    return *np.linalg.eigh(effective), energies, energies + matrix.diagonal(), intruders
+    values, vectors = np.linalg.eigh(np.diag(energies) + faded(matrix, weights))
+    return Mixed(
+        [Goal(root) for root in range(1, len(roots) + 1)],
+        parts,
+        values,
+        vectors,
+        weights=vectors**2,
+        uncorrelated=energies,
+        unmixed=energies + matrix.diagonal(),
+        intruders=intruders,
+        idle=np.zeros(len(roots)),
+    )
 
 
 def faded(matrix: Array, weights: Array) -> Array:

@@ -16,7 +16,7 @@ from saddlewalk.geometry.files import FOLDER, xyz_frame
 from saddlewalk.geometry.structure import structure_rows
 from saddlewalk.geometry.tracking import Step, Tracker
 from saddlewalk.inputs.settings import STATIONARY_BELOW
-from saddlewalk.naming import digest, slug
+from saddlewalk.naming import digest, name_at
 from saddlewalk.properties.chosen import Judged
 from saddlewalk.search.site import Site
 from saddlewalk.storage.state import State
@@ -25,8 +25,7 @@ from saddlewalk.tables import Row, Rows
 
 def file_stem(site: Site, *words: str) -> str:
     """Return a file's path within the results, without its ending."""
-    place = (slug(f"{name}_{value:.10g}") for name, value in site.values.items())
-    return f"{FOLDER}/{'-'.join([*words, *place])}"
+    return f"{FOLDER}/{name_at(site.values, *words)}"
 
 
 def tracker_of(state: Judged, purpose: str, depends_on: object = None) -> Tracker:

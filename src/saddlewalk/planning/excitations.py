@@ -7,7 +7,7 @@ from dataclasses import replace
 
 import numpy as np
 
-from saddlewalk.arrays import Array
+from saddlewalk.arrays import HARTREE_IN_EV, Array
 from saddlewalk.campaign.excitation import Excitation, Orbital
 from saddlewalk.campaign.space import Space as SpaceSection
 from saddlewalk.errors import InputError, suggest
@@ -15,6 +15,7 @@ from saddlewalk.planning.scf_configuration import Excited, Member, ScfConfigurat
 from saddlewalk.planning.space_resolver import SpaceResolver
 from saddlewalk.spaces.definition import Shell, ordered_counts
 
+_FAR_LOWER = 3 / HARTREE_IN_EV  # more than a series of Rydberg states spans
 _ACTIVE = 0.2  # weight in the active space; AVAS spreads a π* orbital over several of the SCF's
 
 
@@ -46,6 +47,24 @@ class Excitations:
                 columns = self.scf.stand_ins(emptied, member.species)[shell.number]
                 members[shell, is_own] = member._replace(columns=columns)
         return self.scf.with_changes(list(members.values()))
+
+    def far_lower(self, excitation: Excitation) -> Shell | None:
+        """Return an empty shell of the particle's species that lies far below it, if any does.
+
+        Both are taken in the field of the hole. Only a single excitation is looked at.
+        """
+        if len(excitation.holes) != 1:
+            return None
+        (hole, _), (particle, is_own) = (self._find(side[0], "") for side in excitation)
+        emptied = self.scf.columns(hole)
+        stand_ins = self.scf.stand_ins(emptied, particle.species.name)
+        if is_own or particle.number not in stand_ins:
+            return None
+        field = self.scf.fock - self.scf.coulomb(emptied)
+        energies = {number: float(own[0] @ field @ own[0]) for number, own in stand_ins.items()}
+        lowest = min(energies, key=lambda number: round(energies[number], 8))
+        gap = energies[particle.number] - energies[lowest]
+        return Shell(lowest, particle.species) if gap > _FAR_LOWER else None
 
     def _find(self, orbital: Orbital, place: str) -> tuple[Shell, bool]:
         """Return a shell, and whether it is one of AVAS's own active ones, and not the SCF's."""

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterator
 from dataclasses import asdict, replace
 from functools import cached_property
 
@@ -66,6 +67,21 @@ class NamedResolver:
         space = self._resolver.space(states.model_copy(update={"irrep": irrep}), place)
         fields |= {"optimizers": optimizers, "core_hole": self._has_core_hole(likeness)}
         return space, Named(name=states.name, **fields)
+
+    def remarks(self) -> Iterator[str]:
+        """Tell of each excitation that has a far lower one of its kind, which is not named too."""
+        named = {s.name: parse_excitation(s.excite) for s in self._campaign.states if s.excite}
+        for name, excitation in named.items():
+            if not (shell := self._excitations.far_lower(excitation)):
+                continue
+            (hole,) = excitation.holes
+            spellings = str(self._excitations.scf.numbers[shell][0]), shell.label
+            if not {f"{hole} -> {word}" for word in spellings} & {*map(str, named.values())}:
+                yield (
+                    f"'{name}' is not the lowest state with its hole and irrep: "
+                    f"'{hole} -> {self._excitations.spelling(shell)}' lies far below it. If you "
+                    "mean that one, name it and make its orbital active."
+                )
 
     def _from_excitation(
         self, states: States, text: str, place: str

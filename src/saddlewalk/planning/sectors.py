@@ -55,5 +55,6 @@ def plan_sectors(campaign: Campaign, resolver: SpaceResolver, by_name: NamedReso
         for request in requests
         if request.core_hole and "nevpt2" in campaign.references
     ]
+    remarks += by_name.remarks()
     position = list(sectors).index(ground) if ground else None
     return Sectors(sectors, position, list(dict.fromkeys(remarks)))

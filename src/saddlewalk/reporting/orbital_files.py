@@ -9,7 +9,7 @@ from saddlewalk.exchange.molden import write_molden
 from saddlewalk.exchange.natural_orbitals import natural_orbitals
 from saddlewalk.failures import Product, contained
 from saddlewalk.hamiltonian.molecule import Molecule
-from saddlewalk.naming import slug
+from saddlewalk.naming import name_at
 from saddlewalk.planning.description import symbols
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.orbital_pictures import draw_orbitals
@@ -40,7 +40,10 @@ def export_orbitals(folder: str | Path) -> None:
             with contained(failures, Product.ORBITALS, "Molden file", place):
                 state = load_state(results.folder / row["checkpoint"])
                 if isinstance(state.system, Molecule):
-                    stale.discard(_write(results, row, state, state.system))
+                    write_molden(
+                        path := molden_file(results, row), state.system, state.wavefunction
+                    )
+                    stale.discard(path)
             if row is not shown or not state or not state.wavefunction.space.n_active:
                 continue
             if isinstance(state.system, Molecule):
@@ -60,12 +63,11 @@ def _representative(row: dict[str, Any]) -> tuple[int, float]:
     return IDENTITIES.index(row["identity"]), row["energy_hartree"]
 
 
-def _write(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:
-    term, place = term_of(row), (f"{name.strip()}_{row[name]:.10g}" for name in results.scan)
-    name = slug(f"{term.multiplicity}{term.irrep}", term.goal.label(results.names), *place)
-    path = results.folder / "orbitals" / f"{name}.molden"
-    write_molden(path, molecule, state.wavefunction)
-    return path
+def molden_file(results: Results, row: dict[str, Any]) -> Path:
+    """Return where the orbitals of a row of states.csv are written."""
+    term, place = term_of(row), {name.strip(): row[name] for name in results.scan}
+    name = name_at(place, f"{term.multiplicity}{term.irrep}", term.goal.label(results.names))
+    return results.folder / "orbitals" / f"{name}.molden"
 
 
 def _draw(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:

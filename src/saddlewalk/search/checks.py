@@ -23,16 +23,20 @@ from saddlewalk.surfaces.nearest import density_matrix
 def checked(chosen: Chosen, pool: Pool, runner: Runner) -> Chosen:
     """Add the doubts that the SCF and the picked orbitals raise.
 
-    A name gets none of them: it says which orbitals are meant, and its weight tests that.
+    A name gets none of them: it says which orbitals are meant, and its weight tests that. Nor
+    does a root among the states with a core hole: it lies far above the SCF, and the hole makes
+    other orbitals the lowest.
     """
     result = dict(chosen)
     for goal, choice in chosen.items() if not runner.settings.hasty else ():
         is_missing = choice.identity == Identity.MISSING
         if goal.name and is_missing:
             result[goal] = _what_became_of(choice, pool, runner)
-        if goal == LOWEST and not is_missing:
+        if is_missing or choice.solution.wavefunction.space.held:
+            continue
+        if goal == LOWEST:
             result[goal] = choice.noting(*_against_scf(choice.solution, runner))
-        if goal.root and runner.settings.picked_orbitals and not is_missing:
+        if goal.root and runner.settings.picked_orbitals:
             result[goal] = result[goal].noting(*_against_picks(choice.solution, runner))
     return result
 

@@ -10,10 +10,13 @@ from typing import Any, NamedTuple
 import numpy as np
 from matplotlib.axes import Axes
 from matplotlib.text import Text
+from numpy.typing import NDArray
 from scipy import ndimage
 
-from saddlewalk.arrays import Array
+from saddlewalk.arrays import Array, IntArray
 from saddlewalk.reporting.fonts import lend_fonts
+
+Cells = NDArray[np.bool_]
 
 _BESIDE = 4  # points from its curve; a label further off gets a leader
 _CLEAR = 5  # points by which other curves should be further off than a label's own
@@ -40,7 +43,7 @@ def place_labels(panel: Axes, curves: list[Labelled], size: float) -> None:
     rooms = [_distance(every > cells) for _, cells in drawn]  # from the other curves
     taken = np.zeros(shape, bool)
 
-    def to_data(cell: Array) -> Array:
+    def to_data(cell: IntArray) -> Array:
         return panel.transData.inverted().transform(panel.bbox.p0 + (cell + 0.5) / scale)
 
     for k in sorted(range(len(drawn)), key=lambda k: np.quantile(rooms[k][drawn[k][1]], 0.9)):
@@ -49,7 +52,7 @@ def place_labels(panel: Axes, curves: list[Labelled], size: float) -> None:
             0, 0, curve.text, color=curve.colour, size=size, ha="center", va="center"
         )
         lend_fonts(label)
-        box = 2 * np.ceil(label.get_window_extent().size * scale / 2).astype(int) + 1
+        box = 2 * np.ceil(np.multiply(label.get_window_extent().size, scale / 2)).astype(int) + 1
         centre, anchor = _best_place(cells, every > 0, rooms[k], taken, box)
         label.set_position(tuple(to_data(centre)))
         low = np.maximum(centre - box // 2, 0)
@@ -67,7 +70,7 @@ def _back_with_white(label: Text) -> None:
     label.set_bbox({"facecolor": "white", "edgecolor": "none", "pad": 0.3, "alpha": 0.9})
 
 
-def _cells(panel: Axes, points: Array, shape: tuple[int, ...]) -> Array:
+def _cells(panel: Axes, points: Array, shape: tuple[int, ...]) -> Cells:
     """Return which cells a line passes through."""
     places = (panel.transData.transform(points) - panel.bbox.p0) * 72 / panel.figure.dpi
     steps = np.linspace(0, 1, 12)[:, None, None]
@@ -78,13 +81,13 @@ def _cells(panel: Axes, points: Array, shape: tuple[int, ...]) -> Array:
     return cells
 
 
-def _distance(cells: Array) -> Array:
+def _distance(cells: Cells) -> Array:
     return ndimage.distance_transform_edt(~cells) if cells.any() else np.full(cells.shape, 1e3)
 
 
 def _best_place(
-    own: Array, every: Array, room: Array, taken: Array, box: Array
-) -> tuple[Array, Array | None]:
+    own: Cells, every: Cells, room: Array, taken: Cells, box: IntArray
+) -> tuple[IntArray, IntArray | None]:
     """Return the centre of a label, and the place on its curve for a leader, if it needs one."""
     covering = ndimage.uniform_filter(every.astype(float), box) * box.prod()
     blocked = ndimage.maximum_filter(taken, box + 2, mode="constant", cval=True)

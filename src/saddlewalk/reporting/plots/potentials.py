@@ -27,6 +27,7 @@ TABLES = ("states",)
 MOST_CUTS = 6
 _SAMPLES = 400  # along a line, at least
 _DASHES = {"solid": (), "dashed": (4.5, 1.5), "dash-dotted": (5, 1.3, 1, 1.3), "dotted": (1, 1.2)}
+_BAND: dict[str, Any] = {"color": "0.82", "lw": 4, "solid_capstyle": "butt", "zorder": 1.5}
 _SPINS = ("singlets", "doublets", "triplets", "quartets", "quintets", "sextets", "septets")
 _HEADROOM = 0.16  # of the range of the wells and limits, for the walls to be seen
 _UNCROWDED, _CM_PER_CURVE, _TALLEST_CM = 4, 0.4, 14  # a figure grows with further curves
@@ -129,7 +130,7 @@ def _scale(settings: FigureSettings, curves: list[_Curve]) -> EnergyScale:
     ends = [curve.y[-1] for curve in curves if not np.isnan(curve.y[-1])]
     if zero == "asymptote" and ends:
         return EnergyScale(unit, min(ends))
-    lowest = min(np.nanmin(curve.y) for curve in curves)
+    lowest = min(float(np.nanmin(curve.y)) for curve in curves)
     return EnergyScale(unit, lowest if isinstance(zero, str) else zero)
 
 
@@ -178,8 +179,7 @@ def _draw_curve(
     for is_doubtful, run in groupby(range(len(doubtful)), doubtful.__getitem__):
         if is_doubtful:
             stretch = slice((steps := list(run))[0], steps[-1] + 2)
-            band = {"color": "0.82", "lw": 4, "solid_capstyle": "butt", "zorder": 1.5}
-            panel.plot(curve.x[stretch], y[stretch], **band)
+            panel.plot(curve.x[stretch], y[stretch], **_BAND)
     known = np.pad(~np.isnan(y), 1)
     if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
         panel.plot(curve.x[alone], y[alone], ".", color=look["color"], markersize=2)
