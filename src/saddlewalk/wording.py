@@ -176,34 +176,32 @@ SENTENCES: dict[str, Callable[..., str]] = {
         f"Branch {branch} crosses {_branch(other)} ({state}) near {variable} = {value:.6g}."
     ),
     # Correlated states.
-    "correlated not-found": lambda: (
+    "not-found": lambda: (
         "There is no energy: the state is missing here, has a core hole, or its correction failed."
     ),
-    "correlated identity": lambda codes: f"The MCSCF state itself is in doubt ({codes}).",
-    "correlated other-state": lambda root: (
+    "identity": lambda codes: f"The MCSCF state itself is in doubt ({codes}).",
+    "other-state": lambda root: (
         f"The averaged orbitals do not hold the state that the search found as root {root}. "
         "Enlarge the space, or ask for more roots."
     ),
-    "correlated unconverged": lambda: "The averaged orbitals did not converge.",
-    "correlated jump": lambda: (
-        "The averaged orbitals jump on the way here. The space may lack an orbital."
-    ),
-    "correlated kink": lambda size: (
+    "unconverged": lambda: "The averaged orbitals did not converge.",
+    "jump": lambda: "The averaged orbitals jump on the way here. The space may lack an orbital.",
+    "kink": lambda size: (
         f"The correction lies {size * EV:.2f} eV off the curve through its neighbours. If that "
         "stays so with smaller steps, it is a kink."
     ),
-    "correlated intruder": lambda weight: (
+    "intruder": lambda weight: (
         f"A perturber lies close to the state, and has a weight of {weight:.2f}. The space may "
         "lack its orbital."
     ),
-    "correlated idle-orbital": lambda change: (
+    "idle-orbital": lambda change: (
         "An active orbital is nearly full or empty, and the energy hangs on how it is chosen: "
         f"making it canonical, as here, changed that by {change * EV:+.2f} eV. Try without it."
     ),
-    "correlated wide-step": lambda weight: (
+    "wide-step": lambda weight: (
         f"Only {weight:.0%} of it lies among the states of the previous point. Add points between."
     ),
-    "correlated limit": lambda gap: (
+    "limit": lambda gap: (
         f"It ends {gap * EV:.2f} eV from a curve that it meets in shared orbitals."
     ),
     "asked": lambda: "The campaign asks for them.",

@@ -46,7 +46,8 @@ def test_redundant_rotations_change_nothing(name, seed):
     ]
     before, after = examine(point), examine(McscfPoint(Frame(surface, orbitals), np.array(ci)))
     assert after.energy == pytest.approx(before.energy, abs=1e-10)
-    assert judge(after, root, 1e-6) == judge(before, root, 1e-6)
+    new, old = judge(after, root, 1e-6), judge(before, root, 1e-6)
+    assert (new.verdict, new.reason) == (old.verdict, old.reason)
     np.testing.assert_allclose(after.real_eigenvalues, before.real_eigenvalues, atol=1e-8)
     np.testing.assert_allclose(after.excitation_energies, before.excitation_energies, atol=1e-6)
 
@@ -68,9 +69,9 @@ def test_an_unsettled_eigensolver_never_gives_proper():
     point, root = converged("H2O 4 in 4")
     found = examine(point)
     assert judge(found, root, 1e-6).verdict == "proper"
-    verdict, reason = judge(replace(found, settled=False), root, 1e-6)
-    assert verdict == "partial"
-    assert "did not converge" in reason
+    judged = judge(replace(found, settled=False), root, 1e-6)
+    assert judged.verdict == "partial"
+    assert "did not converge" in judged.reason
 
 
 def test_instabilities_are_given_their_values():
@@ -88,6 +89,6 @@ def test_rotation_about_the_axis_is_a_named_zero_mode(dense_limit):
     )
     start = scf_point(surface_of(radical, dense_limit=dense_limit))
     found = examine(trust_region(start, 0, Controls(dense_limit=dense_limit)).point)
-    verdict, reason = judge(found, 1, 1e-6)
-    assert (verdict, found.zero_modes) == ("proper", 1)
-    assert "about an axis" in reason
+    judged = judge(found, 1, 1e-6)
+    assert (judged.verdict, found.zero_modes) == ("proper", 1)
+    assert "about an axis" in judged.reason

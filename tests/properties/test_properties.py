@@ -231,7 +231,7 @@ def test_the_tables_and_the_figure_are_written(scan):
         assert (folder / "tables" / f"{name}.tex").read_text().isascii()
     assert (folder / "tables" / "events.csv").exists()
     results, dipoles = Results(folder), list(tables["transitions"]["dipole_z_au"])
-    states = results.table("states")
+    states = results.states
     states.loc[states.eval("root == 2 and R > 3"), "branch"] = 99
     plot = transition_dipoles.draw(results, parse_campaign(mapping, folder).figures)
     broken = [*dipoles[:3], np.nan, *dipoles[3:]]

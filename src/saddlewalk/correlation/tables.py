@@ -97,7 +97,7 @@ def correlated_tables(
     )
     wanted = rows[rows["requested"]]
     described = [
-        row | {"kind": str(kind), "description": in_words([(f"correlated {kind}", facts)])}
+        row | {"kind": str(kind), "description": in_words([(kind, facts)])}
         for index, row in wanted[_KEYS].to_dict("index").items()
         for kind, facts in doubts[index]
     ]

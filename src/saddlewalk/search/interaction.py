@@ -42,8 +42,9 @@ class Interactor:
     def _solve(self, solutions: list[Solution]) -> Tree:
         """Solve H c = E S c without the nearly dependent directions; c are the columns."""
         held, added = held_states(self._runner.surveyed), list[Solution]()
-        is_affordable = is_cheap(held[0].wavefunction)
-        for new in sorted(solutions if is_affordable else (), key=lambda s: energy_order(s.energy)):
+        # Two descriptions of a core hole differ by states that lie far below both.
+        is_coupled = is_cheap(held[0].wavefunction) and not held[0].wavefunction.space.held
+        for new in sorted(solutions if is_coupled else (), key=lambda s: energy_order(s.energy)):
             sizes = (abs(self._overlaps(new.wavefunction, old.wavefunction)) for old in added)
             if new.energy < held[-1].energy + limits.TOO_HIGH and all(
                 s <= limits.REPEATS for s in sizes
@@ -52,7 +53,7 @@ class Interactor:
         members = [state.wavefunction for state in held] + [s.wavefunction for s in added]
         matrices = np.empty((2, len(members), len(members)))
         for j, k in itertools.combinations_with_replacement(range(len(members)), 2):
-            if is_affordable:
+            if is_coupled:
                 matrices[:, j, k] = self._coupling(members[j], members[k])
             else:  # the surveyed states pass for eigenstates
                 size = self._overlaps(members[j], members[k])

@@ -50,6 +50,8 @@ def survey(
     inside = sorted(_inside(frame, roots), key=_by_energy)
     ceiling = inside[roots - 1].energy
     inside = [state for state in inside if state.energy < ceiling + limits.ESTIMATE_REACH]
+    if frame.surface.space.held:  # the window would fill the hole
+        return inside
     outside = _outside(frame.surface, canonical, inside, ceiling, roots, picked is None)
     states = _merged(inside, outside, frame.surface.hamiltonian.overlap)
     levels = Counter(state.level for state in states)
