@@ -3,13 +3,16 @@
 from __future__ import annotations
 
 import numpy as np
+import pyscf
 from pyscf import fci
 
+from saddlewalk.arrays import Array
 from saddlewalk.correlation.orbitals import Turn, canonical
 from saddlewalk.failures import NotConvergedError
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 IPEA_SHIFT = 0.25  # hartree (Ghigo, Roos and Malmqvist, 2004)
+_KNOWN_PYSCF = "2.15."
 _FURTHER_SHIFT = 0.02
 _RESIDUAL, _ROUGH_RESIDUAL = 1e-5, 1e-3  # the energy errs by the square
 
@@ -39,10 +42,10 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
     deepest = np.linalg.svd(rest[:, : layout.n_core])[0][:, :frozen]
     casscf.mo_coeff = orbitals @ np.hstack([deepest, correlated, active, virtual])
     casscf._scf.mo_energy = np.diag(fock)  # only its length is read
-    if size := layout.n_active:
+    if layout.n_active:
         ci = fci.addons.transform_ci(casscf.ci, casscf.nelecas, active[layout.active])
-        densities = fci.direct_spin1.make_rdm1234(ci, size, casscf.nelecas)
-        casscf.fcisolver.make_rdm1234 = lambda *_: densities  # most of the cost, and needed twice
+        densities = _densities(ci, casscf.nelecas, np.diag(active.T @ fock @ active))
+        casscf.fcisolver.make_rdm1234 = lambda *_: densities
 
     def energy(shift: float, residual: float) -> float:
         solver = CASPT2(casscf, frozen=frozen, ipea_shift=shift)
@@ -54,3 +57,24 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
     correction = energy(IPEA_SHIFT, _RESIDUAL)
     shifted = energy(IPEA_SHIFT + _FURTHER_SHIFT, _ROUGH_RESIDUAL)
     return correction, (shifted - correction) / _FURTHER_SHIFT
+
+
+def _densities(ci: Array, electrons: tuple[int, int], energies: Array) -> tuple[Array, ...]:
+    """Return the densities of one to four particles, the last only as far as CASPT2 sees it.
+
+    CASPT2 needs just G = Σ_v ε_v Γ⁽⁴⁾[…, v, v], for the active orbital energies ε. With
+    F = Σ ε_v E_vv, that is the three-particle density between |0⟩ and F|0⟩, less Γ⁽³⁾ times half
+    the sum of the ε of its six indices. A product of G and ε stands in for Γ⁽⁴⁾, at a fraction of
+    the cost. PySCF contracts its third pair of indices; for other versions it gets the true one.
+    """
+    size, solver = len(energies), fci.direct_spin1
+    if not pyscf.__version__.startswith(_KNOWN_PYSCF):
+        return tuple(solver.make_rdm1234(ci, size, electrons))
+    moved = solver.contract_1e(np.diag(energies), ci, size, electrons)
+    *lower, three = solver.make_rdm123(ci, size, electrons)
+    plus, minus = (solver.make_rdm123(ci + sign * moved, size, electrons)[2] for sign in (1, -1))
+    contracted = (plus - minus) / 4 - three * sum(np.ix_(*[energies] * 6)) / 2
+    four = np.zeros((size,) * 8)  # laid out so that the contraction copies nothing
+    for v, share in enumerate(energies / (energies @ energies)):
+        four[v, v] = share * contracted.transpose(0, 2, 4, 1, 3, 5)
+    return *lower, three, four.transpose(2, 5, 3, 6, 0, 1, 4, 7)
