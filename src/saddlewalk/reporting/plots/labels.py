@@ -96,7 +96,8 @@ def _best_place(
     places, grid = np.argwhere(own), np.moveaxis(np.indices(own.shape), 0, -1)
     well = places[places[:, 1] == places[:, 1].min()].mean(axis=0)
     beside = near + 3 * np.maximum(near + _CLEAR - others, 0)
-    beside += _TO_THE_WELL * np.linalg.norm(grid - well, axis=-1) + 1e3 * (near > _BESIDE)
+    beside += _TO_THE_WELL * np.linalg.norm(grid - well, axis=-1)
+    beside[(near > _BESIDE) | (others < near + _CLEAR / 2)] = np.inf
     # A leader ends where the curve stands most alone.
     ends = own & (room >= min(_CLEAR, 0.8 * room[own].max()))
     length, nearest = ndimage.distance_transform_edt(~ends, return_indices=True)
