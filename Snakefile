@@ -57,5 +57,6 @@ else:
     include: "workflow/rules/correlation.smk"
     include: "workflow/rules/properties.smk"
     include: "workflow/rules/geometry.smk"
+    include: "workflow/rules/spin_orbit.smk"
     include: "workflow/rules/batch.smk"
     include: "workflow/rules/present.smk"

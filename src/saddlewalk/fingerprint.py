@@ -42,6 +42,8 @@ TABULATION = (
     "correlation/doubts",
     "correlation/kinks",
     "correlation/tables",
+    "spin_orbit/tables",
+    "vibronic",
 )
 PROPERTIES = (
     "exchange", "properties", "analysis/character", "analysis/composition", "analysis/diatomic",
@@ -54,6 +56,10 @@ SECOND_ORDER = (
     "correlation/orbitals", "correlation/own",
 )  # fmt: skip
 CORRELATION = (*SECOND_ORDER, "correlation/mixed", "correlation/rows", "correlation/shared")
+SPIN_ORBIT = (
+    "spin_orbit/components", "spin_orbit/elements", "spin_orbit/levels", "spin_orbit/operator",
+    "spin_orbit/rows", "spin_orbit/spin",
+)  # fmt: skip
 CHOICE_OF_ORBITALS = ("exchange", "planning")
 GEOMETRY = (*PROPERTIES, "geometry")
 JOBS = ("jobs", "stages")

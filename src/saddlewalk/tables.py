@@ -84,9 +84,10 @@ def optional(*columns: Column) -> tuple[Column, ...]:
     return tuple(replace(column, optional=True) for column in columns)
 
 
-# The columns that name a symmetry, a state and an optimizer's run.
+# The columns that name a symmetry, a state, two states and an optimizer's run.
 OF_SYMMETRY = (*counts("multiplicity"), *texts("irrep"))
 OF_STATE = (*OF_SYMMETRY, *counts("root"))
+OF_PAIR = tuple(replace(c, name=f"{c.name}_{end}") for end in "ab" for c in OF_STATE)
 OF_RUN = (*OF_STATE, *texts("optimizer", "start"))
 SYMMETRY = [column.name for column in OF_SYMMETRY]
 TARGET = [*SYMMETRY, "root", "state"]  # in memory, a column of names goes with each one of roots

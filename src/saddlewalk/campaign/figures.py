@@ -85,6 +85,7 @@ class FigureSettings(Section):
     states: Annotated[tuple[_Shown, ...], BeforeValidator(as_list)] = Field(
         (), description="The states of the potential curves, each perhaps with a label; or all."
     )
+    levels: bool = Field(False, description="Draw the vibrational levels in the potential curves.")
 
     def pick_states(self, states: Sequence[_State]) -> dict[_State, str]:
         """Return the states to draw with their labels, or raise InputError for an unknown one."""

@@ -13,6 +13,7 @@ from saddlewalk.campaign.space import Space
 from saddlewalk.campaign.states import Optimizers, States
 from saddlewalk.campaign.systems import Fcidump, Hydrogenic, Molecule, PariserParrPople
 from saddlewalk.campaign.variables import Scan
+from saddlewalk.inputs.isotopes import Isotope
 from saddlewalk.inputs.optimizer_choice import Name
 from saddlewalk.inputs.section import PositiveInteger, Section, as_list, refuse_repeats
 from saddlewalk.inputs.settings import Census, Convergence, Correlation, Limits
@@ -54,6 +55,10 @@ class Campaign(Section):
     correlation: (
         Annotated[Correlation, BeforeValidator(_method_alone, Correlation | str)] | None
     ) = Field(None, description="nevpt2, caspt2, or {method, orbitals, frozen_core}.")
+    spin_orbit: bool = Field(False, description="Couple the states by the spin-orbit operator.")
+    isotopes: Annotated[tuple[Isotope, ...], BeforeValidator(as_list)] = Field(
+        (), description="For a diatomic's levels and constants, such as [D] or [13C, 18O]."
+    )
     optimizers: Optimizers | None = Field(
         None, description="Names, or mappings {name, label, options...}; by default a portfolio."
     )

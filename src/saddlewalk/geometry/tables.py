@@ -36,7 +36,15 @@ VIBRATIONS = Table(
     (*OF_STATE, *counts("mode"), *numbers("wavenumber_per_cm"), *texts("mode_irrep", "way_down")),
 )
 CROSSINGS = Table(
-    "crossings", (*_CROSSING, *OF_STATE, *_ENDING, *numbers("gap_hartree"), *_PARTICULARS)
+    "crossings",
+    (
+        *_CROSSING,
+        *OF_STATE,
+        *_ENDING,
+        *numbers("gap_hartree"),
+        *_PARTICULARS,
+        *optional(*numbers("coupling_per_cm")),
+    ),
 )
 STEPS = Table(
     "geometry_steps",

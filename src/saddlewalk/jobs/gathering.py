@@ -19,8 +19,10 @@ from saddlewalk.properties.registry import complete_tables
 from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.reporting.names import ROOT_AND_STATE, with_names
 from saddlewalk.reporting.variables import key_of
+from saddlewalk.spin_orbit.tables import spin_orbit_tables
 from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET, Row
+from saddlewalk.vibronic.tables import vibronic_tables
 from saddlewalk.wording import in_words
 
 _BETWEEN_JOBS = ("_solutions", "_followed", "_files")  # large, and of no use to a property
@@ -35,6 +37,7 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
         plan.molecule["symbols"] if plan.molecule else [],
         [point.geometry["coordinates"] for point in plan.points if point.geometry],
         plan.campaign.follow,
+        plan.campaign.isotopes,
     )
     failures: list[Row] = []
     if settings := plan.campaign.correlation:
@@ -43,6 +46,12 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
             tables |= correlated_tables(scan, plan.sectors, settings, kinds, tables)
     failures += complete_tables(scan, tables)
     complete_geometries(plan.geometries, plan.sectors, len(plan.points), tables)
+    if scan.is_diatomic and "constants" in tables:
+        with contained(failures, Product.PROPERTY, "vibrational levels"):
+            tables |= vibronic_tables(scan, plan.sectors[0].space["group"], tables)
+    if plan.campaign.spin_orbit:
+        with contained(failures, Product.PROPERTY, "spin–orbit levels"):
+            tables |= spin_orbit_tables(scan, tables)
     numbers = _solution_numbers(tables["solutions"])
     placed = {n: _placed(plan, t, numbers) for n, t in tables.items() if not n.startswith("_")}
     if failures:  # these belong to no scan point

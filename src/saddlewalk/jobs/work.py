@@ -42,7 +42,7 @@ from saddlewalk.threads import one_thread_pool
 # These share files of integrals. Later stages compute their own, or a whole scan's would pile up.
 _SEARCH = ("integrals", "ground_state", "optimize", "census", "characterize")
 # These hold one scan point at a time, so the memory planned for them covers the latest integrals.
-_POINT_BY_POINT = (*_SEARCH, "compare", "correlation", "properties")
+_POINT_BY_POINT = (*_SEARCH, "compare", "correlation", "properties", "spin_orbit")
 
 
 class Work:

@@ -6,7 +6,15 @@ import math
 from typing import Any
 
 from saddlewalk.campaign.plan import Job, Plan, Resources
-from saddlewalk.fingerprint import AVERAGE, CORRELATION, JOBS, JUDGEMENT, PROPERTIES, code_version
+from saddlewalk.fingerprint import (
+    AVERAGE,
+    CORRELATION,
+    JOBS,
+    JUDGEMENT,
+    PROPERTIES,
+    SPIN_ORBIT,
+    code_version,
+)
 from saddlewalk.naming import digest, slug
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.planning.correlation import correlation_megabytes
@@ -51,6 +59,10 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
     for pack in packs:
         builder.add("properties", pack, compared)
     add_geometry_jobs(plan, estimate, builder.add, compared)
+    for pack in packs if plan.campaign.spin_orbit else ():
+        mixing = "correlation" if plan.campaign.correlation else "properties"
+        needs = builder.covering(pack, "compare", "average", mixing, "crossing")
+        builder.add("spin_orbit", pack, needs)
     return tuple(builder.jobs)
 
 
@@ -97,6 +109,11 @@ class _Builder:
         ]
         return self.add("characterize", pack, runs + shares, sector=sector)
 
+    def covering(self, pack: tuple[int, int], *stages: str) -> list[Job]:
+        """Return the jobs so far of these stages that have any of a pack's points."""
+        own = (job for job in self.jobs if job.stage in stages)
+        return [job for job in own if job.points[0] < pack[1] and pack[0] < job.points[1]]
+
     def _latest(self, stage: str, **part: Any) -> Job:
         """Return the last job so far of this stage and part."""
         own = (job for job in reversed(self.jobs) if job.stage == stage)
@@ -117,7 +134,7 @@ class _Builder:
         if stage == "follow" and sector is not None:
             roots = len(self.plan.sectors[sector].requests)
             return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
-        if stage in ("average", "correlation", "properties"):
+        if stage in ("average", "correlation", "properties", "spin_orbit"):
             return _RUNS_PER_ROOT * sum(len(sector.requests) for sector in self.plan.sectors)
         return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
 
@@ -152,6 +169,8 @@ class _Builder:
             identity.append(code_version(AVERAGE))
         if stage == "correlation" and (settings := plan.campaign.correlation):
             identity += [settings.model_dump(), code_version((*CORRELATION, *PROPERTIES))]
+        if stage == "spin_orbit":
+            identity.append(code_version(SPIN_ORBIT))
         if stage == "characterize":  # the first that judges; all later ones need it
             identity.append(code_version(JUDGEMENT))
         if stage == "census":
@@ -195,5 +214,5 @@ class _Builder:
 _NOT_CHEMISTRY = {
     "expected", "title", "figures", "limits", "points_per_job", "molecule", "fcidump",
     "ppp", "hydrogenic", "scan", "space", "states", "optimizers", "references", "gradients",
-    "vibrations", "crossings", "correlation",
+    "vibrations", "crossings", "correlation", "isotopes", "spin_orbit",
 }  # fmt: skip

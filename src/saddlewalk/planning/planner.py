@@ -23,6 +23,7 @@ from saddlewalk.planning.estimates import (
     fitting_functions,
 )
 from saddlewalk.planning.geometries import geometry_request, require_molecule
+from saddlewalk.planning.isotopes import check_isotopes
 from saddlewalk.planning.named import NamedResolver
 from saddlewalk.planning.orbital_choice import read_orbitals, reference_point
 from saddlewalk.planning.packing import plan_jobs
@@ -30,6 +31,7 @@ from saddlewalk.planning.point_groups import remarks_on_group
 from saddlewalk.planning.references import check_references
 from saddlewalk.planning.sectors import plan_sectors
 from saddlewalk.planning.space_resolver import SpaceResolver
+from saddlewalk.planning.spin_orbit import check_spin_orbit
 from saddlewalk.planning.systems import resolve_systems
 from saddlewalk.search.guide import make_guide
 from saddlewalk.search.request import FILE_START
@@ -129,7 +131,8 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
         guide=guide,
     )
     plan = plan.model_copy(update={"geometries": geometry_request(plan)})
-    remarks += check_correlation(plan, spaces)
+    remarks += check_correlation(plan, spaces) + check_spin_orbit(plan, spaces)
+    check_isotopes(plan)
     if has_memory_limit:
         check_correlation_memory(plan, estimate.megabytes, _memory_limit(campaign))
     jobs = plan_jobs(plan, estimate)

@@ -3,11 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator
-from math import dist, nan
+from math import nan
 
 import pandas as pd
-from pyscf import gto
-from pyscf.data import elements, nist
 
 from saddlewalk.analysis.diatomic import FEWEST_POINTS, fit_constants
 from saddlewalk.arrays import BOHR_IN_ANGSTROM, HARTREE_IN_WAVENUMBERS
@@ -41,17 +39,28 @@ _VALUES = [
     for name, unit, _ in (*_QUANTITIES.values(), ("t_e", "per_cm", HARTREE_IN_WAVENUMBERS))
     for part in ("", "_error")
 ]
+_OF_WHOLE_WELL = [  # filled in with the vibrational levels
+    f"{name}{part}_per_cm" for name in ("d_e", "d_0", "b_e", "alpha_e") for part in ("", "_error")
+]
 _SHALLOW = 1e-7  # hartree; a dip of this size may be noise on an asymptote
 
 
 _CONSTANTS = Table(
     "constants",
-    (*OF_STATE, *texts("method"), *numbers(*_VALUES), *counts("points"), *texts("note")),
+    (
+        *OF_STATE,
+        *texts("method"),
+        *numbers(*_VALUES),
+        *counts("points"),
+        *texts("note"),
+        *numbers(*_OF_WHOLE_WELL),
+        *texts("levels_note"),
+    ),
 )
 
 
 def _add_table(scan: Scan, tables: Tables) -> None:
-    if len(scan.symbols) == 2 and len(scan.coordinates) > 1:
+    if scan.is_diatomic:
         tables["constants"] = _constants(scan, all_curves(tables), _ground_terms(tables))
 
 
@@ -65,10 +74,8 @@ def _ground_terms(tables: Tables) -> list[Row]:
 
 def _constants(scan: Scan, curves: pd.DataFrame, ground: list[Row]) -> pd.DataFrame:
     """State averages are left out: nothing shows that they are continuous."""
-    masses = [elements.COMMON_ISOTOPE_MASSES[gto.charge(s)] for s in scan.symbols]
-    mass = nist.AMU2AU / sum(1 / m for m in masses)
-    distances = pd.Series([dist(*atoms) for atoms in scan.coordinates])
-    points = distances.round(9).drop_duplicates().sort_values().index
+    mass, distances = scan.reduced_mass, scan.distances
+    points = distances.index
     rows: list[Row] = []
     for family in (STATE_SPECIFIC, NEVPT2, FULL_CI, CORRELATED):
         own, found = curves[curves["family"] == family], []
@@ -85,14 +92,17 @@ def _constants(scan: Scan, curves: pd.DataFrame, ground: list[Row]) -> pd.DataFr
     return pd.DataFrame(rows, columns=[*(column.name for column in _CONSTANTS.columns), "state"])
 
 
-def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
-    """Return the constants of a curve that is ordered by distance, or a note on why not."""
-    energies = curve["energy_hartree"]
+def lowest_dip(energies: pd.Series) -> int | None:
+    """Return the label of the lowest point that lies below both its neighbours, if any does."""
     rises = pd.concat([energies.shift(k) - energies for k in (-1, 1)], axis=1)
     dips = energies[(rises >= 0).all(axis=1) & (rises.sum(axis=1) > _SHALLOW)]
-    if dips.empty:
+    return None if dips.empty else int(dips.idxmin())
+
+
+def _fitted(curve: pd.DataFrame, mass: float, followed: bool) -> Row:
+    """Return the constants of a curve that is ordered by distance, or a note on why not."""
+    if (lowest := lowest_dip(curve["energy_hartree"])) is None:
         return {"note": "The scan brackets no minimum. If the state is bound, extend the scan."}
-    lowest = int(dips.idxmin())
     near = f"near {curve['distance'][lowest] * BOHR_IN_ANGSTROM:.3f} Å"
     branches = curve.get("branch", pd.Series(nan, curve.index)).fillna(-1)
     smooth = curve["sound"] & (branches == branches[lowest])

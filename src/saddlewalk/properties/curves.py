@@ -30,6 +30,18 @@ def all_curves(tables: Tables) -> pd.DataFrame:
     return pd.concat(parts, ignore_index=True)
 
 
+def best_curves(tables: Tables) -> pd.DataFrame:
+    """Return the correlated rows of ``all_curves`` if there are any, or else the state-specific.
+
+    ``common_energy`` is the same for all components of a level, and NaN for a missing state.
+    """
+    curves = all_curves(tables)
+    rows = curves[curves["family"] == (CORRELATED if CORRELATED in tables else STATE_SPECIFIC)]
+    energies = rows["energy_hartree"]
+    common = rows.get("level_energy_hartree", energies).fillna(energies)
+    return rows.assign(common_energy=common.where(sound_rows(rows)))
+
+
 def ground_curve(tables: Tables) -> pd.DataFrame:
     """Return the rows of `_judged` that are the ground state, at the points where it was found."""
     found = tables["_judged"][tables["_judged"]["found"]]

@@ -27,7 +27,7 @@ from saddlewalk.tables import Row, Rows
 _CONTINUES = 0.3  # a state that overlaps less with its predecessor has no sign to inherit
 _ALLOWED = 1e-6  # atomic units
 
-_Key = tuple[int, int, str, Goal]  # point, multiplicity, irrep, and the state there
+Key = tuple[int, int, str, Goal]  # point, multiplicity, irrep, and the state there
 
 
 def previous_point(here: PointStates) -> PointStates | None:
@@ -81,7 +81,7 @@ def with_phases(
     A state without a predecessor takes the sign that makes the largest component of its first
     allowed transition positive.
     """
-    links, signs = _links(mixing, continuity), dict[_Key, float]()
+    links, signs = predecessors(mixing, continuity), dict[Key, float]()
     table = transitions.copy()
     for point, rows in sorted(transitions.groupby("point"), key=lambda at: grid.rank[at[0]]):
         pairs = [
@@ -103,13 +103,13 @@ def with_phases(
     return table.astype({"continuous": bool})
 
 
-def _links(mixing: pd.DataFrame, continuity: pd.DataFrame) -> dict[_Key, tuple[_Key, float]]:
+def predecessors(mixing: pd.DataFrame, continuity: pd.DataFrame) -> dict[Key, tuple[Key, float]]:
     """Return the predecessor of each orthogonal state, with the sign of their overlap."""
 
-    def key_of(row: Row) -> _Key:
+    def key_of(row: Row) -> Key:
         return row["point"], row["multiplicity"], row["irrep"], Goal.of(row)
 
-    parts: dict[_Key, dict[Goal, float]] = defaultdict(dict)
+    parts: dict[Key, dict[Goal, float]] = defaultdict(dict)
     for row in mixing.to_dict("records"):
         parts[key_of(row)][Goal.of(row, "_b")] = row["coefficient"]
     overlaps, previous = {}, {}

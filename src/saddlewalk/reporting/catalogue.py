@@ -7,7 +7,9 @@ from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.properties.registry import PROPERTIES
 from saddlewalk.reporting.names import ROOT_AND_STATE
 from saddlewalk.search import tables as search
+from saddlewalk.spin_orbit import tables as spin_orbit
 from saddlewalk.tables import Kind, Table, numbers, texts
+from saddlewalk.vibronic import tables as vibronic
 
 COMPARISON = Table(
     "comparison",
@@ -25,6 +27,8 @@ TABLES = {
         *(table for optimizer in OPTIMIZERS.values() for table in optimizer.tables),
         *(table for known in PROPERTIES for table in known.tables),
         *correlation.TABLES,
+        *vibronic.TABLES,
+        *spin_orbit.TABLES,
         *geometry.TABLES,
         COMPARISON,
         FAILURES,

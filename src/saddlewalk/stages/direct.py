@@ -11,7 +11,7 @@ from saddlewalk.campaign.schema import Campaign
 from saddlewalk.jobs.opening import open_folder
 from saddlewalk.jobs.work import Work, do_job
 from saddlewalk.search.site import LatestIntegrals
-from saddlewalk.stages import compare, correlation, geometry, properties, search
+from saddlewalk.stages import compare, correlation, geometry, properties, search, spin_orbit
 from saddlewalk.stages.tables import write_tables
 
 STAGES = {
@@ -30,6 +30,7 @@ STAGES = {
     "displace": geometry.displace,
     "vibrations": geometry.vibrations,
     "crossing": geometry.crossing,
+    "spin_orbit": spin_orbit.spin_orbit,
 }
 
 

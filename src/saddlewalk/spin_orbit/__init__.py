@@ -1,0 +1,1 @@
+"""Spin–orbit coupling between the states, and the levels that it gives."""

@@ -1,0 +1,1 @@
+"""From the curves of a diatomic to its vibrational levels, bands and lifetimes."""
