@@ -7,7 +7,7 @@ import pytest
 from saddlewalk.analysis.branches import Grid
 from saddlewalk.properties.constants import PROPERTY
 from saddlewalk.properties.declaration import Scan
-from saddlewalk.reporting.property_sheets import uncertain
+from saddlewalk.reporting.sheets import uncertain
 
 BOHR, WAVENUMBER = 0.529177211, 219474.6313632
 MASS = 1822.888486 * 7.016004 * 1.007825 / (7.016004 + 1.007825)

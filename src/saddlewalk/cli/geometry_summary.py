@@ -17,6 +17,7 @@ _FURTHER = {  # by column: the heading, and the format
     "zero_zero_ev": ("0-0", "{:.3f} eV"),
     "emission_ev": ("emission", "{:.3f} eV"),
     "gap_hartree": ("gap / Eh", "{:.0e}"),
+    "coupling_per_cm": ("spin-orbit", "{:.1f} cm-1"),
 }
 
 

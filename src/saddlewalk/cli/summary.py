@@ -7,6 +7,7 @@ from collections.abc import Iterator
 from pathlib import Path
 
 from saddlewalk.cli.geometry_summary import print_geometries
+from saddlewalk.cli.spectroscopy_summary import print_levels
 from saddlewalk.cli.terminal import errors, out, print_table, verdict_text
 from saddlewalk.reporting.cautions import cautions
 from saddlewalk.reporting.failures import describe_failures
@@ -28,8 +29,10 @@ def print_summary(folder: Path) -> None:
         files = ["tables/states.csv", "tables/correlated.csv"]
         files += [f"figures/{name}.pdf" for name in ("potentials", "curves", "spectrum")]
         files += [f"tables/{name}.csv" for name in ("gradients", "minima", "crossings")]
+        files += [f"tables/{name}.csv" for name in ("vibrational_levels", "bands", "spin_orbit")]
         _print_states(results)
         _print_curves(results)
+        print_levels(results)
         _print_census(results)
         print_geometries(results)
     _print_comparison(results)

@@ -98,17 +98,20 @@ def relaxed_energies_sheets(results: Results) -> list[Sheet]:
 
 def crossings_sheets(results: Results) -> list[Sheet]:
     """Both states of each crossing."""
+    coupled = "coupling_per_cm" in results.table("crossings")
     rows = [
         [
             *place_cells(results, row),
             number(row["crossing"]),
             *_ending(row),
             number(row["gap_hartree"], ".1e"),
+            *([number(row["coupling_per_cm"], ".2f")] if coupled else []),
         ]
         for row in results.table("crossings").to_dict("records")
     ]
     caption = f"Lowest crossing points of {results.title}. The gap is to the other state."
-    return _sheets(results, caption, ["Crossing", *_ENDING, "Gap / hartree"], rows)
+    header = ["Crossing", *_ENDING, "Gap / hartree", *["Spin–orbit / cm⁻¹"] * coupled]
+    return _sheets(results, caption, header, rows)
 
 
 def vibrations_sheets(results: Results) -> list[Sheet]:

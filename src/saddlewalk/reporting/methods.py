@@ -13,6 +13,7 @@ from saddlewalk.inputs.settings import SHARED
 from saddlewalk.optimizers.machinery.papers import GOLAB
 from saddlewalk.optimizers.registry import OPTIMIZERS
 from saddlewalk.reporting.results import Results, term_of
+from saddlewalk.reporting.spectroscopy_sheets import isotopes_in_words
 
 PYSCF = (
     "Q. Sun et al., “Recent developments in the PySCF program package”, J. Chem. Phys. 153, 024109"
@@ -45,6 +46,14 @@ IPEA = (
     "G. Ghigo, B. O. Roos and P.-Å. Malmqvist, “A modified definition of the zeroth-order"
     " Hamiltonian in multiconfigurational perturbation theory (CASPT2)”, Chem. Phys. Lett. 396, 142"
     " (2004)."
+)
+DVR = (
+    "D. T. Colbert and W. H. Miller, “A novel discrete variable representation for quantum"
+    " mechanical reactive scattering via the S-matrix Kohn method”, J. Chem. Phys. 96, 1982 (1992)."
+)
+MEAN_FIELD = (
+    "B. A. Heß, C. M. Marian, U. Wahlgren and O. Gropen, “A mean-field spin-orbit method applicable"
+    " to correlated wavefunctions”, Chem. Phys. Lett. 251, 365 (1996)."
 )
 REFERENCE_CURVES = {
     "state-average": "state-averaged MCSCF",
@@ -106,6 +115,17 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
         paragraph += (
             " Transition properties refer to the orthogonal states that diagonalize the"
             " Hamiltonian among the chosen ones."
+        )
+    if not results.table("vibrational_levels").empty:
+        paragraph += (
+            f" Vibrational levels, for {isotopes_in_words(results)}, were found on quintic splines"
+            f" through the curves in a discrete variable representation{cite(DVR)}."
+        )
+    if not (coupled := results.table("spin_orbit")).empty:
+        paragraph += (
+            f" The states, in {coupled['orbitals'].iloc[0]} orbitals, were coupled by the"
+            f" Breit–Pauli spin–orbit operator in the mean field{cite(MEAN_FIELD)} of their average"
+            " density, with all centres included."
         )
     if not results.table("geometry_steps").empty:
         paragraph += (

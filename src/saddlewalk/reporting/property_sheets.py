@@ -2,26 +2,24 @@
 
 from __future__ import annotations
 
-import math
 import re
 import unicodedata
 from collections.abc import Callable
 from functools import partial
 from typing import Any, NamedTuple
 
-import pandas as pd
-
+from saddlewalk.reporting import spectroscopy_sheets as spectra
 from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.reporting.markup import RAISED
 from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.reporting.sheets import (
     MISSING,
     Cell,
-    Number,
     Sheet,
     number,
     place_cells,
     place_header,
+    uncertain,
 )
 from saddlewalk.reporting.terms import Term
 from saddlewalk.tables import TARGET, Table
@@ -36,14 +34,6 @@ _CONSTANTS = {  # name and unit in the table: heading, and most decimals
     ("omega_e_x_e", "per_cm"): ("ωₑxₑ / cm⁻¹", 3),
     ("t_e", "per_cm"): ("Tₑ / cm⁻¹", 1),
 }
-
-
-def uncertain(value: float, error: float, most_decimals: int) -> Cell:
-    """Write a number with its uncertainty in the last digits, rounded up: ``1.596(3)``."""
-    if pd.isna(value) or not error:
-        return number(value)
-    decimals = min(max(0, -math.floor(math.log10(error))), most_decimals)
-    return Number(f"{value:.{decimals}f}({math.ceil(error * 10**decimals)})")
 
 
 def configuration_text(text: str) -> str:
@@ -91,8 +81,8 @@ def constants_sheets(results: Results) -> list[Sheet]:
         for row in table.to_dict("records")
     ]
     caption = (
-        f"Spectroscopic constants of {results.title}, for the most abundant isotopes. In brackets"
-        " is the uncertainty of the fit in the last digits, not the error of the method."
+        f"Spectroscopic constants of {results.title}, for {spectra.isotopes_in_words(results)}. In"
+        " brackets is the uncertainty of the fit in the last digits, not the error of the method."
     ) + "".join(f" Note {k}: {note}" for k, note in enumerate(notes, start=1))
     header: list[Cell] = ["State", "Method", *(text for text, _ in _CONSTANTS.values()), "Note"]
     width = None if notes else -1
@@ -212,6 +202,11 @@ def layouts() -> list[Layout]:
     """Return the properties' tables: those with a layout of their own, then all with a title."""
     return [
         Layout("constants", "Spectroscopic constants", constants_sheets),
+        Layout("wells", "Dissociation energies and rotational constants", spectra.wells_sheets),
+        Layout("vibrational_levels", "Vibrational levels and lifetimes", spectra.levels_sheets),
+        Layout("bands", "Bands", spectra.bands_sheets),
+        Layout("spin_orbit", "Spin–orbit levels", spectra.spin_orbit_sheets),
+        Layout("spin_orbit_couplings", "Spin–orbit couplings", spectra.couplings_sheets),
         Layout(
             "excitations", "Excitation energies, dipoles and configurations", excitations_sheets
         ),

@@ -28,6 +28,7 @@ LARGEST_SVG = 300_000  # bytes; beyond this the PNG is embedded, which a browser
 WIDE_BEYOND = 1400  # pixels of the PNG; between a single and a double column
 MOST_STUDY_ROWS = 100
 HOLE_AND_PARTICLE = "_change"  # ends the name of their picture
+_SPECTROSCOPY = ("bands", "spin_orbit", "spin_orbit_couplings")  # figures among the properties
 _MEDIA_TYPES = {".svg": "image/svg+xml", ".png": "image/png"}
 
 
@@ -99,6 +100,7 @@ def _states_page(results: Results) -> dict[str, Any]:
         "correlated_doubts": _correlated_doubts(results),
         "curves": figures.pop("curves", None),
         "spectrum": figures.pop("spectrum", None),
+        "spectroscopy": [figures.pop(name) for name in _SPECTROSCOPY if name in figures],
         "convergence": figures.pop("convergence", None),
         "figures": list(figures.values()),
         "skipped": evidence.skipped_sheet(results),

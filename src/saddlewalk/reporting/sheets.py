@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import math
 from dataclasses import dataclass
 from itertools import zip_longest
 from typing import Any
@@ -51,6 +52,14 @@ def number(value: Any, style: str = ".0f", note: str = "") -> Cell:
     if isinstance(value, str):
         return value
     return Number(MISSING if pd.isna(value) else format(value, style), note)
+
+
+def uncertain(value: float, error: float, most_decimals: int) -> Cell:
+    """Write a number with its uncertainty in the last digits, rounded up: ``1.596(3)``."""
+    if pd.isna(value) or not error:
+        return number(value)
+    decimals = min(max(0, -math.floor(math.log10(error))), most_decimals)
+    return Number(f"{value:.{decimals}f}({math.ceil(error * 10**decimals)})")
 
 
 def place_header(results: Results) -> list[Cell]:

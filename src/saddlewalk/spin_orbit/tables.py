@@ -16,6 +16,7 @@ from saddlewalk.properties.curves import CORRELATED, best_curves
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.emission import einstein_a, lifetime_ns
 from saddlewalk.properties.phases import Key, predecessors
+from saddlewalk.spin_orbit.accuracy import too_heavy
 from saddlewalk.spin_orbit.elements import Elements
 from saddlewalk.spin_orbit.levels import line_strengths, solve, total_coupling
 from saddlewalk.spin_orbit.rows import AT_CROSSINGS, AXIS, COMPONENTS, ELEMENTS, VALUES
@@ -35,9 +36,10 @@ from saddlewalk.tables import (
     texts,
 )
 
-INCOMPLETE = "incomplete"
+INCOMPLETE, HEAVY = "incomplete", "heavy-element"
 _FORBIDDEN = 1e-12  # line strength, in atomic units; convergence leaves dipoles below its root
 _UNCOUPLED = 1e-3 / HARTREE_IN_WAVENUMBERS  # a smaller coupling has no direction to pass on
+_SLOWEST = 0.01  # per second; below it, magnetic dipoles and quadrupoles are likely to rule
 _TAKES_PART = 0.01  # a state's weight in a level, from which its doubts are the level's
 
 _LEVELS = Table(
@@ -85,6 +87,7 @@ def spin_orbit_tables(scan: Scan, tables: Tables) -> Tables:
     Couplings need one kind of orbitals on both sides: shared ones, if any symmetry has them.
     """
     best, rows = best_curves(tables), defaultdict(list)
+    best = best.assign(doubts=best["doubts"] + f" {HEAVY}" * bool(too_heavy(scan.symbols)))
     kind = SHARED if SHARED in set(best.get("orbitals", ())) else OWN
     points = _points(scan, tables, kind)
     for point in points:
@@ -153,11 +156,12 @@ def _level_rows(point: _Point, best: dict[_State, Row], kind: str) -> Rows:
         weights = np.bincount(owners, np.square(abs(level.vectors)).mean(axis=1))
         present = (distinct[n] for n in np.flatnonzero(weights > _TAKES_PART))
         doubts = [word for state in present for word in best[state]["doubts"].split()]
+        lifetime = nan if lacking or rate < _SLOWEST else lifetime_ns(rate)
         leading = int(weights.round(4).argmax())
         yield _LEVELS.name, dict(zip(TARGET, distinct[leading], strict=True)) | {
             "level": k + 1, "energy_hartree": level.energy, "degeneracy": level.degeneracy,
             "excitation_per_cm": HARTREE_IN_WAVENUMBERS * (level.energy - levels[0].energy),
-            "weight": weights[leading], "lifetime_ns": nan if lacking else lifetime_ns(rate),
+            "weight": weights[leading], "lifetime_ns": lifetime,
             "orbitals": kind, "doubts": " ".join(dict.fromkeys(doubts + [INCOMPLETE] * lacking)),
         } | ({"omega": level.omega} if point.axis.any() else {})  # fmt: skip
 

@@ -1,8 +1,8 @@
 """The vibrational levels of a well, without rotation. All is in atomic units.
 
-−ψ″/(2μ) + V ψ = E ψ is solved in sinc functions on an even mesh (Colbert and Miller's DVR). A level
-is *held* if the ends of the well hardly matter to it: a wall behind the action S = ∫ √(2μ (V − E)) dr
-raises it by about ω exp(−2S)/2π.
+−ψ″/(2μ) + V ψ = E ψ is solved in sinc functions on an even mesh (Colbert and Miller's DVR).
+A level is *held* if the ends of the well hardly matter to it: a wall behind the action
+S = ∫ √(2μ (V − E)) dr raises it by about ω exp(−2S)/2π.
 """
 
 from __future__ import annotations

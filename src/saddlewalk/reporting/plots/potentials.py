@@ -63,6 +63,8 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     for panel, cut, part in zip(axes, cuts, shown, strict=True):
         for curve in part:
             _draw_curve(panel, results, curve, scale, looks[curve.term])
+            if settings.levels:
+                _draw_levels(panel, results, curve, scale, looks[curve.term]["color"])
         panel.set(ylim=limits, title=matplotlib_text(results.place(cut)))
         panel.margins(x=0.02)
         panel.minorticks_on()
@@ -77,7 +79,29 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         place_labels(panel, texts, 7 if len(part) <= 3 * _UNCROWDED else 6)
     rows = [curve.rows.assign(label=labels[curve.term] or str(curve.term)) for curve in every]
     data = scale.add_to(canvas.within_scan_range(pd.concat(rows), settings))
-    return canvas.Plot(figure, data.drop(columns="branch"), _caption(data, every) + scale.note)
+    has_levels = settings.levels and not results.table("vibrational_levels").empty
+    caption = _caption(data, every) + " Thin lines are vibrational levels." * has_levels
+    return canvas.Plot(figure, data.drop(columns="branch"), caption + scale.note)
+
+
+def draw_plain_curves(
+    panel: Axes,
+    results: Results,
+    settings: FigureSettings,
+    lines: list[tuple[pd.DataFrame, dict[str, Any]]],
+) -> EnergyScale:
+    """Draw other curves in the same way, without labels: each one's rows, in its look."""
+    along, curves = results.varying[0], []
+    for rows, _ in lines:
+        x = np.unique(np.linspace(rows[along][:-1], rows[along][1:], _SAMPLES // len(rows) + 2))
+        own = rows.fillna({"doubts": ""}).assign(branch=np.nan)
+        curves.append(_Curve(results.ground, own, x, _line(own[along], own["energy_hartree"], x)))
+    scale = _scale(settings, curves)
+    for curve, (_, look) in zip(curves, lines, strict=True):
+        _draw_curve(panel, results, curve, scale, look)
+    panel.set_ylim(*_limits(settings, scale, curves))
+    canvas.scan_axis([panel], results, settings, scale.label.replace("Relative energy", "Energy"))
+    return scale
 
 
 def _curves(results: Results, rows: pd.DataFrame, settings: FigureSettings) -> list[_Curve]:
@@ -183,6 +207,23 @@ def _draw_curve(
     known = np.pad(~np.isnan(y), 1)
     if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
         panel.plot(curve.x[alone], y[alone], ".", color=look["color"], markersize=2)
+
+
+def _draw_levels(
+    panel: Axes, results: Results, curve: _Curve, scale: EnergyScale, ink: Any
+) -> None:
+    """Draw each vibrational level from one turning point to the other."""
+    levels = select(results.table("vibrational_levels"), curve.term._asdict())
+    if levels.empty:
+        return
+    floor = (levels["energy_hartree"] - levels["g_per_cm"] / PER_HARTREE["cm-1"]).iloc[0]
+    dips = np.flatnonzero((curve.y[1:-1] <= curve.y[:-2]) & (curve.y[1:-1] <= curve.y[2:])) + 1
+    well = min(dips, key=lambda k: abs(curve.y[k] - floor), default=None)
+    for energy in levels["energy_hartree"] if well else ():
+        outside = ~(curve.y < energy)
+        pieces = outside.cumsum()
+        if len(x := curve.x[(pieces == pieces[well]) & ~outside]):
+            panel.plot(x[[0, -1]], scale(np.full(2, energy)), color=ink, linewidth=0.35)
 
 
 def _text(term: Term, labels: dict[Term, str], results: Results) -> str:
