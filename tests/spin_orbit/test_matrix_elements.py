@@ -38,7 +38,10 @@ def test_the_mean_field_is_the_full_operator_with_a_closed_shell(cartesian):
 
 @pytest.mark.parametrize(
     ("charge", "spins", "cores"),
-    [(1, (1, 3, 3, 5), (1, 0, 1, 0)), (0, (4, 2, 2, 6, 4), (1, 1, 2, 0, 0))],
+    [
+        (1, (1, 3, 3, 5), (1, 0, 1, 0)),
+        pytest.param(0, (4, 2, 2, 6, 4), (1, 1, 2, 0, 0), marks=pytest.mark.slow),
+    ],
 )
 def test_any_spins_cores_and_orbitals_in_fock_space(charge, spins, cores):
     rng, states, multiplets = np.random.default_rng(charge), [], []

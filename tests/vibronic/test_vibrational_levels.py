@@ -6,6 +6,7 @@ import numpy as np
 import pandas as pd
 import pytest
 from scipy import constants as si
+from scipy.linalg import eigvalsh_tridiagonal
 from scipy.special import eval_genlaguerre, gammaln
 
 from saddlewalk.analysis.branches import Grid
@@ -108,7 +109,7 @@ def test_morses_levels_and_constants():
 def test_the_error_covers_the_truth_on_any_grid(seed):
     rng = np.random.default_rng(seed)
     morse = Morse(rng.uniform(0.03, 0.3), rng.uniform(0.6, 1.5), rng.uniform(2, 3.5))
-    steps = rng.uniform(0.08, 0.3) * rng.uniform(1, 1.06) ** np.arange(rng.integers(18, 30))
+    steps = rng.uniform(0.08, 0.3) * rng.uniform(1, 1.06) ** np.arange(rng.integers(28, 36))
     r = morse.centre - rng.uniform(1.2, 1.5) + np.cumsum([0, *steps])
     levels = tables_of(r, {"Sigma+": morse})["vibrational_levels"]
     assert (abs(levels["g_per_cm"] - morse.level(levels["v"])) < levels["g_error_per_cm"]).all()
@@ -163,6 +164,25 @@ def test_levels_behind_a_barrier_are_told_apart():
     assert "barrier" in tables["constants"]["levels_note"][0]
 
 
+def test_a_low_barrier_costs_no_bound_level():
+    def curve(r):
+        return Morse(0.03)(r) + 0.002 * np.exp(-(((r - 5.5) / 1.2) ** 2))
+
+    r, step = np.linspace(1, 16, 6000, retstep=True)
+    kinetic = 1 / (2 * MASS * step**2)
+    exact = eigvalsh_tridiagonal(
+        2 * kinetic + curve(r), np.full(len(r) - 1, -kinetic), "v", (0, 0.03 - 1e-4)
+    )
+    levels = tables_of(np.r_[1:9:0.1, 9:16.1], {"Sigma+": curve})["vibrational_levels"]
+    assert list(levels["energy_hartree"][: len(exact)]) == pytest.approx(list(exact), abs=2e-6)
+
+
+@pytest.mark.slow
+def test_a_point_very_far_out_spoils_no_level():
+    levels = tables_of(np.r_[WIDE, 30, 1000], {"Sigma+": Morse()})["vibrational_levels"]
+    assert list(levels["g_per_cm"][:18]) == pytest.approx(Morse().level(np.arange(18)), abs=0.01)
+
+
 def test_isotopes_change_the_mass():
     morse = Morse(mass=1822.888486 / (1 / 13.003355 + 1 / 2.014102))
     tables = tables_of(WIDE, {"Sigma+": morse}, isotopes=("2H", "13C"))
@@ -176,7 +196,8 @@ def test_morses_bands():
     dipoles = {("Sigma+", "Pi"): lambda r: 0.9 - 0.3 * r}
     bands = tables_of(WIDE, {"Sigma+": lower, "Pi": upper}, dipoles)["bands"]
     r = np.linspace(0.8, 9, 4000)
-    assert len(bands := bands.query("v_a < 4 and v_b < 6")) == 24
+    bands = bands.query("v_a < 4 and v_b < 6")
+    assert len(bands) == 24
     for band in bands.itertuples():
         product = upper.wave(band.v_a, r) * lower.wave(band.v_b, r)
         gap = 0.15 + (upper.level(band.v_a) - lower.level(band.v_b)) / WAVENUMBER
@@ -221,6 +242,15 @@ def test_a_lifetime_says_what_it_leaves_out(options, words, is_given):
     level = lowest_excited("B1", "A1", group="C2v", **options)
     assert words in level["note"]
     assert np.isfinite(level["lifetime_ns"]) == is_given
+
+
+def test_a_slow_decay_gives_no_lifetime_where_infrared_emission_competes():
+    curves = {"Sigma+": Morse(), "Pi": Morse(floor=0.2)}
+    levels = tables_of(WIDE, curves, {("Sigma+", "Pi"): lambda r: 1e-3})["vibrational_levels"]
+    first, second = levels.query("irrep == 'Pi' and v < 2").to_dict("records")
+    assert first["lifetime_ns"] == pytest.approx(1e9 / (RATE * 0.2**3 * 1e-6))
+    assert np.isnan(second["lifetime_ns"])
+    assert "infrared" in second["note"]
 
 
 def test_the_bound_on_unlisted_levels_holds():

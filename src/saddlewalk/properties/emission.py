@@ -10,6 +10,7 @@ from scipy import constants
 from saddlewalk.arrays import Array
 
 _PER_SECOND = 4 / 3 * constants.alpha**3 / constants.value("atomic unit of time")
+_SLOWEST = 0.01  # per second; magnetic dipoles and quadrupoles often give as much
 
 
 def einstein_a(gap: Array | float, strength: Array | float) -> Array:
@@ -22,5 +23,5 @@ def einstein_a(gap: Array | float, strength: Array | float) -> Array:
 
 
 def lifetime_ns(rate: float) -> float:
-    """Return the lifetime at a rate per second; NaN if nothing decays."""
-    return 1e9 / rate if rate > 0 else nan
+    """Return the lifetime at a rate per second; NaN if other ways to decay are likely to rule."""
+    return 1e9 / rate if rate > _SLOWEST else nan

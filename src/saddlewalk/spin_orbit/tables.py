@@ -39,7 +39,6 @@ from saddlewalk.tables import (
 INCOMPLETE, HEAVY = "incomplete", "heavy-element"
 _FORBIDDEN = 1e-12  # line strength, in atomic units; convergence leaves dipoles below its root
 _UNCOUPLED = 1e-3 / HARTREE_IN_WAVENUMBERS  # a smaller coupling has no direction to pass on
-_SLOWEST = 0.01  # per second; below it, magnetic dipoles and quadrupoles are likely to rule
 _TAKES_PART = 0.01  # a state's weight in a level, from which its doubts are the level's
 
 _LEVELS = Table(
@@ -156,12 +155,11 @@ def _level_rows(point: _Point, best: dict[_State, Row], kind: str) -> Rows:
         weights = np.bincount(owners, np.square(abs(level.vectors)).mean(axis=1))
         present = (distinct[n] for n in np.flatnonzero(weights > _TAKES_PART))
         doubts = [word for state in present for word in best[state]["doubts"].split()]
-        lifetime = nan if lacking or rate < _SLOWEST else lifetime_ns(rate)
         leading = int(weights.round(4).argmax())
         yield _LEVELS.name, dict(zip(TARGET, distinct[leading], strict=True)) | {
             "level": k + 1, "energy_hartree": level.energy, "degeneracy": level.degeneracy,
             "excitation_per_cm": HARTREE_IN_WAVENUMBERS * (level.energy - levels[0].energy),
-            "weight": weights[leading], "lifetime_ns": lifetime,
+            "weight": weights[leading], "lifetime_ns": nan if lacking else lifetime_ns(rate),
             "orbitals": kind, "doubts": " ".join(dict.fromkeys(doubts + [INCOMPLETE] * lacking)),
         } | ({"omega": level.omega} if point.axis.any() else {})  # fmt: skip
 

@@ -18,7 +18,7 @@ from saddlewalk.properties.constants import lowest_dip
 from saddlewalk.properties.curves import sound_rows
 from saddlewalk.properties.declaration import Scan
 from saddlewalk.tables import TARGET
-from saddlewalk.vibronic.levels import Levels, range_for_next
+from saddlewalk.vibronic.levels import Levels, next_energy, range_for
 from saddlewalk.vibronic.potential import Potential
 
 Flags = NDArray[np.bool_]
@@ -77,12 +77,13 @@ class Curve:
         if levels.coarse:
             return f"The points are too far apart for {following}; add some in between."
         first, last = potential.distances[[0, -1]]
-        (inner, outer), rim = range_for_next(potential, mass, levels), potential.rims[1]
+        energy, rim = next_energy(potential, mass, levels), potential.rims[1]
+        inner, outer = range_for(energy, potential, mass)
         short = [not inner >= first, not outer <= last]
         cuts = zip((first, last), self.distances[[0, -1]], short, strict=True)
         if flaws := [_length(end) for end, scanned, needed in cuts if needed and end != scanned]:
             return f"A jump or a doubt beyond {' and '.join(flaws)} cuts off {following}."
-        if potential.energies[rim] - potential.energies[-1] > BARRIER and not short[0]:
+        if min(energy, potential.energies[rim]) - potential.energies[-1] > BARRIER and not short[0]:
             return f"The barrier at {_length(potential.distances[rim])} does not hold {following}."
         if isnan(outer) and not isnan(potential.depth()[0]):
             return f"If {following} is bound at all, it needs a much longer scan."

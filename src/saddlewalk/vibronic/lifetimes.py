@@ -9,7 +9,7 @@ from saddlewalk.properties.emission import lifetime_ns
 from saddlewalk.vibronic.curves import State
 
 _NEGLIGIBLE = 0.01  # of the rate
-_SLOW = 1e4  # per second; infrared emission reaches a hundredth of this
+_INFRARED = 1e3  # per second; emission within a state can be as fast
 
 
 @dataclass
@@ -49,8 +49,8 @@ class Decay:
             notes.append(f"Decay to {where} could shorten the lifetime by up to {share}%.")
         if self.forbidden:
             notes.append(f"Spin-forbidden decay to {_names(self.forbidden)} is left out.")
-        if v and 0 < self.rate < _SLOW:
-            notes.append("Infrared emission within the state is left out, and may be as fast.")
+        if v and 0 < self.rate < _INFRARED:
+            return nan, "No lifetime: infrared emission within the state may be faster."
         return lifetime_ns(self.rate), " ".join(notes)
 
 

@@ -99,4 +99,4 @@ class Potential:
         if r[-1] < _FAR * self.minimum.distance or tail > _LIMIT_REACHED * abs(depth):
             return nan, nan
         spread = max(abs(rival.minimum.energy - self.minimum.energy) for rival in self.rivals)
-        return depth, tail + SAFETY * spread
+        return depth, float(tail + SAFETY * spread)

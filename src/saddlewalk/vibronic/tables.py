@@ -15,7 +15,7 @@ from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.tables import OF_PAIR, OF_STATE, TARGET, Row, Table, counts, numbers, texts
 from saddlewalk.vibronic.bands import emission, reached_components, transition_dipole
 from saddlewalk.vibronic.curves import BARRIER, Curve, curves_of
-from saddlewalk.vibronic.levels import Levels, common_mesh, solve
+from saddlewalk.vibronic.levels import Levels, common_mesh, no_levels, solve
 from saddlewalk.vibronic.lifetimes import Decay, in_words
 from saddlewalk.vibronic.potential import SAFETY
 
@@ -50,7 +50,9 @@ def vibronic_tables(scan: Scan, group: str, tables: Tables) -> Tables:
         curves = curves_of(scan, rows)
         wells = [curve.potential for curve in curves if curve.potential]
         mesh = common_mesh(wells, mass) if wells else np.zeros(0)
-        levels = {curve: _levels(curve, mass, mesh) for curve in curves}
+        levels = {
+            c: solve(c.potential, mass, mesh) if c.potential else no_levels(mesh) for c in curves
+        }
         for curve, own in levels.items():
             constants[*curve.state, _method(curve)] = _constants(curve, own, mass)
         if family == (CORRELATED if CORRELATED in tables else STATE_SPECIFIC):
@@ -62,12 +64,6 @@ def vibronic_tables(scan: Scan, group: str, tables: Tables) -> Tables:
 
 def _method(curve: Curve) -> str:
     return str(curve.rows["method"].dropna().iloc[0])
-
-
-def _levels(curve: Curve, mass: float, mesh: Array) -> Levels:
-    if curve.potential:
-        return solve(curve.potential, mass, mesh)
-    return Levels(np.zeros(0), np.zeros(0), np.zeros((len(mesh), 0)), np.zeros(0), False)
 
 
 def _constants(curve: Curve, levels: Levels, mass: float) -> Row:

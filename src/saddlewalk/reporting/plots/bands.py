@@ -17,7 +17,7 @@ TABLES = ("bands",)
 MOST_SYSTEMS = 6
 _UPPER_LEVELS = 4  # the bands from higher ones would hide the progressions
 _VISIBLE = 0.005  # of the strongest band of a system
-_NAMED, _APART = 0.03, 0.09  # the least height of a band with a label, and its room along the axis
+_NAMED, _APART = 0.03, 0.06  # the least height of a band with a label, and its room along the axis
 _PAIR = [f"{name}_{end}" for end in "ab" for name in TARGET]
 
 

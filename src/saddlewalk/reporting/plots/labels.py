@@ -5,6 +5,7 @@ The panel is treated as a picture with one cell for each point, 1/72 inch.
 
 from __future__ import annotations
 
+from collections.abc import Sequence
 from typing import Any, NamedTuple
 
 import numpy as np
@@ -33,13 +34,20 @@ class Labelled(NamedTuple):
     colour: Any
 
 
-def place_labels(panel: Axes, curves: list[Labelled], size: float) -> None:
-    """Label the curves, the most crowded first. The figure's layout must be final."""
+def place_labels(
+    panel: Axes, curves: list[Labelled], size: float, avoided: Sequence[Array] = ()
+) -> None:
+    """Label the curves, the most crowded first. The figure's layout must be final.
+
+    Args:
+        avoided: Further lines, which have no label.
+    """
     scale = 72 / panel.figure.dpi
     shape = tuple(int(side * scale) for side in panel.bbox.size)
     drawn = [(curve, _cells(panel, curve.points, shape)) for curve in curves]
     drawn = [(curve, cells) for curve, cells in drawn if cells.any()]
     every = sum((cells for _, cells in drawn), np.zeros(shape, int))
+    every += sum(_cells(panel, line, shape) for line in avoided)
     rooms = [_distance(every > cells) for _, cells in drawn]  # from the other curves
     taken = np.zeros(shape, bool)
 

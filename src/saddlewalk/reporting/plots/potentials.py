@@ -60,11 +60,12 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         figure.set_figheight(min(figure.get_figheight() + more, tallest))
     every = [curve for part in shown for curve in part]
     looks, limits = _looks(list(labels)), _limits(settings, scale, every)
+    levels = {id(c): [*_levels(results, c, scale)] if settings.levels else [] for c in every}
     for panel, cut, part in zip(axes, cuts, shown, strict=True):
         for curve in part:
             _draw_curve(panel, results, curve, scale, looks[curve.term])
-            if settings.levels:
-                _draw_levels(panel, results, curve, scale, looks[curve.term]["color"])
+            for line in levels[id(curve)]:
+                panel.plot(*line[[0, -1]].T, color=looks[curve.term]["color"], linewidth=0.35)
         panel.set(ylim=limits, title=matplotlib_text(results.place(cut)))
         panel.margins(x=0.02)
         panel.minorticks_on()
@@ -76,28 +77,42 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
             Labelled(np.c_[c.x, scale(c.y)], _text(c.term, labels, results), looks[c.term]["color"])
             for c in part
         ]
-        place_labels(panel, texts, 7 if len(part) <= 3 * _UNCROWDED else 6)
+        avoided = [line for curve in part for line in levels[id(curve)]]
+        place_labels(panel, texts, 7 if len(part) <= 3 * _UNCROWDED else 6, avoided)
     rows = [curve.rows.assign(label=labels[curve.term] or str(curve.term)) for curve in every]
     data = scale.add_to(canvas.within_scan_range(pd.concat(rows), settings))
-    has_levels = settings.levels and not results.table("vibrational_levels").empty
-    caption = _caption(data, every) + " Thin lines are vibrational levels." * has_levels
+    caption = _caption(data, every) + " Thin lines are vibrational levels." * any(levels.values())
     return canvas.Plot(figure, data.drop(columns="branch"), caption + scale.note)
 
 
-def draw_plain_curves(
-    panel: Axes,
-    results: Results,
-    settings: FigureSettings,
-    lines: list[tuple[pd.DataFrame, dict[str, Any]]],
+class Split(NamedTuple):
+    """Levels that do not cross, each one's rows in turn; the states' rows that they stem from."""
+
+    levels: list[pd.DataFrame]
+    parents: list[pd.DataFrame]
+    look: dict[str, Any]
+
+
+def draw_split_curves(
+    panel: Axes, results: Results, settings: FigureSettings, groups: list[Split]
 ) -> EnergyScale:
-    """Draw other curves in the same way, without labels: each one's rows, in its look."""
-    along, curves = results.varying[0], []
-    for rows, _ in lines:
-        x = np.unique(np.linspace(rows[along][:-1], rows[along][1:], _SAMPLES // len(rows) + 2))
-        own = rows.fillna({"doubts": ""}).assign(branch=np.nan)
-        curves.append(_Curve(results.ground, own, x, _line(own[along], own["energy_hartree"], x)))
+    """Draw levels in the same way, without labels.
+
+    Only each level's shift from its parents' curves is interpolated. A spline through the level
+    itself would widen a narrowly avoided crossing to the step of the scan.
+    """
+    places, drawn = groups[0].levels[0][results.varying[0]], []
+    x = np.unique(np.linspace(places[:-1], places[1:], _SAMPLES // len(places) + 2))
+    for levels, parents, look in groups:
+        energies = [rows["energy_hartree"] for rows in parents]
+        lines = np.sort([_line(places, own, x) for own in energies], axis=0)
+        for rows, parent, line in zip(levels, np.sort(energies, axis=0), lines, strict=True):
+            y = line + _line(places, rows["energy_hartree"] - parent, x)
+            own = rows.fillna({"doubts": ""}).assign(branch=np.nan)
+            drawn.append((_Curve(results.ground, own, x, y), look))
+    curves = [curve for curve, _ in drawn]
     scale = _scale(settings, curves)
-    for curve, (_, look) in zip(curves, lines, strict=True):
+    for curve, look in drawn:
         _draw_curve(panel, results, curve, scale, look)
     panel.set_ylim(*_limits(settings, scale, curves))
     canvas.scan_axis([panel], results, settings, scale.label.replace("Relative energy", "Energy"))
@@ -209,21 +224,17 @@ def _draw_curve(
         panel.plot(curve.x[alone], y[alone], ".", color=look["color"], markersize=2)
 
 
-def _draw_levels(
-    panel: Axes, results: Results, curve: _Curve, scale: EnergyScale, ink: Any
-) -> None:
-    """Draw each vibrational level from one turning point to the other."""
-    levels = select(results.table("vibrational_levels"), curve.term._asdict())
-    if levels.empty:
+def _levels(results: Results, curve: _Curve, scale: EnergyScale) -> Iterator[Array]:
+    """Yield each vibrational level as points, from one turning point to the other."""
+    if (levels := select(results.table("vibrational_levels"), curve.term._asdict())).empty:
         return
     floor = (levels["energy_hartree"] - levels["g_per_cm"] / PER_HARTREE["cm-1"]).iloc[0]
     dips = np.flatnonzero((curve.y[1:-1] <= curve.y[:-2]) & (curve.y[1:-1] <= curve.y[2:])) + 1
     well = min(dips, key=lambda k: abs(curve.y[k] - floor), default=None)
     for energy in levels["energy_hartree"] if well else ():
-        outside = ~(curve.y < energy)
-        pieces = outside.cumsum()
-        if len(x := curve.x[(pieces == pieces[well]) & ~outside]):
-            panel.plot(x[[0, -1]], scale(np.full(2, energy)), color=ink, linewidth=0.35)
+        pieces = (~(below := curve.y < energy)).cumsum()
+        if len(x := curve.x[below & (pieces == pieces[well])]) > 1:
+            yield np.c_[x, scale(np.full(len(x), energy))]
 
 
 def _text(term: Term, labels: dict[Term, str], results: Results) -> str:
