@@ -14,7 +14,7 @@ X = np.linspace(-1, 1, 10)
 STATES = [{"multiplicity": spin, "irrep": "A", "root": 1, "state": ""} for spin in (1, 3)]
 
 
-def tables_of(seed, symbols=("C", "O", "H"), change=lambda states: states):
+def tables_of(seed, symbols=("C", "O", "H"), change=lambda states: states, more=lambda _: {}):
     """The coupling is 1e-4 x, along a turning axis. Each state has any sign at each point."""
     signs, rows = np.random.default_rng(seed).choice([-1.0, 1.0], (len(X), 2)), {}
     for k, x in enumerate(X):
@@ -34,6 +34,7 @@ def tables_of(seed, symbols=("C", "O", "H"), change=lambda states: states):
             rows.setdefault(name, []).append({"point": k, "orbitals": "own"} | row)
     tables = {name: pd.DataFrame(own) for name, own in rows.items()}
     tables["states"] = change(tables["states"])
+    tables |= more(tables)
     return spin_orbit_tables(Scan(Grid([{"x": x} for x in X]), list(symbols), [], True), tables)
 
 
@@ -61,3 +62,17 @@ def test_doubts_reach_the_levels():
     doubts = tables_of(0, change=spoil)["spin_orbit"].groupby("point")["doubts"].agg(set)
     assert list(doubts[:3]) == [{"incomplete"}, {"mixed"}, {""}]
     assert set(tables_of(0, ("I", "O", "H"))["spin_orbit"]["doubts"]) == {"heavy-element"}
+
+
+def test_a_state_with_its_own_energy_inherits_the_doubts_of_shared_orbitals():
+    def correlated(tables):
+        states = tables["states"]
+        shared = {name: tables[name].assign(orbitals="shared") for name in (COMPONENTS, ELEMENTS)}
+        average = states[["point", "multiplicity", "irrep"]].assign(converged=True, lost="")
+        return shared | {
+            "correlated": states.assign(method="", orbitals=["own", "shared"] * len(X)),
+            "_average": average.assign(jumped=average["point"] == 2),
+        }
+
+    couplings = tables_of(0, more=correlated)["spin_orbit_couplings"]
+    assert list(couplings["doubts"][:4]) == ["", "", "shared-orbitals", ""]

@@ -10,9 +10,9 @@ from saddlewalk.inputs.isotope_masses import MASSES
 from saddlewalk.inputs.isotopes import named_masses
 from saddlewalk.planning.planner import plan_campaign
 
-H2 = {
-    "molecule": {"geometry": "H 0 0 0; H 0 0 {R}", "basis": "sto-3g", "unit": "bohr"},
-    "scan": {"R": [0.6, 0.8, 1.0, 1.2, 1.4, 1.6, 1.9, 2.3, 2.8]},
+H2 = {  # its variable has the name of a column
+    "molecule": {"geometry": "H 0 0 0; H 0 0 {v}", "basis": "sto-3g", "unit": "bohr"},
+    "scan": {"v": [0.6, 0.8, 1.0, 1.2, 1.4, 1.6, 1.9, 2.3, 2.8]},
     "space": {"electrons": 2, "orbitals": 2},
     "states": [{"irrep": "Sigma_g+"}],
 }
@@ -46,7 +46,7 @@ def test_one_isotope_stands_for_every_atom_of_its_element():
         ({"isotopes": ["9H"]}, "one of 1H, 2H, 3H"),
         ({"isotopes": [2]}, "mass number and an element"),
         ({"isotopes": {"H": 2}}, "mass number and an element"),
-        ({"isotopes": "D", "scan": {"R": [1.4]}}, "scan of a diatomic"),
+        ({"isotopes": "D", "scan": {"v": [1.4]}}, "scan of a diatomic"),
     ],
 )
 def test_what_is_refused(change, words):

@@ -8,8 +8,9 @@ import pandas as pd
 
 from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.ground import ground_state
+from saddlewalk.inputs.settings import OWN
 from saddlewalk.properties.declaration import Tables
-from saddlewalk.tables import FOUND, TARGET
+from saddlewalk.tables import FOUND, SYMMETRY, TARGET
 
 STATE_SPECIFIC, CORRELATED = "state-specific", "correlated"
 
@@ -40,6 +41,18 @@ def best_curves(tables: Tables) -> pd.DataFrame:
     energies = rows["energy_hartree"]
     common = rows.get("level_energy_hartree", energies).fillna(energies)
     return rows.assign(common_energy=common.where(sound_rows(rows)))
+
+
+def poorly_shared(tables: Tables) -> set[tuple[int, int, str]]:
+    """Return each point and symmetry with an energy of its own, but shared orbitals in doubt.
+
+    Its rows in `correlated` then have no such doubt, though matrix elements may rest on them.
+    """
+    if "_average" not in tables or CORRELATED not in tables:
+        return set()
+    own = tables[CORRELATED].loc[tables[CORRELATED]["orbitals"] == OWN, ["point", *SYMMETRY]]
+    poor = tables["_average"].query("jumped or not converged or lost != ''")
+    return set(own.merge(poor)[["point", *SYMMETRY]].itertuples(index=False, name=None))
 
 
 def ground_curve(tables: Tables) -> pd.DataFrame:

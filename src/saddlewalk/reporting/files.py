@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Callable, Iterable
+from collections.abc import Callable, Collection
 from pathlib import Path
 
 import pandas as pd
@@ -43,13 +43,15 @@ def write_table(frame: pd.DataFrame, path: str | Path) -> Path:
     return write_atomically(Path(path), text)
 
 
-def read_table(path: str | Path, variables: Iterable[str] = ()) -> pd.DataFrame:
+def read_table(path: str | Path, variables: Collection[str] = ()) -> pd.DataFrame:
     """Read what `write_table` wrote. Missing numbers are NaN and missing text is empty.
 
     Args:
         variables: The campaign's scan variables, in case one has the name of a result.
     """
     names = names_in_memory(variables)
+    if names and _first_column(path) not in variables:  # it is about whole curves, and has none
+        names = {}
     texts = {*TEXT_COLUMNS.difference(names), *(k for k, v in names.items() if v in TEXT_COLUMNS)}
     try:
         table = pd.read_csv(
@@ -66,6 +68,11 @@ def read_table(path: str | Path, variables: Iterable[str] = ()) -> pd.DataFrame:
     table = table.rename(columns=names)
     table = table.fillna(dict.fromkeys(TEXT_COLUMNS.intersection(table.columns), ""))
     return _map_text(table, _unquote_formula)
+
+
+def _first_column(path: str | Path) -> str:
+    with Path(path).open(encoding="utf-8", errors="replace") as file:
+        return file.readline().partition(",")[0]
 
 
 def _map_text(frame: pd.DataFrame, change: Callable[[object], object]) -> pd.DataFrame:

@@ -51,6 +51,10 @@ def _with_notes(
     return [Sheet([caption], header, rows)] if rows else []
 
 
+def _doubts(table: pd.DataFrame) -> list[str]:
+    return [f"In doubt: {words}." if words else "" for words in table.get("doubts", ())]
+
+
 def wells_sheets(results: Results) -> list[Sheet]:
     """The constants that need the whole well, and what limits each curve's levels."""
     if "levels_note" not in (table := results.table("constants")):
@@ -141,8 +145,7 @@ def spin_orbit_sheets(results: Results) -> list[Sheet]:
         " A lifetime counts vertical electric-dipole decay among these levels alone."
     )
     header = [*place_header(results), "Level", "ΔE / cm⁻¹", "g", *["Ω"] * is_linear]
-    notes = (f"In doubt: {words}." if words else "" for words in table.get("doubts", ()))
-    return _with_notes(caption, [*header, "State", "Weight", "τ / ns"], rows, notes)
+    return _with_notes(caption, [*header, "State", "Weight", "τ / ns"], rows, _doubts(table))
 
 
 def couplings_sheets(results: Results) -> list[Sheet]:
@@ -156,4 +159,4 @@ def couplings_sheets(results: Results) -> list[Sheet]:
         " elements between all components of two states."
     )
     header = [*place_header(results), "State", "With", "Coupling / cm⁻¹"]
-    return _with_notes(caption, header, rows, ())
+    return _with_notes(caption, header, rows, _doubts(results.table("spin_orbit_couplings")))

@@ -12,7 +12,7 @@ import pandas as pd
 
 from saddlewalk.arrays import HARTREE_IN_WAVENUMBERS, Array
 from saddlewalk.inputs.settings import OWN, SHARED
-from saddlewalk.properties.curves import CORRELATED, best_curves
+from saddlewalk.properties.curves import CORRELATED, best_curves, poorly_shared
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.emission import einstein_a, lifetime_ns
 from saddlewalk.properties.phases import Key, predecessors
@@ -25,6 +25,7 @@ from saddlewalk.states import Goal
 from saddlewalk.tables import (
     OF_PAIR,
     OF_STATE,
+    SYMMETRY,
     TARGET,
     Row,
     Rows,
@@ -36,7 +37,7 @@ from saddlewalk.tables import (
     texts,
 )
 
-INCOMPLETE, HEAVY = "incomplete", "heavy-element"
+INCOMPLETE, HEAVY, _AVERAGE = "incomplete", "heavy-element", "shared-orbitals"
 _FORBIDDEN = 1e-12  # line strength, in atomic units; convergence leaves dipoles below its root
 _UNCOUPLED = 1e-3 / HARTREE_IN_WAVENUMBERS  # a smaller coupling has no direction to pass on
 _TAKES_PART = 0.01  # a state's weight in a level, from which its doubts are the level's
@@ -54,7 +55,8 @@ _LEVELS = Table(
     ),
 )
 _COUPLINGS = Table(
-    "spin_orbit_couplings", (*OF_PAIR, *numbers("coupling_per_cm"), *flags("continuous"))
+    "spin_orbit_couplings",
+    (*OF_PAIR, *numbers("coupling_per_cm"), *flags("continuous"), *texts("doubts")),
 )
 _TRANSITIONS = Table(
     "spin_orbit_transitions",
@@ -86,8 +88,8 @@ def spin_orbit_tables(scan: Scan, tables: Tables) -> Tables:
     Couplings need one kind of orbitals on both sides: shared ones, if any symmetry has them.
     """
     best, rows = best_curves(tables), defaultdict(list)
-    best = best.assign(doubts=best["doubts"] + f" {HEAVY}" * bool(too_heavy(scan.symbols)))
     kind = SHARED if SHARED in set(best.get("orbitals", ())) else OWN
+    best = _with_further_doubts(best, scan, poorly_shared(tables) if kind == SHARED else set())
     points = _points(scan, tables, kind)
     for point in points:
         own = best[best["point"] == point.position].set_index(TARGET)
@@ -96,7 +98,7 @@ def spin_orbit_tables(scan: Scan, tables: Tables) -> Tables:
     mixing = tables.get("_correlated_mixing" if CORRELATED in tables else "_mixing", pd.DataFrame())
     mixing = mixing[mixing["orbitals"] == kind] if "orbitals" in mixing else mixing
     overlaps = tables.get("_continuity" if kind == OWN else "_shared_continuity", pd.DataFrame())
-    rows[_COUPLINGS.name] = _coupling_rows(points, predecessors(mixing, overlaps))
+    rows[_COUPLINGS.name] = _coupling_rows(points, predecessors(mixing, overlaps), best)
     made = {
         name: pd.DataFrame(own).sort_values("point", kind="stable", ignore_index=True)
         for name, own in rows.items()
@@ -106,6 +108,15 @@ def spin_orbit_tables(scan: Scan, tables: Tables) -> Tables:
         both = ["point", "crossing"]
         made["crossings"] = tables["crossings"].merge(tables[AT_CROSSINGS], "left", both)
     return made
+
+
+def _with_further_doubts(
+    best: pd.DataFrame, scan: Scan, poor: set[tuple[int, int, str]]
+) -> pd.DataFrame:
+    heavy = [HEAVY] * bool(too_heavy(scan.symbols))
+    rows = best[["doubts", "point", *SYMMETRY]].itertuples(index=False, name=None)
+    words = ([*own.split(), *[_AVERAGE] * (tuple(key) in poor), *heavy] for own, *key in rows)
+    return best.assign(doubts=[*map(" ".join, words)])
 
 
 def _points(scan: Scan, tables: Tables, kind: str) -> list[_Point]:
@@ -164,13 +175,16 @@ def _level_rows(point: _Point, best: dict[_State, Row], kind: str) -> Rows:
         } | ({"omega": level.omega} if point.axis.any() else {})  # fmt: skip
 
 
-def _coupling_rows(points: list[_Point], links: dict[Key, tuple[Key, float]]) -> list[Row]:
+def _coupling_rows(
+    points: list[_Point], links: dict[Key, tuple[Key, float]], best: pd.DataFrame
+) -> list[Row]:
     """Give each coupling the sign that continues the one at the previous point.
 
     The elements of two states form a vector, whose length is the coupling. Once the states' signs
     are continuous, it is negative where that vector has turned round by passing through zero.
     """
     signs, directions, rows = dict[Key, float](), dict[tuple[Key, Key], Array](), []
+    doubts = best.set_index(["point", *TARGET])["doubts"].str.split().to_dict()
     for point in points:
         members = {s: [s == other for other in point.states] for s in dict.fromkeys(point.states)}
         before = {}
@@ -196,5 +210,7 @@ def _coupling_rows(points: list[_Point], links: dict[Key, tuple[Key, float]]) ->
             size = HARTREE_IN_WAVENUMBERS * total_coupling(block, a[0], b[0])
             ends = (f"{name}_{end}" for end in "ab" for name in TARGET)
             row = {"point": point.position, **dict(zip(ends, (*a, *b), strict=True))}
+            words = (word for state in (a, b) for word in doubts[point.position, *state])
+            row["doubts"] = " ".join(dict.fromkeys(words))
             rows.append(row | {"coupling_per_cm": sign * size, "continuous": continuous})
     return rows

@@ -10,7 +10,8 @@ import pandas as pd
 
 from saddlewalk.arrays import HARTREE_IN_WAVENUMBERS, Array
 from saddlewalk.hamiltonian.symmetry import ABELIAN_SUBGROUP
-from saddlewalk.properties.curves import CORRELATED, STATE_SPECIFIC, all_curves
+from saddlewalk.inputs.settings import SHARED
+from saddlewalk.properties.curves import CORRELATED, STATE_SPECIFIC, all_curves, poorly_shared
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.tables import OF_PAIR, OF_STATE, TARGET, Row, Table, counts, numbers, texts
 from saddlewalk.vibronic.bands import emission, reached_components, transition_dipole
@@ -91,8 +92,7 @@ def _levels_and_bands(
     scan: Scan, group: str, tables: Tables, levels: dict[Curve, Levels], mesh: Array
 ) -> Tables:
     is_correlated = CORRELATED in tables
-    dipoles = tables.get("correlated_transitions" if is_correlated else "transitions")
-    dipoles = pd.DataFrame() if dipoles is None else dipoles
+    dipoles = _sound_dipoles(tables)
     rows: dict[str, list[Row]] = {_LEVELS.name: [], _BANDS.name: []}
     for upper, above in ((curve, own) for curve, own in levels.items() if len(own.energies)):
         decays = [Decay(unknown=list(_lacking_roots(upper, [*levels]))) for _ in above.energies]
@@ -119,6 +119,18 @@ def _levels_and_bands(
             rows[_BANDS.name] += _band_rows(upper, above, lower, below, rates)
         rows[_LEVELS.name] += _level_rows(upper, above, decays, scan.followed or is_correlated)
     return {name: pd.DataFrame(own) for name, own in rows.items() if own}
+
+
+def _sound_dipoles(tables: Tables) -> pd.DataFrame:
+    """Return the transitions that go with the best energies, less those in doubtful orbitals."""
+    name = "correlated_transitions" if CORRELATED in tables else "transitions"
+    table, poor = tables.get(name, pd.DataFrame()), poorly_shared(tables)
+    sound = [
+        row.get("orbitals") != SHARED
+        or poor.isdisjoint((row["point"], row["multiplicity"], row[f"irrep_{s}"]) for s in "ab")
+        for row in table.to_dict("records")
+    ]
+    return table.loc[sound]
 
 
 def _are_one_level(a: Curve, b: Curve) -> bool:

@@ -108,7 +108,7 @@ def draw_split_curves(
         lines = np.sort([_line(places, own, x) for own in energies], axis=0)
         for rows, parent, line in zip(levels, np.sort(energies, axis=0), lines, strict=True):
             y = line + _line(places, rows["energy_hartree"] - parent, x)
-            own = rows.fillna({"doubts": ""}).assign(branch=np.nan)
+            own = rows.fillna({"doubts": ""}).assign(branch=sum(p["branch"] for p in parents))
             drawn.append((_Curve(results.ground, own, x, y), look))
     curves = [curve for curve, _ in drawn]
     scale = _scale(settings, curves)
