@@ -5,6 +5,7 @@ import re
 import numpy as np
 import pandas as pd
 import pytest
+from cases import run_tables
 from scipy import constants as si
 from scipy.linalg import eigvalsh_tridiagonal
 from scipy.special import eval_genlaguerre, gammaln
@@ -242,6 +243,19 @@ def test_a_lifetime_says_what_it_leaves_out(options, words, is_given):
     level = lowest_excited("B1", "A1", group="C2v", **options)
     assert words in level["note"]
     assert np.isfinite(level["lifetime_ns"]) == is_given
+
+
+@pytest.mark.slow
+def test_a_lower_state_that_only_the_response_has_seen_is_named(tmp_path):
+    """H₂'s second ¹Σg⁺ state decays to B ¹Σu⁺, which is left out."""
+    mapping = {
+        "molecule": {"geometry": "H 0 0 0; H 0 0 {R}", "basis": "6-31g", "unit": "bohr"},
+        "scan": {"R": [0.6, 0.9, 1.2, 1.6, 2.0, 2.5, 3.0, 3.6, 4.3, 5, 6, 7]},
+        "space": {"active": {"sigma_g": 1, "sigma_u": 1}},
+        "states": [{"irrep": "Sigma_g+", "roots": [1, 2]}],
+    }
+    levels = run_tables(mapping, tmp_path)["vibrational_levels"].query("v == 0")
+    assert list(levels["note"].str.contains("lower Sigma_u")) == [False, True]
 
 
 def test_a_slow_decay_gives_no_lifetime_where_infrared_emission_competes():

@@ -21,12 +21,14 @@ class Decay:
         unlisted: For each lower state, the most that can go elsewhere than to its listed levels.
         unknown: Decays of unknown rate, in words; with any, there is no lifetime.
         forbidden: The lower states of another spin.
+        unasked: The irreps that are known to have a lower state, but are not in the campaign.
     """
 
     rate: float = 0.0
     unlisted: dict[State, float] = field(default_factory=dict)
     unknown: list[str] = field(default_factory=list)
     forbidden: list[State] = field(default_factory=list)
+    unasked: list[str] = field(default_factory=list)
 
     def add(self, lower: State, rate: float, unlisted: float) -> None:
         if isnan(unlisted):
@@ -47,6 +49,9 @@ class Decay:
                 return nan, f"No lifetime: most of its light may go to {where}."
             share = ceil(100 * omitted / (self.rate + omitted))
             notes.append(f"Decay to {where} could shorten the lifetime by up to {share}%.")
+        if self.unasked:
+            irreps = " and ".join(self.unasked)
+            notes.append(f"Decay to lower {irreps} states, which are not asked for, is left out.")
         if self.forbidden:
             notes.append(f"Spin-forbidden decay to {_names(self.forbidden)} is left out.")
         if v and 0 < self.rate < _INFRARED:

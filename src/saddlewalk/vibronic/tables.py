@@ -47,8 +47,10 @@ TABLES = (_LEVELS, _BANDS)
 def vibronic_tables(scan: Scan, group: str, tables: Tables) -> Tables:
     """Return the levels and the bands of the best curves, and `constants` completed for all."""
     mass, made, constants = scan.reduced_mass, {}, {}
+    states = tables["states"][TARGET].drop_duplicates().itertuples(index=False, name=None)
+    order = {state: k for k, state in enumerate(states)}
     for family, rows in all_curves(tables).groupby("family", sort=False):
-        curves = curves_of(scan, rows)
+        curves = sorted(curves_of(scan, rows), key=lambda curve: order.get(curve.state, 0))
         wells = [curve.potential for curve in curves if curve.potential]
         mesh = common_mesh(wells, mass) if wells else np.zeros(0)
         levels = {
@@ -95,7 +97,8 @@ def _levels_and_bands(
     dipoles = _sound_dipoles(tables)
     rows: dict[str, list[Row]] = {_LEVELS.name: [], _BANDS.name: []}
     for upper, above in ((curve, own) for curve, own in levels.items() if len(own.energies)):
-        decays = [Decay(unknown=list(_lacking_roots(upper, [*levels]))) for _ in above.energies]
+        lacking, unasked = [*_lacking_roots(upper, [*levels])], _unasked(upper, [*levels], tables)
+        decays = [Decay(unknown=[*lacking], unasked=unasked) for _ in above.energies]
         for lower, below in levels.items():
             floor = np.fmin.reduce(lower.energies, initial=np.inf)
             # A state that was found nowhere may lie anywhere.
@@ -146,6 +149,16 @@ def _lacking_roots(upper: Curve, curves: list[Curve]) -> Iterator[str]:
         for lower in ((multiplicity, irrep, k, "") for k in range(1, root)):
             if multiplicity == upper.state[0] and lower not in present:
                 yield f"{in_words(lower)} is not asked for"
+
+
+def _unasked(upper: Curve, curves: list[Curve], tables: Tables) -> list[str]:
+    """Return the other irreps in which the response finds a lower state, at the minimum."""
+    if "negative_excitations" not in (table := tables.get("stability", pd.DataFrame())):
+        return []
+    there = table[["point", *TARGET]].eq([upper.rows.index[upper.lowest], *upper.state])
+    found = table.loc[there.all(axis=1) & (table["negative_excitations"] > 0), "towards"]
+    present = {curve.state[:2] for curve in curves}
+    return [irrep for irrep in found if (upper.state[0], irrep) not in present]
 
 
 def _lacks_partner(group: str, curve: Curve, curves: list[Curve], states: pd.DataFrame) -> bool:
