@@ -60,9 +60,12 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         figure.set_figheight(min(figure.get_figheight() + more, tallest))
     every = [curve for part in shown for curve in part]
     looks, limits = _looks(list(labels)), _limits(settings, scale, every)
+    levels = {id(c): [*_levels(results, c, scale)] if settings.levels else [] for c in every}
     for panel, cut, part in zip(axes, cuts, shown, strict=True):
         for curve in part:
             _draw_curve(panel, results, curve, scale, looks[curve.term])
+            for line in levels[id(curve)]:
+                panel.plot(*line[[0, -1]].T, color=looks[curve.term]["color"], linewidth=0.35)
         panel.set(ylim=limits, title=matplotlib_text(results.place(cut)))
         panel.margins(x=0.02)
         panel.minorticks_on()
@@ -74,10 +77,46 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
             Labelled(np.c_[c.x, scale(c.y)], _text(c.term, labels, results), looks[c.term]["color"])
             for c in part
         ]
-        place_labels(panel, texts, 7 if len(part) <= 3 * _UNCROWDED else 6)
+        avoided = [line for curve in part for line in levels[id(curve)]]
+        place_labels(panel, texts, 7 if len(part) <= 3 * _UNCROWDED else 6, avoided)
     rows = [curve.rows.assign(label=labels[curve.term] or str(curve.term)) for curve in every]
     data = scale.add_to(canvas.within_scan_range(pd.concat(rows), settings))
-    return canvas.Plot(figure, data.drop(columns="branch"), _caption(data, every) + scale.note)
+    caption = _caption(data, every) + " Thin lines are vibrational levels." * any(levels.values())
+    return canvas.Plot(figure, data.drop(columns="branch"), caption + scale.note)
+
+
+class Split(NamedTuple):
+    """Levels that do not cross, each one's rows in turn; the states' rows that they stem from."""
+
+    levels: list[pd.DataFrame]
+    parents: list[pd.DataFrame]
+    look: dict[str, Any]
+
+
+def draw_split_curves(
+    panel: Axes, results: Results, settings: FigureSettings, groups: list[Split]
+) -> EnergyScale:
+    """Draw levels in the same way, without labels.
+
+    Only each level's shift from its parents' curves is interpolated. A spline through the level
+    itself would widen a narrowly avoided crossing to the step of the scan.
+    """
+    places, drawn = groups[0].levels[0][results.varying[0]], []
+    x = np.unique(np.linspace(places[:-1], places[1:], _SAMPLES // len(places) + 2))
+    for levels, parents, look in groups:
+        energies = [rows["energy_hartree"] for rows in parents]
+        lines = np.sort([_line(places, own, x) for own in energies], axis=0)
+        for rows, parent, line in zip(levels, np.sort(energies, axis=0), lines, strict=True):
+            y = line + _line(places, rows["energy_hartree"] - parent, x)
+            own = rows.fillna({"doubts": ""}).assign(branch=sum(p["branch"] for p in parents))
+            drawn.append((_Curve(results.ground, own, x, y), look))
+    curves = [curve for curve, _ in drawn]
+    scale = _scale(settings, curves)
+    for curve, look in drawn:
+        _draw_curve(panel, results, curve, scale, look)
+    panel.set_ylim(*_limits(settings, scale, curves))
+    canvas.scan_axis([panel], results, settings, scale.label.replace("Relative energy", "Energy"))
+    return scale
 
 
 def _curves(results: Results, rows: pd.DataFrame, settings: FigureSettings) -> list[_Curve]:
@@ -183,6 +222,19 @@ def _draw_curve(
     known = np.pad(~np.isnan(y), 1)
     if (alone := known[1:-1] & ~known[:-2] & ~known[2:]).any():
         panel.plot(curve.x[alone], y[alone], ".", color=look["color"], markersize=2)
+
+
+def _levels(results: Results, curve: _Curve, scale: EnergyScale) -> Iterator[Array]:
+    """Yield each vibrational level as points, from one turning point to the other."""
+    if (levels := select(results.table("vibrational_levels"), curve.term._asdict())).empty:
+        return
+    floor = (levels["energy_hartree"] - levels["g_per_cm"] / PER_HARTREE["cm-1"]).iloc[0]
+    dips = np.flatnonzero((curve.y[1:-1] <= curve.y[:-2]) & (curve.y[1:-1] <= curve.y[2:])) + 1
+    well = min(dips, key=lambda k: abs(curve.y[k] - floor), default=None)
+    for energy in levels["energy_hartree"] if well else ():
+        pieces = (~(below := curve.y < energy)).cumsum()
+        if len(x := curve.x[below & (pieces == pieces[well])]) > 1:
+            yield np.c_[x, scale(np.full(len(x), energy))]
 
 
 def _text(term: Term, labels: dict[Term, str], results: Results) -> str:
