@@ -60,7 +60,7 @@ SPIN_ORBIT = (
     "spin_orbit/components", "spin_orbit/elements", "spin_orbit/levels", "spin_orbit/operator",
     "spin_orbit/rows", "spin_orbit/spin",
 )  # fmt: skip
-CHOICE_OF_ORBITALS = ("exchange", "planning")
+CHOICE_OF_ORBITALS = ("exchange", "planning", "properties/valence")
 GEOMETRY = (*PROPERTIES, "geometry")
 JOBS = ("jobs", "stages")
 STUDIES = (*NUMERICS, *JUDGEMENT, "studies")

@@ -8,6 +8,8 @@ from typing import Any
 
 from saddlewalk.arrays import HARTREE_IN_EV as EV
 
+RAISED = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
+
 
 def in_words(remarks: Iterable[Sequence[Any]] | str) -> str:
     """Return the sentences for some remarks, or for their ``recorded`` form."""
@@ -49,6 +51,10 @@ def _became(stationary: bool, is_ground: bool, energy: float, character: str, we
     what = f"a state at {energy:.4f} hartree" + f" ({character})" * bool(character)
     what = "the ground state" if is_ground else what
     return f"It {verb} {what}, of which {weight:.0%} is what was asked for."
+
+
+def _add(orbitals: list[int]) -> str:
+    return f"Add the SCF orbital{'s' * (len(orbitals) > 1)} {', '.join(map(str, orbitals))}."
 
 
 def _branch(number: int | None) -> str:
@@ -158,6 +164,12 @@ SENTENCES: dict[str, Callable[..., str]] = {
     "orbital turned": lambda made_of: (
         f"An active orbital has turned into one that was not picked ({made_of})."
     ),
+    "part of pi": lambda orbitals: (
+        f"It is an excitation within a π system, and the space has only a part. {_add(orbitals)}"
+    ),
+    "hole in core": lambda orbitals: (
+        f"Its hole is in an orbital that was meant to be in the core. {_add(orbitals)}"
+    ),
     "skipped": lambda character: character or "a state that only the state interaction shows",
     # Events along a scan.
     "flip": lambda step, old, new: f"{_between(step)} the state goes from CI root {old} to {new}.",
@@ -203,6 +215,11 @@ SENTENCES: dict[str, Callable[..., str]] = {
     ),
     "limit": lambda gap: (
         f"It ends {gap * EV:.2f} eV from a curve that it meets in shared orbitals."
+    ),
+    "space": lambda: "The space is too small for the MCSCF state; see its doubts.",
+    "apart": lambda limit, gap: (
+        f"It ends {abs(gap) * EV:.2f} eV {_side(gap)} the other curves of {limit}. Extend the "
+        "scan; if the gap stays, it is another state."
     ),
     "asked": lambda: "The campaign asks for them.",
     "only own": lambda: "They are the choice for CASPT2, for named states, and for one geometry.",

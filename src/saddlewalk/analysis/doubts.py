@@ -18,6 +18,7 @@ class DoubtKind(StrEnum):
     ABOVE_SCF = "above-scf"
     ORBITAL_TURNED = "orbital-turned"
     RIVAL = "rival"
+    SPACE = "space"
     # Only in results of release 0.1.
     ORDER = "order"
     UNSURVEYED = "unsurveyed"

@@ -50,6 +50,25 @@ class PlannedPoint(Plain):
         return f"checkpoints/{place or 'point'}-{self.key}"
 
 
+class Asymptote(Plain):
+    """A pair of atomic terms, and its states as multiplicity, irrep and root."""
+
+    name: str
+    states: tuple[tuple[int, str, int], ...]
+
+
+class Chosen(Plain):
+    """Why a campaign has the space and the states that it left open, and what it asked for.
+
+    Attributes:
+        counts: Of excited levels, by multiplicity. The plan has a margin of further ones.
+    """
+
+    reasons: tuple[str, ...]
+    counts: dict[int, int]
+    asymptotes: tuple[Asymptote, ...]
+
+
 class Resources(Plain):
     """What a job asks for, and the ``seconds`` that it is expected to take, if that is known."""
 
@@ -155,6 +174,7 @@ class Plan(_SavedPlan):
     sectors: tuple[Sector, ...]
     starts: tuple[str, ...]
     guide: Guide | None = None  # for a campaign that chooses its orbitals, or reads them
+    chosen: Chosen | None = None
     geometries: GeometryRequest = GeometryRequest()
     ground: int | None = None  # the sector of the ground state, if any state is named
     jobs: tuple[Job, ...] = ()

@@ -66,11 +66,10 @@ def parse_campaign(mapping: Any, folder: Path | str) -> Campaign:
     if not isinstance(mapping, Mapping):
         raise InputError(
             "campaign",
-            "the sections molecule, space and states are needed. "
-            "'saddlewalk init' writes an example.",
+            "the sections molecule and states are needed. 'saddlewalk init' writes an example.",
         )
     campaign = _validate(Campaign, mapping, folder)
-    states = sum(len(entry.roots) for entry in campaign.states)
+    states = sum(max(len(entry.roots), sum(entry.counts.values())) for entry in campaign.states)
     campaign.limits.check("states", states, "states", "Split them over several campaigns")
     next(iterate_scan(campaign))
     return campaign

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from typing import Annotated, Any, Self
+from typing import Annotated, Any, Literal, Self
 
 from pydantic import BeforeValidator, Field, field_validator, model_validator
 
@@ -23,6 +23,10 @@ _SYSTEMS = ("molecule", "fcidump", "ppp", "hydrogenic")
 
 def _file_alone(given: Any) -> Any:
     return {"file": given} if isinstance(given, str) else given
+
+
+def _auto_as_empty(given: Any) -> Any:
+    return {} if isinstance(given, str) and given.lower() == "auto" else given
 
 
 def _method_alone(given: Any) -> Any:
@@ -46,8 +50,8 @@ class Campaign(Section):
     scan: Scan = Field(
         {}, description="For each variable {start, stop, step} or a list; several make a grid."
     )
-    space: Space = Field(
-        description="Core and active orbitals. `saddlewalk check FILE --states` suggests some."
+    space: Annotated[Space, BeforeValidator(_auto_as_empty, Space | Literal["auto"])] = Field(
+        Space.model_validate({}), description="Core and active orbitals; by default auto."
     )
     states: Annotated[tuple[States, ...], Field(min_length=1), BeforeValidator(as_list)] = Field(
         description="The states to find."
@@ -93,6 +97,8 @@ class Campaign(Section):
     @field_validator("states")
     @classmethod
     def _distinct_states(cls, states: tuple[States, ...]) -> tuple[States, ...]:
+        if len(states) > 1 and any(entry.is_auto for entry in states):
+            raise ValueError("counts stand alone, as in 'states: {singlets: 3, triplets: 2}'.")
         refuse_repeats(
             f"root {root} of multiplicity {entry.multiplicity} {entry.irrep or ''}"
             for entry in states

@@ -9,6 +9,7 @@ from pydantic import AfterValidator, BeforeValidator, Field, field_validator, mo
 
 from saddlewalk.campaign.labels import canonical_configuration, orbital_species, parse_configuration
 from saddlewalk.inputs.atomic_labels import parse_atomic_label
+from saddlewalk.inputs.parts import part_named
 from saddlewalk.inputs.section import (
     Count,
     Section,
@@ -42,15 +43,18 @@ def _active(given: Any) -> int | dict[str, int] | tuple[int | str, ...]:
     if not isinstance(given, list | tuple):
         return _counts(given)
     entries = tuple(map(_entry, given))
-    if len(set(map(type, entries))) != 1:
-        raise ValueError("list orbital numbers, [7, 8, 9], or else atomic orbitals, [C 2px, O 2p].")
+    if len({(type(entry), bool(part_named(str(entry)))) for entry in entries}) != 1:
+        raise ValueError(
+            "list orbital numbers, [7, 8, 9], or else atomic orbitals, [C 2px, O 2p], or else "
+            "parts, [pi C1, lone pair O2]."
+        )
     refuse_repeats(entries)
     return tuple(sorted(entries)) if isinstance(entries[0], int) else entries
 
 
 def _entry(given: Any) -> int | str:
     if re.search("[A-Za-z]", text := str(given).strip()):
-        return str(parse_atomic_label(text))
+        return part_named(text) or str(parse_atomic_label(text))
     if not re.fullmatch("0*[1-9][0-9]{0,5}", text):
         raise ValueError(
             f"{quoted(given)} is not an orbital's number. List each one, counted from 1 as "
@@ -102,7 +106,7 @@ class Space(Section):
     active: Annotated[int | dict[str, int] | Picks, BeforeValidator(_active)] | None = Field(
         None,
         description="Active orbitals of each species; or, without core, a list of orbital "
-        "numbers, [7, 8, 9], or of atomic orbitals, [C 2px, O 2p].",
+        "numbers, [7, 8, 9], of atomic orbitals, [C 2px, O 2p], or of parts, [pi C1].",
     )
     orbitals_from: Annotated[str, AfterValidator(absolute_path)] | None = Field(
         None, description="A Molden file or a PySCF checkpoint with the orbitals to start from."
@@ -115,6 +119,16 @@ class Space(Section):
     excitations: Excitations | None = Field(None, description="Restrict the excitation level.")
     paired: bool = Field(False, description="Keep only configurations of electron pairs.")
     ras: Ras | None = Field(None, description="Restrict holes in RAS1 and electrons in RAS3.")
+
+    @property
+    def is_auto(self) -> bool:
+        return self.active is None and self.orbitals is None
+
+    @property
+    def parts(self) -> tuple[str, ...]:
+        """The parts of the molecule that `active` lists, if that is what it lists."""
+        listed = self.active if isinstance(self.active, tuple) else ()
+        return tuple(name for name in map(str, listed) if part_named(name))
 
     @property
     def guided(self) -> bool:
@@ -135,8 +149,14 @@ class Space(Section):
     def _one_form(self) -> Self:
         forms = "Give either core and active, or electrons and orbitals."
         if self.electrons is None and self.orbitals is None:
-            if self.active is None:
-                raise ValueError(f"the active orbitals are missing. {forms}")
+            if self.active is None and self.model_dump(exclude_defaults=True):
+                raise ValueError(
+                    f"the active orbitals are missing. {forms} Or write 'space: auto'."
+                )
+            if self.parts and self.orbitals_from:
+                raise ValueError(
+                    "parts are found in the SCF. Remove orbitals_from, or use numbers."
+                )
             if isinstance(self.active, tuple) and self.core:
                 raise ValueError(
                     "with a list of active orbitals, the other occupied ones are the core. "

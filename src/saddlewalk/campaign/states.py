@@ -11,6 +11,7 @@ from saddlewalk.campaign.labels import state_irrep
 from saddlewalk.errors import suggest
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.inputs.section import (
+    Count,
     PositiveInteger,
     Section,
     absolute_path,
@@ -20,6 +21,7 @@ from saddlewalk.inputs.section import (
 from saddlewalk.inputs.text import quoted
 
 _LONGEST_NAME = 60  # characters; it has to fit in a legend
+_LEVELS = "In place of a list: this many lowest excited levels of that spin, of any irrep."
 MULTIPLICITIES = (
     "singlet",
     "doublet",
@@ -97,7 +99,7 @@ Optimizers = Annotated[
 
 
 class States(Section):
-    """Some roots of one spin and irrep, or one state by name."""
+    """Some roots of one spin and irrep, or one state by name; or how many states to choose."""
 
     irrep: Annotated[str, AfterValidator(state_irrep)] | None = Field(
         None, description="Sigma+, Sigma_g-, Pi_u, A1, B2u, ...; left out without symmetry."
@@ -123,8 +125,34 @@ class States(Section):
         None, description="A checkpoint of the state, in any geometry, basis or space."
     )
 
+    singlets: Count = Field(0, description=_LEVELS)
+    doublets: Count = Field(0, description=_LEVELS)
+    triplets: Count = Field(0, description=_LEVELS)
+    quartets: Count = Field(0, description=_LEVELS)
+    quintets: Count = Field(0, description=_LEVELS)
+    sextets: Count = Field(0, description=_LEVELS)
+    septets: Count = Field(0, description=_LEVELS)
+    octets: Count = Field(0, description=_LEVELS)
+    asymptotes: Count = Field(
+        0, description="Of a diatomic: all states of this many lowest pairs of atomic terms."
+    )
+
+    @property
+    def counts(self) -> dict[int, int]:
+        """How many excited levels are asked for, by multiplicity."""
+        counts = (getattr(self, f"{name}s") for name in MULTIPLICITIES)
+        return {spin: count for spin, count in enumerate(counts, start=1) if count}
+
+    @property
+    def is_auto(self) -> bool:
+        return bool(self.counts or self.asymptotes)
+
     @model_validator(mode="after")
     def _roots_or_name(self) -> Self:
+        if self.counts and self.asymptotes:
+            raise ValueError("asymptotes and counts of levels each say which states. Keep one.")
+        if self.is_auto and (self.irrep or self.name or (self.multiplicity, *self.roots) != (1, 1)):
+            raise ValueError("a count covers every irrep. Keep only it, or list the states.")
         if self.excite and self.like:
             raise ValueError("excite and like each say what the state is. Keep one of them.")
         if (self.excite or self.like) and not self.name:

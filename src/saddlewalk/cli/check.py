@@ -7,7 +7,7 @@ from collections import Counter
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.cli.check_orbitals import print_axes, print_orbitals, spelt
 from saddlewalk.cli.terminal import out, print_table
-from saddlewalk.planning.description import describe
+from saddlewalk.planning.description import chosen_lines, describe
 from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.spaces.csf import csf_basis
 
@@ -20,9 +20,13 @@ def print_check(campaign: Campaign, all_orbitals: bool = False) -> None:
     plan = planned.plan
     for label, text in describe(planned, spelt).items():
         out.print(f"{label.capitalize()}: {text}")
+    if lines := chosen_lines(plan):
+        out.print(
+            "\nThis was chosen. To change it, paste it into the file:\n", *lines, "", sep="\n"
+        )
     print_axes(planned)
     out.print(f"Scan points: {len(plan.points)}")
-    if all_orbitals or campaign.space.guided or planned.resolver.functions <= _MOST_FUNCTIONS:
+    if all_orbitals or plan.campaign.space.guided or planned.resolver.functions <= _MOST_FUNCTIONS:
         print_orbitals(planned, all_orbitals)
     out.print()
     print_table(

@@ -11,6 +11,7 @@ from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.reading import read_campaign
 from saddlewalk.campaign.scan import scan_points
 from saddlewalk.campaign.schema import Campaign
+from saddlewalk.campaign.space import Space
 from saddlewalk.campaign.states import MULTIPLICITIES
 from saddlewalk.cli.terminal import out
 from saddlewalk.errors import InputError
@@ -36,9 +37,11 @@ def print_low_states(file: Path) -> None:
     campaign = read_campaign(file, _PLACEHOLDERS)
     if not isinstance(campaign, Campaign):
         raise InputError("--states", "a study has no states to survey. Leave this out.")
+    if campaign.space.is_auto:
+        campaign = campaign.model_copy(update={"space": Space.model_validate({"active": {}})})
     points, foreign = scan_points(campaign), read_orbitals(campaign)
     systems = resolve_systems(campaign, points)
-    reference = reference_point(systems, foreign)
+    reference = reference_point(campaign, systems, foreign)
     resolver = SpaceResolver(campaign, systems[reference], foreign)
     has_space = campaign.space.active != {} or bool(campaign.space.core)
     within = Excitations(resolver, campaign.space)

@@ -30,6 +30,7 @@ class Kind(StrEnum):
 
     NOT_FOUND = "not-found"
     IDENTITY = "identity"
+    SPACE = "space"
     OTHER_STATE = "other-state"
     UNCONVERGED = "unconverged"
     JUMP = "jump"
@@ -78,9 +79,13 @@ def _of_each_row(rows: pd.DataFrame, tables: Tables, method: str) -> Iterator[tu
             yield index, Doubt(Kind.INTRUDER, {"weight": row["intruder"]})
         if abs(row["idle"]) > VISIBLE:
             yield index, Doubt(Kind.IDLE_ORBITAL, {"change": row["idle"]})
+        codes = states.get((*place, row["mcscf_root"], row["state"]), {}).get("doubts", "").split()
+        if Kind.SPACE in codes:  # whichever orbitals it takes
+            codes.remove(Kind.SPACE)
+            yield index, Doubt(Kind.SPACE, {})
         if row["orbitals"] == OWN:
-            if codes := states.get((*place, row["mcscf_root"], row["state"]), {}).get("doubts"):
-                yield index, Doubt(Kind.IDENTITY, {"codes": codes})
+            if codes:
+                yield index, Doubt(Kind.IDENTITY, {"codes": " ".join(codes)})
             continue
         average = averages[place]
         # With one root out of the average, each above it has another's number.

@@ -14,8 +14,10 @@ from saddlewalk.correlation.tables import correlated_tables
 from saddlewalk.failures import FAILURES, Product, contained
 from saddlewalk.geometry.completion import complete_geometries
 from saddlewalk.inputs.settings import OWN, SHARED
+from saddlewalk.jobs.chosen_states import settle_chosen
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
+from saddlewalk.properties.soundness import add_space_doubts
 from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.reporting.names import ROOT_AND_STATE, with_names
 from saddlewalk.reporting.variables import key_of
@@ -32,6 +34,7 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
     """Return every table, ordered by scan point, with the scan variables as first columns."""
     tables = _recorded(plan, results)
     tables["states"] = _with_failed_states(plan, tables["states"])
+    add_space_doubts(tables)
     scan = Scan(
         Grid([point.values for point in plan.points]),
         plan.molecule["symbols"] if plan.molecule else [],
@@ -52,6 +55,8 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
     if plan.campaign.spin_orbit:
         with contained(failures, Product.PROPERTY, "spin–orbit levels"):
             tables |= spin_orbit_tables(scan, tables)
+    if plan.chosen:
+        settle_chosen(plan.chosen, scan, tables)
     numbers = _solution_numbers(tables["solutions"])
     placed = {n: _placed(plan, t, numbers) for n, t in tables.items() if not n.startswith("_")}
     if failures:  # these belong to no scan point

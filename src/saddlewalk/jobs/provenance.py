@@ -14,7 +14,7 @@ from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.files import write_if_changed
 from saddlewalk.fingerprint import NUMERICS, TABULATION, code_version
-from saddlewalk.planning.description import describe, describe_study
+from saddlewalk.planning.description import chosen_lines, describe, describe_study
 from saddlewalk.planning.planner import Planned
 
 _PACKAGES = (
@@ -38,13 +38,15 @@ def about_campaign(planned: Planned) -> dict[str, Any]:
     """Return the provenance that the figures and the report read."""
     plan = planned.plan
     optimizers = [o.name for s in plan.sectors for target in s.requests for o in target.optimizers]
-    facts = {
+    facts: dict[str, Any] = {
         "scan": scan_units(plan.campaign),
         "group": planned.spaces[0].group,
         "description": describe(planned),
         "optimizers": list(dict.fromkeys([*optimizers, "trust-region"])),
         "starts": plan.starts,
     }
+    if plan.chosen:
+        facts["chosen"] = plan.chosen.model_dump(mode="json") | {"lines": chosen_lines(plan)}
     return _about(plan.campaign, facts)
 
 

@@ -18,6 +18,7 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.orbitals import diagonalize, expectation_values
 from saddlewalk.planning.scf_configuration import ScfConfiguration
 from saddlewalk.planning.space_resolver import SpaceResolver
+from saddlewalk.properties.soundness import holes_and_particles
 from saddlewalk.search.window import CanonicalOrbitals, Window
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Shell
@@ -40,6 +41,7 @@ class LowState(NamedTuple):
     oscillator_strength: float
     holes: tuple[Shell, ...]
     particles: tuple[Shell, ...]
+    density: Array  # over the basis functions
 
 
 class LowStates:
@@ -47,6 +49,7 @@ class LowStates:
 
     def __init__(self, resolver: SpaceResolver, scf: ScfConfiguration) -> None:
         self._hamiltonian, self._scf, listed = resolver.hamiltonian, scf, resolver.listed
+        self._listed = listed
         self._field = MeanField(nan, True, listed.coefficients, listed.energies, scf.occupations)
         self.multiplicity, self.irrep = scf.ground_symmetry()
         space = replace(
@@ -74,23 +77,24 @@ class LowStates:
 
     def excited(self, multiplicities: Iterable[int]) -> list[LowState]:
         """Return the lowest few of each spin and irrep that lie within reach, by energy."""
+        # Without symmetry, one list stands for all the irreps that there might have been.
+        count = _PER_SYMMETRY * max(1, 4 // len(self._hamiltonian.group.states))
         spins = sorted({*multiplicities, self.multiplicity})
         found = [
             state
             for multiplicity in spins
             for irrep in self._hamiltonian.group.states
-            for state in self._of_symmetry(multiplicity, irrep)
+            for state in self.of_symmetry(multiplicity, irrep, count)
         ]
         found.sort(key=lambda state: round(state.excitation_energy, 6))
         own = [s.excitation_energy for s in found if s.multiplicity == self.multiplicity]
         return [s for s in found if not own or s.excitation_energy < own[0] + _REACH]
 
-    def _of_symmetry(self, multiplicity: int, irrep: str) -> Iterator[LowState]:
+    def of_symmetry(self, multiplicity: int, irrep: str, count: int) -> Iterator[LowState]:
+        """Yield the lowest excited states of one spin and irrep."""
         if not (window := self._window.in_symmetry(multiplicity, irrep)):
             return
         first = int((multiplicity, irrep) == (self.multiplicity, self.irrep))
-        # Without symmetry, one list stands for all the irreps that there might have been.
-        count = _PER_SYMMETRY * max(1, 4 // len(self._hamiltonian.group.states))
         energies, roots = (part[first : first + count] for part in window.roots())
         dipoles = self._dipoles(roots[0]) if roots else np.zeros(0)
         for energy, root in zip(energies - self._zero, roots, strict=True):
@@ -100,7 +104,18 @@ class LowStates:
             ).words
             species = self._ground.space.symmetry, root.space.symmetry
             strength = oscillator_strength(energy, dipoles @ root.ci, *species)
-            yield LowState(multiplicity, irrep, energy, words, strength, *self._excitation(root))
+            shells = self._excitation(root)
+            yield LowState(multiplicity, irrep, energy, words, strength, *shells, density)
+
+    def change(self, state: LowState) -> tuple[Array, Array]:
+        """Return the density of a state's holes and of its particles, each of one electron.
+
+        Both are averaged over the components of its level.
+        """
+        symmetry, change = self._hamiltonian.full_symmetry, state.density - self._density
+        sides = holes_and_particles(self._listed, change)
+        hole, particle = (symmetry.averaged(side) if symmetry else side for side in sides)
+        return hole, particle
 
     def _dipoles(self, root: Wavefunction) -> Array:
         """Return the dipole between the ground state and each CSF of a root's space."""

@@ -17,6 +17,7 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.hamiltonian.orbital_list import OrbitalList, atomic_valence_space, minimal_labels
 from saddlewalk.inputs.atomic_labels import parse_atomic_label
+from saddlewalk.properties.valence import bonds_of
 
 FILE_KEY = "space.orbitals_from"
 _PLACE = "space.active"
@@ -39,11 +40,24 @@ def read_orbitals(campaign: Campaign) -> ForeignOrbitals | None:
     return (read_pyscf_orbitals if h5py.is_hdf5(path) else read_molden)(path, FILE_KEY)
 
 
-def reference_point(systems: list[System], foreign: ForeignOrbitals | None) -> int:
-    """Return where the orbitals are chosen: nearest the file's geometry, or else midway."""
+def reference_point(
+    campaign: Campaign, systems: list[System], foreign: ForeignOrbitals | None
+) -> int:
+    """Return where the orbitals are chosen: nearest a file's geometry, or where parts are whole."""
+    molecules = [system for system in systems if isinstance(system, Molecule)]
     if not foreign:
-        return len(systems) // 2
-    return int(np.argmin([foreign.distance_from(s) for s in systems if isinstance(s, Molecule)]))
+        return most_bonded(molecules) if campaign.space.parts and molecules else len(systems) // 2
+    return int(np.argmin([foreign.distance_from(s) for s in molecules]))
+
+
+def most_bonded(molecules: list[Molecule]) -> int:
+    """Return the geometry with the most bonds, and of those the most nearly usual lengths."""
+
+    def strain(molecule: Molecule) -> tuple[int, float]:
+        ratios = np.array([*bonds_of(molecule.symbols, np.array(molecule.coordinates)).values()])
+        return -len(ratios), round(np.square(ratios - 1).sum(), 6)
+
+    return min(range(len(molecules)), key=lambda k: strain(molecules[k]))
 
 
 def choose(listed: OrbitalList, active: tuple[int, ...] | tuple[str, ...]) -> Choice:

@@ -14,6 +14,7 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.operator import System
 from saddlewalk.naming import digest
 from saddlewalk.planning import machine
+from saddlewalk.planning.automatic import completed
 from saddlewalk.planning.batching import plan_batches
 from saddlewalk.planning.correlation import check_correlation, check_correlation_memory
 from saddlewalk.planning.estimates import (
@@ -73,8 +74,9 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
     require_molecule(campaign, points[0])
     systems = resolve_systems(campaign, points)
     campaign.figures.check_scan({k: [p.values[k] for p in points] for k in points[0].values})
+    campaign, chosen = completed(campaign, systems)
     foreign = read_orbitals(campaign)
-    reference = reference_point(systems, foreign)
+    reference = reference_point(campaign, systems, foreign)
     system = systems[reference]
     has_memory_limit = campaign.limits.memory_gb or not on_cluster
     if has_memory_limit:  # before the SCF that chooses the orbitals would run out of it
@@ -129,6 +131,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
         ground=ground,
         starts=starts,
         guide=guide,
+        chosen=chosen,
     )
     plan = plan.model_copy(update={"geometries": geometry_request(plan)})
     remarks += check_correlation(plan, spaces) + check_spin_orbit(plan, spaces)

@@ -60,7 +60,7 @@ def _names(campaign: Campaign) -> set[str]:
     """Return the irreps and species in a file. Roots without one are of A, in the group C1."""
     space, names = campaign.space, set[str]()
     for entry in campaign.states:
-        names.add(entry.irrep or ("" if entry.name else "A"))
+        names.add(entry.irrep or ("" if entry.name or entry.is_auto else "A"))
         for side in parse_excitation(entry.excite) if entry.excite else ():
             names |= {orbital.species for orbital in side}
     names |= {state.irrep or "" for pair in campaign.crossings for state in pair}

@@ -25,7 +25,13 @@ from saddlewalk.hamiltonian.operator import (
 from saddlewalk.hamiltonian.orbital_list import OrbitalList, lowest_scf_list
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals, expectation_values
 from saddlewalk.hamiltonian.symmetry import point_group
-from saddlewalk.planning.orbital_choice import FILE_KEY, Choice, choose, whole_shells
+from saddlewalk.planning.orbital_choice import (
+    FILE_KEY,
+    Choice,
+    choose,
+    whole_shells,
+)
+from saddlewalk.planning.parts import Parts
 from saddlewalk.planning.turned_axes import axes_hint, renamed_irrep
 from saddlewalk.spaces.configurations import SpaceTooLargeError, count_determinants
 from saddlewalk.spaces.csf import csf_basis
@@ -89,8 +95,16 @@ class SpaceResolver:
         return lowest_scf_list(self.hamiltonian, self._multiplicities)
 
     @cached_property
+    def parts(self) -> Parts:
+        if not isinstance(self._system, Molecule):
+            raise InputError("space.active", "a model has no parts. Choose by number.")
+        return Parts(self.hamiltonian, self.listed)
+
+    @cached_property
     def _choice(self) -> Choice | None:
         active = self._section.active
+        if self._section.parts:
+            return self.parts.choose(self._section.parts)
         return choose(self.listed, active) if isinstance(active, tuple) else None
 
     @cached_property
@@ -110,7 +124,7 @@ class SpaceResolver:
                 f"{', '.join(map(str, base.multiplicities))}, or change the charge or the active "
                 "space.",
             )
-        space = replace(base, multiplicity=multiplicity, irrep=self._irrep(states.irrep, place))
+        space = replace(base, multiplicity=multiplicity, irrep=self.irrep(states.irrep, place))
         self._check_size(space)
         size, root = csf_basis(space).size, max(states.roots)
         if root > size:
@@ -132,7 +146,8 @@ class SpaceResolver:
         """Return what to add to the refusal of an irrep or species, if the axes were turned."""
         return axes_hint(self._system, name)
 
-    def _irrep(self, name: str | None, place: str) -> str:
+    def irrep(self, name: str | None, place: str) -> str:
+        """Return the irrep that an entry of `states` means."""
         group = self._group
         if name in group.states or (name is None and group.name == "C1"):
             return name or "A"

@@ -14,6 +14,7 @@ from saddlewalk.properties import (
     nonparallelity,
     phases,
     references,
+    soundness,
     stability,
 )
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows, rows_or_failure
@@ -24,6 +25,7 @@ from saddlewalk.tables import Row, Rows
 PROPERTIES = (
     description.PROPERTY,
     character.PROPERTY,
+    soundness.PROPERTY,
     levels.PROPERTY,
     stability.PROPERTY,
     functional.PROPERTY,

@@ -8,7 +8,7 @@ from saddlewalk.properties.registry import PROPERTIES
 from saddlewalk.reporting.names import ROOT_AND_STATE
 from saddlewalk.search import tables as search
 from saddlewalk.spin_orbit import tables as spin_orbit
-from saddlewalk.tables import Kind, Table, numbers, texts
+from saddlewalk.tables import OF_STATE, Kind, Table, flags, numbers, texts
 from saddlewalk.vibronic import tables as vibronic
 
 COMPARISON = Table(
@@ -18,6 +18,12 @@ COMPARISON = Table(
         *numbers("expected", "computed", "tolerance"),
         *texts("status", "source", "unit", "note"),
     ),
+)
+
+MARGIN = Table("margin", (*OF_STATE, *numbers("energy_hartree", "excitation_ev")))
+ASYMPTOTES = Table(
+    "asymptotes",
+    (*OF_STATE, *texts("limit"), *numbers("energy_hartree", "deviation_ev"), *flags("meets")),
 )
 
 TABLES = {
@@ -30,6 +36,8 @@ TABLES = {
         *vibronic.TABLES,
         *spin_orbit.TABLES,
         *geometry.TABLES,
+        MARGIN,
+        ASYMPTOTES,
         COMPARISON,
         FAILURES,
     )

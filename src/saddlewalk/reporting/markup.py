@@ -5,7 +5,8 @@ from __future__ import annotations
 import re
 import unicodedata
 
-RAISED = str.maketrans("0123456789+-", "⁰¹²³⁴⁵⁶⁷⁸⁹⁺⁻")
+from saddlewalk.wording import RAISED
+
 _LATEX = {
     **{char: f"\\{char}" for char in "&%$#_{}"},
     # After a row's \\ or \midrule, LaTeX would read these as the start of an option.

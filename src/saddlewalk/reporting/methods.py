@@ -9,6 +9,7 @@ from typing import Any
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.correlation.caspt2 import IPEA_SHIFT
 from saddlewalk.correlation.ensemble import WIDTH
+from saddlewalk.inputs.parts import part_named
 from saddlewalk.inputs.settings import SHARED
 from saddlewalk.optimizers.machinery.papers import GOLAB
 from saddlewalk.optimizers.registry import OPTIMIZERS
@@ -107,7 +108,7 @@ def describe_methods(results: Results) -> tuple[str, list[str]]:
         " interaction; among those of one state, the one that best met these criteria was chosen."
     )
     active = (campaign.get("space") or {}).get("active")
-    if isinstance(active, list) and any(isinstance(item, str) for item in active):
+    if isinstance(active, list) and isinstance(active[0], str) and not part_named(active[0]):
         paragraph += f" The active orbitals were chosen by atomic valence character{cite(AVAS)}."
     if settings := campaign.get("correlation"):
         paragraph += _correlation(results, settings, cite)

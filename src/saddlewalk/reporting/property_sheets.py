@@ -10,7 +10,6 @@ from typing import Any, NamedTuple
 
 from saddlewalk.reporting import spectroscopy_sheets as spectra
 from saddlewalk.reporting.catalogue import TABLES
-from saddlewalk.reporting.markup import RAISED
 from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.reporting.sheets import (
     MISSING,
@@ -23,6 +22,7 @@ from saddlewalk.reporting.sheets import (
 )
 from saddlewalk.reporting.terms import Term
 from saddlewalk.tables import TARGET, Table
+from saddlewalk.wording import RAISED
 
 BETWEEN = {  # the states of each table of transitions
     "transitions": "the orthogonal states of the state interaction",

@@ -108,6 +108,10 @@ class Results:
             rows = self.states.assign(energy_hartree=energies, method="state-specific MCSCF")
         columns = [*self.scan, *TARGET, "energy_hartree", "method", "doubts", "branch"]
         rows = rows.reindex(columns=columns).astype({"doubts": object}).fillna({"doubts": ""})
+        if len(apart := select(self.table("asymptotes"), {"meets": False})) and self.varying:
+            keys = [*self.scan, *TARGET]
+            missed = rows.set_index(keys).index.isin(apart.set_index(keys).index)
+            rows.loc[missed & (rows["doubts"] == ""), "doubts"] = "limit"
         return rows.sort_values(self.scan, kind="stable", ignore_index=True)
 
     @property

@@ -7,8 +7,9 @@ import re
 from collections.abc import Callable
 from typing import NamedTuple
 
-from saddlewalk.reporting.markup import RAISED, latex_text, matplotlib_text
+from saddlewalk.reporting.markup import latex_text, matplotlib_text
 from saddlewalk.states import Goal
+from saddlewalk.wording import RAISED
 
 _GREEK = {"Sigma": "Σ", "Pi": "Π", "Delta": "Δ", "Phi": "Φ", "Gamma": "Γ"}
 _IRREP = re.compile(rf"({'|'.join(_GREEK)}|[A-Z])_?([0-9]?[gu]?)(\+|-|''|'|\"|)")

@@ -46,6 +46,11 @@ DOUBTS: dict[str, tuple[str, str]] = {
         "It is a state of this molecule, but perhaps not the one that you meant. Look at its "
         "orbitals, and add the new one to the space or ask for a higher root.",
     ),
+    DoubtKind.SPACE: (
+        "needs a larger space",
+        "Its energy and its intensity may be far off. Add the orbitals that are named, or write "
+        "'space: auto'.",
+    ),
     DoubtKind.LOWER_MISSING: (
         "lies above a missing state",
         "The wavefunction is sound, but its number may be off by one.",

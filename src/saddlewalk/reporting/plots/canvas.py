@@ -13,11 +13,13 @@ from matplotlib.artist import Artist
 from matplotlib.axes import Axes
 from matplotlib.backends.backend_agg import FigureCanvasAgg
 from matplotlib.figure import Figure
+from scipy.optimize import isotonic_regression
 
 from saddlewalk.campaign.figures import FigureSettings
 from saddlewalk.reporting.fonts import lend_fonts
-from saddlewalk.reporting.markup import RAISED, matplotlib_text
+from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.results import Results
+from saddlewalk.wording import RAISED
 
 CM_PER_INCH = 2.54
 SIZES_CM = {"single": (8.5, 6.6), "double": (17.5, 9.5)}
@@ -153,3 +155,10 @@ def join(panel: Axes, x: Any, y: Any, steps: np.ndarray, **look: Any) -> None:
     if steps.any():
         breaks = np.flatnonzero(~steps) + 1
         panel.plot(*(np.insert(np.asarray(v, float), breaks, np.nan) for v in (x, y)), **look)
+
+
+def spread(positions: np.ndarray, pitch: float, low: float, high: float) -> np.ndarray:
+    """Return the nearest ascending positions that keep a distance, and stay within limits."""
+    steps = pitch * np.arange(len(positions))
+    nearest = isotonic_regression(positions - steps).x
+    return np.clip(nearest, low + pitch / 2, high - pitch / 2 - steps[-1]) + steps

@@ -2,7 +2,8 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections import defaultdict
+from collections.abc import Collection, Iterator
 from itertools import groupby
 from typing import Any, NamedTuple
 
@@ -17,7 +18,7 @@ from saddlewalk.reporting.markup import matplotlib_text
 from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.labels import Labelled, place_labels
 from saddlewalk.reporting.plots.style import colour
-from saddlewalk.reporting.results import Results, select
+from saddlewalk.reporting.results import Results, select, term_of
 from saddlewalk.reporting.terms import Term
 from saddlewalk.reporting.units import PER_HARTREE, EnergyScale
 from saddlewalk.reporting.wholeness import changes_branch
@@ -29,6 +30,7 @@ _SAMPLES = 400  # along a line, at least
 _DASHES = {"solid": (), "dashed": (4.5, 1.5), "dash-dotted": (5, 1.3, 1, 1.3), "dotted": (1, 1.2)}
 _BAND: dict[str, Any] = {"color": "0.82", "lw": 4, "solid_capstyle": "butt", "zorder": 1.5}
 _SPINS = ("singlets", "doublets", "triplets", "quartets", "quintets", "sextets", "septets")
+_TWO_LINES = 20  # points
 _HEADROOM = 0.16  # of the range of the wells and limits, for the walls to be seen
 _UNCROWDED, _CM_PER_CURVE, _TALLEST_CM = 4, 0.4, 14  # a figure grows with further curves
 
@@ -70,6 +72,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
         panel.margins(x=0.02)
         panel.minorticks_on()
     canvas.scan_axis(axes, results, settings, scale.label.replace("Relative energy", "Energy"))
+    _name_limits(axes[-1], results, scale, labels)
     canvas.fix_layout(figure)
     for panel, part in zip(axes, shown, strict=True):
         panel.set_xlim(panel.get_xlim())
@@ -235,6 +238,24 @@ def _levels(results: Results, curve: _Curve, scale: EnergyScale) -> Iterator[Arr
         pieces = (~(below := curve.y < energy)).cumsum()
         if len(x := curve.x[below & (pieces == pieces[well])]) > 1:
             yield np.c_[x, scale(np.full(len(x), energy))]
+
+
+def _name_limits(
+    panel: Axes, results: Results, scale: EnergyScale, shown: Collection[Term]
+) -> None:
+    """Write each pair of atomic terms in the right margin, at the height of its curves."""
+    heights = defaultdict(list)
+    for row in results.table("asymptotes").dropna().to_dict("records"):
+        if term_of(row) in shown:
+            heights[row["limit"]].append(scale(row["energy_hartree"]))
+    low, high = panel.get_ylim()
+    places = {name: np.median(own) for name, own in heights.items() if low < np.median(own) < high}
+    names = sorted(places, key=places.__getitem__)
+    pitch = _TWO_LINES * (high - low) * panel.figure.dpi / 72 / panel.bbox.height
+    spread = canvas.spread(np.array([places[n] for n in names]), pitch, low, high) if names else ()
+    for name, y in zip(names, spread, strict=True):
+        text, edge = matplotlib_text(name).replace(" + ", "\n+ "), panel.get_yaxis_transform()
+        panel.text(1.01, y, text, transform=edge, size=7, va="center")
 
 
 def _text(term: Term, labels: dict[Term, str], results: Results) -> str:

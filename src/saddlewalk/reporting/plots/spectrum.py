@@ -7,7 +7,6 @@ from collections.abc import Collection
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
-from scipy.optimize import isotonic_regression
 
 from saddlewalk.analysis.ground import ground_state
 from saddlewalk.arrays import HARTREE_IN_EV
@@ -149,7 +148,9 @@ def _draw_lines(panel: Axes, lines: pd.DataFrame, terms: list[Term], width: floa
     panel.set_yticks([tick for tick in panel.get_yticks() if 0 <= tick <= 1.15 * top])
     points = 0.85 * 72 * panel.bbox.width / panel.figure.dpi
     pitch = (high - low) * min(_LABEL_PITCH / points, 1 / (len(lines) + 1))
-    for row, x in zip(lines.to_dict("records"), _spread(energies, pitch, low, high), strict=True):
+    for row, x in zip(
+        lines.to_dict("records"), canvas.spread(energies, pitch, low, high), strict=True
+    ):
         term, energy, height = term_of(row), row["excitation_ev"], row["oscillator_strength"]
         ink = colour(terms.index(term))
         panel.plot(
@@ -162,10 +163,3 @@ def _draw_lines(panel: Axes, lines: pd.DataFrame, terms: list[Term], width: floa
             "charge transfer", "CT"
         )
         panel.text(x, 1.14 * top, label, color=ink, size=6, rotation=90, ha="center", va="bottom")
-
-
-def _spread(positions: np.ndarray, pitch: float, low: float, high: float) -> np.ndarray:
-    """Return the nearest ascending positions that keep a distance, and stay within limits."""
-    steps = pitch * np.arange(len(positions))
-    nearest = isotonic_regression(positions - steps).x
-    return np.clip(nearest, low + pitch / 2, high - pitch / 2 - steps[-1]) + steps
