@@ -204,7 +204,7 @@ SENTENCES: dict[str, Callable[..., str]] = {
     ),
     "intruder": lambda weight: (
         f"A perturber lies close to the state, and has a weight of {weight:.2f}. The space may "
-        "lack its orbital."
+        "lack its orbital. CASPT2 shifts it away, and corrects the energy for the shift."
     ),
     "idle-orbital": lambda change: (
         "An active orbital is nearly full or empty, and the energy hangs on how it is chosen: "

@@ -36,3 +36,17 @@ def test_without_active_orbitals_it_is_mp2():
     field = scf.RHF(gto.M(atom="F 0 0 0; H 0 0 1.7", unit="bohr", basis="6-31g", verbose=0)).run()
     mapping = campaign(diatomic("F", "H", 1.7), "6-31g", {"A1": 3, "B1": 1, "B2": 1}, {})
     assert corrected(mapping, True)[0] == pytest.approx(mp.MP2(field, 1).run().e_tot, abs=1e-7)
+
+
+def test_an_intruder_is_shifted_away_and_told_of(monkeypatch):
+    """The made-up energy is a line, and a perturber that lies at the state for the usual shift."""
+
+    def kernel(solver):
+        solver.converged, shift = True, solver.ipea_shift
+        solver.e_corr = -0.3 + 0.04 * shift - 1e-4 / (shift - 0.248)
+
+    monkeypatch.setattr(CASPT2, "kernel", kernel)
+    point = scf_point(surface_of(campaign(H2O, "sto-3g", {"A1": 3, "B1": 1}, {"B2": 2})))
+    correction, slope = caspt2(point, correlated_core(point.frame, None, False))
+    assert correction == pytest.approx(-0.29, abs=2e-3)
+    assert slope > 1

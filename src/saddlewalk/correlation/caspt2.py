@@ -2,6 +2,8 @@
 
 from __future__ import annotations
 
+from math import nan
+
 import numpy as np
 import pyscf
 from pyscf import fci
@@ -12,6 +14,8 @@ from saddlewalk.failures import NotConvergedError
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 IPEA_SHIFT = 0.25  # hartree (Ghigo, Roos and Malmqvist, 2004)
+INTRUDER = 0.3  # slope; that of a sound state is mostly below a third of this
+_LEVEL_SHIFTS = (0, 0.1, 0.2, 0.4)  # hartree
 _KNOWN_PYSCF = "2.15."
 _FURTHER_SHIFT = 0.02
 _RESIDUAL, _ROUGH_RESIDUAL = 1e-5, 1e-3  # the energy errs by the square
@@ -21,7 +25,9 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
     """Return the second-order energy in hartree, and its slope by the IPEA shift.
 
     The shift raises the energies of the perturbers, so the slope is about the weight in the
-    first-order wavefunction of those that it raises. An intruder makes it large.
+    first-order wavefunction of those that it raises. An intruder makes it large. The shift is
+    then raised until the intruder is gone, and the energy is taken back along the slope there, as
+    after a level shift. The slope that is returned is still the first.
 
     Args:
         core: The combinations of core orbitals to correlate.
@@ -50,13 +56,16 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
     def energy(shift: float, residual: float) -> float:
         solver = CASPT2(casscf, frozen=frozen, ipea_shift=shift)
         solver.set(canonicalized=True, conv_tol=residual**2 * 10, conv_tol_normt=residual).kernel()
-        if not solver.converged:
-            raise NotConvergedError("CASPT2 did not converge, as near an intruder. Try nevpt2.")
-        return float(solver.e_corr)
+        return float(solver.e_corr) if solver.converged else nan
 
-    correction = energy(IPEA_SHIFT, _RESIDUAL)
-    shifted = energy(IPEA_SHIFT + _FURTHER_SHIFT, _ROUGH_RESIDUAL)
-    return correction, (shifted - correction) / _FURTHER_SHIFT
+    slopes = []
+    for shift in IPEA_SHIFT + np.array(_LEVEL_SHIFTS):
+        correction = energy(shift, _RESIDUAL)
+        slope = (energy(shift + _FURTHER_SHIFT, _ROUGH_RESIDUAL) - correction) / _FURTHER_SHIFT
+        slopes.append(abs(np.nan_to_num(slope, nan=1)))
+        if slopes[-1] < (INTRUDER / 3 if slopes[1:] else INTRUDER):
+            return correction - slope * (shift - IPEA_SHIFT), slopes[0]
+    raise NotConvergedError("CASPT2 meets an intruder at every shift. Try nevpt2.")
 
 
 def _densities(ci: Array, electrons: tuple[int, int], energies: Array) -> tuple[Array, ...]:

@@ -14,6 +14,7 @@ import numpy as np
 import pandas as pd
 
 from saddlewalk.analysis.branches import Grid
+from saddlewalk.correlation.caspt2 import INTRUDER
 from saddlewalk.correlation.kinks import VISIBLE, roughness
 from saddlewalk.inputs.settings import OWN, SHARED
 from saddlewalk.properties.declaration import Tables
@@ -21,8 +22,7 @@ from saddlewalk.tables import SYMMETRY, TARGET, Row
 
 _CONTINUES = 0.5  # weight of a state among those of the previous point
 _EXCHANGED = 0.2  # weight that goes to a further root, in one step over an avoided crossing
-# Sound states stay below a third of these: NEVPT2's largest weight, and CASPT2's slope.
-_INTRUDER = {"nevpt2": 0.1, "caspt2": 0.3}
+_INTRUDER = {"nevpt2": 0.1, "caspt2": INTRUDER}  # a sound state's largest weight is below 0.03
 
 
 class Kind(StrEnum):
