@@ -46,7 +46,7 @@ def diatomic(first, second, distances=(1.2, 3), basis="sto-3g", **keys):
 def terms(symbol):
     return st.builds(
         AtomicTerm, st.just(symbol), st.just(0), st.sampled_from([1, 3, 5]), st.integers(0, 3),
-        st.booleans(),
+        st.booleans(), st.just(0.0),
     )  # fmt: skip
 
 

@@ -66,7 +66,7 @@ def test_a_missing_root_gets_every_rule_in_order_and_the_search_ends():
     ends = [proper(1, 0), None]
     pool = pool_of(ends[:1], EXACT, roots=2)
     assert asked_for(pool, ends) == [
-        *(f"reference-{k}" for k in range(1, 6)),
+        "survey-2", *(f"reference-{k}" for k in range(1, 6)),
         "state-average", "scf", "improved-virtuals", "ground-state",
     ]  # fmt: skip
     assert asked_for(pool, ends, rescue=False) == []

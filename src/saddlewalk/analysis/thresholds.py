@@ -19,9 +19,7 @@ RECOGNIZABLE = 0.4  # purity below which it is not that state at all
 AS_PURE = 0.1  # a description that is less pure than the best by this much is no alternative
 MOSTLY = 0.5  # from here on, a wavefunction counts as lying in a span
 SHARP = 0.85  # of one surveyed state in a solution; relaxation alone takes less away
-SURE_NAME = (
-    0.35  # of a likeness. Two states often share a configuration, and correlation takes more
-)
+SURE_NAME = 0.35  # of a likeness. Two states often share one, and correlation takes more
 CLEAR_NAME = 0.7  # of a likeness; no other state can have as much
 GONE = 0.15  # of an open shell among the picked orbitals, if it is none of them
 

@@ -44,11 +44,9 @@ def checked(chosen: Chosen, pool: Pool, runner: Runner) -> Chosen:
 def _what_became_of(choice: Choice, pool: Pool, runner: Runner) -> Choice:
     """Say what the runs for a missing named state ended on."""
     site, solution, ground = runner.site, choice.solution, pool.wanted[choice.goal].ground
-    facts: dict[str, object] = {
-        "energy": solution.energy,
-        "weight": pool.weight(choice.goal, solution),
-    }
-    facts |= {"stationary": pool.is_stationary(solution), "is_ground": False, "character": ""}
+    facts: dict[str, object] = {"energy": solution.energy, "is_ground": False, "character": ""}
+    facts |= {"weight": pool.weight(choice.goal, solution)}
+    facts |= {"stationary": pool.is_stationary(solution)}
     if ground:
         field = site.mean_field(ground.space.multiplicity)
         densities = (density_matrix(state) for state in (solution.wavefunction, ground))

@@ -42,13 +42,12 @@ class Interactor:
     def _solve(self, solutions: list[Solution]) -> Tree:
         """Solve H c = E S c without the nearly dependent directions; c are the columns."""
         held, added = held_states(self._runner.surveyed), list[Solution]()
+        ceiling = held[-1].energy + limits.TOO_HIGH
         # Two descriptions of a core hole differ by states that lie far below both.
         is_coupled = is_cheap(held[0].wavefunction) and not held[0].wavefunction.space.held
         for new in sorted(solutions if is_coupled else (), key=lambda s: energy_order(s.energy)):
             sizes = (abs(self._overlaps(new.wavefunction, old.wavefunction)) for old in added)
-            if new.energy < held[-1].energy + limits.TOO_HIGH and all(
-                s <= limits.REPEATS for s in sizes
-            ):
+            if new.energy < ceiling and all(size <= limits.REPEATS for size in sizes):
                 added.append(new)
         members = [state.wavefunction for state in held] + [s.wavefunction for s in added]
         matrices = np.empty((2, len(members), len(members)))

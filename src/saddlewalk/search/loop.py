@@ -93,11 +93,8 @@ def find_state(runner: Runner) -> tuple[State, Choice]:
     if goal.root and goal.root <= thresholds.UNCROWDED_ROOTS:
         hasty = Runner(runner.site, runner.sector, replace(runner.settings, hasty=True))
         collector, chosen = search_here(hasty)
-        if chosen[goal].judgement.verdict == Verdict.PROPER:
-            state, evidence = (
-                collector.state_of(chosen[goal].solution),
-                chosen[goal].solution.evidence,
-            )
-            return replace(state, notes=state.notes | {"evidence": vars(evidence)}), chosen[goal]
+        if (choice := chosen[goal]).judgement.verdict == Verdict.PROPER:
+            state, notes = collector.state_of(choice.solution), vars(choice.solution.evidence)
+            return replace(state, notes=state.notes | {"evidence": notes}), choice
     collector, chosen = search_here(runner)
     return collector.state_of(chosen[goal].solution), chosen[goal]

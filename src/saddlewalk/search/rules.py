@@ -104,6 +104,16 @@ def relax_the_survey(now: Assessment) -> Offers:
     ]
 
 
+def vary_the_survey(now: Assessment) -> Offers:
+    """Start a state that lacks a pure solution from the survey in each way."""
+    ways = [(KEEP, True), (KEEP_NEAREST, False), (KEEP, False)]
+    yield [
+        Run(Goal(number), optimizer, FromSurvey(number, alone))
+        for number, state in now.wanting
+        for optimizer, alone in ways[: 3 if state.surveyed.alone else 2]
+    ]
+
+
 def retry_from_the_reference(now: Assessment) -> Offers:
     """Start a state without a pure solution from its reference: as it is, by index, then shaken."""
     tried = {made.run.start for made in now.made}
@@ -143,9 +153,7 @@ def search_more_widely(now: Assessment) -> Offers:
     """While a root is in doubt, go by index from the full search's starts, likeliest first."""
     starts = sorted(map(start_named, now.settings.starts), key=lambda start: start != Averaged())
     for goal in now.roots if now.sector.thrifty else ():
-        is_retried = goal == LOWEST or any(
-            m.run == (goal, TRUST_REGION, starts[0]) for m in now.made
-        )
+        is_retried = goal == LOWEST or (goal, TRUST_REGION, starts[0]) in (m.run for m in now.made)
         if not now.is_settled(goal, is_retried):
             own = (start for start in starts if (goal, start) != (LOWEST, LowestRoot()))
             yield from ([Run(goal, optimizer, start) for optimizer in BY_INDEX] for start in own)
@@ -179,6 +187,7 @@ def see_what_it_becomes(now: Assessment) -> Offers:
 
 RULES: tuple[Callable[[Assessment], Offers], ...] = (
     relax_the_survey,
+    vary_the_survey,
     retry_from_the_reference,
     align_components,
     search_more_widely,

@@ -84,9 +84,7 @@ class Averaged(Start):
     weights: tuple[float, ...] = ()
 
     def __str__(self) -> str:
-        return (
-            f"state-average {describe_weights(self.weights)}" if self.weights else "state-average"
-        )
+        return "state-average" + (f" {describe_weights(self.weights)}" if self.weights else "")
 
     def depends_on(self, runner: Runner, goal: Goal) -> object:
         return self.weights
