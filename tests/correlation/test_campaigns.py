@@ -182,7 +182,7 @@ def test_a_failed_correction_costs_only_its_row(tmp_path, monkeypatch):
 
     real = own.caspt2
     monkeypatch.setattr(own, "caspt2", caspt2)
-    tables = run_tables(hydrogen([1.4], correlation="caspt2"), tmp_path)
+    tables = run_tables(hydrogen([1.4], correlation="CASPT2"), tmp_path)
     assert list(tables["correlated"]["doubts"]) == ["", "", "not-found"]
     assert list(tables["failures"]["quantity"]) == ["CASPT2"]
 

@@ -157,6 +157,7 @@ def test_an_aqua_complex_gets_its_d_shell():
         ({"states": [{"name": "A", "excite": "2 -> 3"}]}, "needs a space"),
         ({"space": {"active": ["pi"]}}, "Write it as 'pi C1'"),
         ({"space": {"active": ["bond Li1-H3"]}}, "bond Li1-H2"),
+        ({"space": "atuo"}, "write 'auto'"),
         ({"space": {"core": {"sigma": 1}}}, "space: auto"),
         (
             {"molecule": {"geometry": "H 0 0 0; H 0 0 {R}; He 0 0 9", "basis": "sto-3g"}},

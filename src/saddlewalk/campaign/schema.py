@@ -17,6 +17,7 @@ from saddlewalk.inputs.isotopes import Isotope
 from saddlewalk.inputs.optimizer_choice import Name
 from saddlewalk.inputs.section import PositiveInteger, Section, as_list, refuse_repeats
 from saddlewalk.inputs.settings import Census, Convergence, Correlation, Limits
+from saddlewalk.inputs.text import quoted
 
 _SYSTEMS = ("molecule", "fcidump", "ppp", "hydrogenic")
 
@@ -26,11 +27,19 @@ def _file_alone(given: Any) -> Any:
 
 
 def _auto_as_empty(given: Any) -> Any:
-    return {} if isinstance(given, str) and given.lower() == "auto" else given
+    if isinstance(given, str) and given.lower() != "auto":
+        raise ValueError(
+            f"write 'auto', or entries of the form 'key: value'; found {quoted(given)}."
+        )
+    return {} if isinstance(given, str) else given
 
 
 def _method_alone(given: Any) -> Any:
-    return {"method": given} if isinstance(given, str) else given
+    """Let a method stand for the mapping, and be written in capitals, as in a paper."""
+    given = {"method": given} if isinstance(given, str) else given
+    if isinstance(given, dict) and isinstance(given.get("method"), str):
+        return given | {"method": given["method"].lower()}
+    return given
 
 
 class Campaign(Section):

@@ -152,8 +152,9 @@ def align_components(now: Assessment) -> Offers:
 def search_more_widely(now: Assessment) -> Offers:
     """While a root is in doubt, go by index from the full search's starts, likeliest first."""
     starts = sorted(map(start_named, now.settings.starts), key=lambda start: start != Averaged())
+    made = [m.run for m in now.made]
     for goal in now.roots if now.sector.thrifty else ():
-        is_retried = goal == LOWEST or (goal, TRUST_REGION, starts[0]) in (m.run for m in now.made)
+        is_retried = goal == LOWEST or Run(goal, TRUST_REGION, starts[0]) in made
         if not now.is_settled(goal, is_retried):
             own = (start for start in starts if (goal, start) != (LOWEST, LowestRoot()))
             yield from ([Run(goal, optimizer, start) for optimizer in BY_INDEX] for start in own)
