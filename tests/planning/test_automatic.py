@@ -14,6 +14,7 @@ from scipy.spatial.transform import Rotation
 from saddlewalk.campaign.plan import Chosen
 from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
+from saddlewalk.jobs import gathering
 from saddlewalk.jobs.chosen_states import settle_chosen
 from saddlewalk.planning.asymptotes import AtomicTerm, molecular_terms
 from saddlewalk.planning.description import chosen_lines
@@ -133,6 +134,13 @@ def test_the_final_energies_rank_the_levels_and_the_margin_leaves_the_tables():
     settle_chosen(Chosen(reasons=(), counts={1: 2}, asymptotes=()), None, tables)
     assert list(tables["margin"]["energy_hartree"]) == [3]
     assert len(tables["correlated"]) == len(tables["transitions"]) == 5
+
+
+def test_rows_keep_their_scan_points_when_the_margin_leaves():
+    mapping = diatomic("H", "H", (0.7, 0.8), "6-31g", space={"active": [1, 2, 3, 4]}, follow=False)
+    plan = planned(mapping | {"states": {"triplets": 1}}).plan
+    rows = pd.DataFrame({"point": [0, 1]}, index=[3, 3])
+    assert list(gathering._placed(plan, rows, {})["R"]) == [0.7, 0.8]
 
 
 @pytest.mark.slow

@@ -119,6 +119,7 @@ def _placed(plan: Plan, table: pd.DataFrame, numbers: dict[tuple[int, str], str]
     """Replace positions by scan variables, and the names of solutions by their numbers."""
     if "point" not in table:  # its rows are about whole curves
         return table
+    table = table.reset_index(drop=True)  # rows may have been dropped or joined
     for column in {"solution", "solution_a", "solution_b"}.intersection(table):
         table[column] = [
             numbers.get(key, "") for key in zip(table["point"], table[column], strict=True)
