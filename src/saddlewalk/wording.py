@@ -54,6 +54,8 @@ def _became(stationary: bool, is_ground: bool, energy: float, character: str, we
 
 
 def _add(orbitals: list[int]) -> str:
+    if not orbitals:
+        return "No single orbital is lacking, but the correlation of many."
     return f"Add the SCF orbital{'s' * (len(orbitals) > 1)} {', '.join(map(str, orbitals))}."
 
 
@@ -166,6 +168,18 @@ SENTENCES: dict[str, Callable[..., str]] = {
     ),
     "part of pi": lambda orbitals: (
         f"It is an excitation within a π system, and the space has only a part. {_add(orbitals)}"
+    ),
+    "outside": lambda weight, orbitals: (
+        f"A second-order survey has {1 - weight:.0%} of this state outside the space. "
+        f"{_add(orbitals)}"
+    ),
+    "other extent": lambda own, surveyed, orbitals: (
+        f"Its ⟨r²⟩ grows by {own:.0f} bohr², but by {surveyed:.0f} in a second-order survey: the "
+        f"space mixes valence and Rydberg states wrongly. {_add(orbitals)}"
+    ),
+    "other strength": lambda own, surveyed, orbitals: (
+        f"Its oscillator strength would be {own:.2f}, but is {surveyed:.2f} in a second-order "
+        f"survey. {_add(orbitals)}"
     ),
     "hole in core": lambda orbitals: (
         f"Its hole is in an orbital that was meant to be in the core. {_add(orbitals)}"

@@ -17,7 +17,7 @@ from saddlewalk.errors import InputError
 from saddlewalk.jobs import gathering
 from saddlewalk.jobs.chosen_states import settle_chosen
 from saddlewalk.planning.asymptotes import AtomicTerm, molecular_terms
-from saddlewalk.planning.description import chosen_lines
+from saddlewalk.planning.automatic import chosen_lines
 from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.reporting.figures import draw_figures
 from saddlewalk.reporting.report import write_report
@@ -33,6 +33,10 @@ H -0.48 -1.48 0; H 2.73 0.52 0; H -2.73 -0.52 0; H 2.02 -1.18 0; H -2.02 1.18 0"
 
 def planned(mapping):
     return plan_campaign(parse_campaign(mapping, "."))
+
+
+def lines(found):
+    return chosen_lines(found.plan.campaign, found.plan.chosen)
 
 
 def diatomic(first, second, distances=(1.2, 3), basis="sto-3g", **keys):
@@ -100,11 +104,11 @@ def acrolein(turn):
 def test_a_whole_pi_system_is_chosen_in_any_orientation_and_can_be_pasted():
     plain, turned = (planned(acrolein(r)) for r in (Rotation.identity(), Rotation.random(rng=1)))
     assert set(plain.plan.campaign.space.parts) == {"pi C1", "lone pair O4"}
-    assert chosen_lines(turned.plan) == chosen_lines(plain.plan)
+    assert lines(turned) == lines(plain)
     active = plain.resolver.orbitals["A"][0][:, plain.spaces[0].n_core :][:, :5]
     is_pi = np.array(["pz" in label for label in plain.resolver.listed.mol.ao_labels()])
     assert np.linalg.matrix_rank(active[is_pi], 1e-6) == 4
-    pasted = acrolein(Rotation.identity()) | yaml.safe_load("\n".join(chosen_lines(plain.plan)))
+    pasted = acrolein(Rotation.identity()) | yaml.safe_load("\n".join(lines(plain)))
     assert planned(pasted).spaces == plain.spaces
 
 
@@ -119,21 +123,15 @@ def test_counts_give_the_lowest_levels(tmp_path):
 def test_the_final_energies_rank_the_levels_and_the_margin_leaves_the_tables():
     energies = {("A", 1): 0, ("A", 2): 3, ("B", 1): 1, ("C", 1): 1, ("B", 2): 2, ("C", 2): np.nan}
     rows = pd.DataFrame(
-        {
-            "point": 0,
-            "multiplicity": 1,
-            "irrep": irrep,
-            "root": root,
-            "state": "",
-            "energy_hartree": e,
-        }
-        for (irrep, root), e in energies.items()
+        {"point": 0, "multiplicity": 1, "irrep": irrep, "root": root, "state": "", "method": ""}
+        | {"energy_hartree": e, "doubts": "space" * (irrep == "D")}
+        for (irrep, root), e in (energies | {("D", 1): 4}).items()
     )
     pairs = pd.DataFrame({"multiplicity": 1, "irrep_a": "A", "root_a": 1, "irrep_b": rows["irrep"]})
-    tables = {"correlated": rows, "transitions": pairs.assign(root_b=rows["root"])}
+    tables = {"states": rows, "correlated": rows, "transitions": pairs.assign(root_b=rows["root"])}
     settle_chosen(Chosen(reasons=(), counts={1: 2}, asymptotes=()), None, tables)
     assert list(tables["margin"]["energy_hartree"]) == [3]
-    assert len(tables["correlated"]) == len(tables["transitions"]) == 5
+    assert len(tables["correlated"]) == len(tables["transitions"]) == 6
 
 
 def test_rows_keep_their_scan_points_when_the_margin_leaves():

@@ -7,7 +7,8 @@ from collections import Counter
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.cli.check_orbitals import print_axes, print_orbitals, spelt
 from saddlewalk.cli.terminal import out, print_table
-from saddlewalk.planning.description import chosen_lines, describe
+from saddlewalk.planning.automatic import chosen_lines
+from saddlewalk.planning.description import describe
 from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.spaces.csf import csf_basis
 
@@ -20,7 +21,7 @@ def print_check(campaign: Campaign, all_orbitals: bool = False) -> None:
     plan = planned.plan
     for label, text in describe(planned, spelt).items():
         out.print(f"{label.capitalize()}: {text}")
-    if lines := chosen_lines(plan):
+    if lines := chosen_lines(plan.campaign, plan.chosen):
         out.print(
             "\nThis was chosen. To change it, paste it into the file:\n", *lines, "", sep="\n"
         )

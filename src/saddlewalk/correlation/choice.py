@@ -19,7 +19,7 @@ from saddlewalk.tables import SYMMETRY, TARGET
 
 _CLEARLY_LESS = 0.9  # of the variation in own orbitals
 _ONE_LIMIT = 0.1 / HARTREE_IN_EV  # curves that end so close in shared orbitals are taken to meet
-_APART = 0.02 / HARTREE_IN_EV  # about the width of a printed line
+APART = 0.02 / HARTREE_IN_EV  # about the width of a printed line
 
 Symmetry = tuple[int, str]
 
@@ -96,5 +96,5 @@ def _missed(pairs: list[_Pair], choices: dict[Symmetry, Choice]) -> Iterator[tup
     for a, b in pairs:
         kinds = choices[a["sector"]].orbitals, choices[b["sector"]].orbitals
         gap = abs(a["energy_hartree", kinds[0]] - b["energy_hartree", kinds[1]])
-        if gap > abs(a["energy_hartree", SHARED] - b["energy_hartree", SHARED]) + _APART:
+        if gap > abs(a["energy_hartree", SHARED] - b["energy_hartree", SHARED]) + APART:
             yield (a, b), gap

@@ -37,7 +37,7 @@ METHODS = {
     ("nevpt2", OWN): "NEVPT2-SI",
     ("caspt2", OWN): "CASPT2-SI",
 }
-_SAME_LEVEL = 1e-6  # hartree, between the MCSCF energies of its components
+SAME_LEVEL = 1e-6  # hartree, between the MCSCF energies of its components
 _RECORDED = ("energy_hartree", "uncorrelated", "unmixed_hartree", "mcscf_root", "intruder", "idle")
 _KEYS = ["point", *TARGET]
 
@@ -144,7 +144,7 @@ def _level_energies(rows: pd.DataFrame, tables: Tables) -> pd.Series:
     level = own["level_energy_hartree"].where(rows["orbitals"] == OWN, shared["uncorrelated"])
     members = rows.assign(level=level)[(own["level_size"] > 1) & level.notna()]
     members = members.sort_values(keys := ["point", "multiplicity", "orbitals", "level"])
-    numbered = (~(members.groupby(keys[:-1])["level"].diff() < _SAME_LEVEL)).cumsum()
+    numbered = (~(members.groupby(keys[:-1])["level"].diff() < SAME_LEVEL)).cumsum()
     means = members.groupby(numbered)["energy_hartree"].transform("mean")
     return means.reindex(rows.index).fillna(rows["energy_hartree"])
 

@@ -9,25 +9,23 @@ import pandas as pd
 
 from saddlewalk.arrays import HARTREE_IN_EV
 from saddlewalk.campaign.plan import Asymptote, Chosen
+from saddlewalk.correlation.choice import APART
 from saddlewalk.correlation.doubts import Kind
+from saddlewalk.correlation.tables import SAME_LEVEL
+from saddlewalk.properties.curves import best_curves
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.reporting.catalogue import ASYMPTOTES, MARGIN
-from saddlewalk.tables import FOUND, OF_STATE, SYMMETRY, TARGET
+from saddlewalk.tables import OF_STATE, SYMMETRY, TARGET
 from saddlewalk.wording import in_words
 
-_SAME_LEVEL = 1e-6  # hartree
-_MEET = 0.02  # eV; about the width of a printed line
 _EVIDENCE = ("runs", "traces", "solutions", "overlaps", "failures")  # these keep every state
 _STATE = [column.name for column in OF_STATE]
 
 
 def settle_chosen(chosen: Chosen, scan: Scan, tables: Tables) -> None:
     """Move the margin out of the tables, and tell whether the curves of each limit meet."""
-    if (best := tables.get("correlated")) is None:
-        states = tables["states"]
-        energies = states.reindex(columns=["level_energy_hartree", "energy_hartree"])
-        own = energies["level_energy_hartree"].fillna(energies["energy_hartree"])
-        best = states.assign(energy_hartree=own.where(states["identity"].isin(FOUND)))
+    best = best_curves(tables)
+    best = best.assign(energy_hartree=best["common_energy"])
     if best["energy_hartree"].isna().all():
         return
     if chosen.counts:
@@ -44,15 +42,17 @@ def settle_chosen(chosen: Chosen, scan: Scan, tables: Tables) -> None:
 def _margin(best: pd.DataFrame, counts: dict[int, int]) -> pd.DataFrame:
     """Return the rows above the wanted levels, where the ground state is lowest.
 
-    A state without an energy has no rank, and stays; so do those that a kept one stems from.
+    A state without an energy, or one that the space cannot describe, has no rank and stays. So do
+    those that a kept one stems from.
     """
     lowest = best.loc[best["energy_hartree"].round(8).idxmin()]
     here = best[best["point"] == lowest["point"]]
     rows = here.dropna(subset="energy_hartree").sort_values("energy_hartree")
-    excited = rows[rows["energy_hartree"] > lowest["energy_hartree"] + _SAME_LEVEL]
-    is_new = ~(excited.groupby("multiplicity")["energy_hartree"].diff() < _SAME_LEVEL)
+    excited = rows[rows["energy_hartree"] > lowest["energy_hartree"] + SAME_LEVEL]
+    is_new = ~(excited.groupby("multiplicity")["energy_hartree"].diff() < SAME_LEVEL)
     ranks = is_new.groupby(excited["multiplicity"]).cumsum()
     above = excited[ranks > excited["multiplicity"].map(counts).fillna(0)]
+    above = above[~above["doubts"].str.contains(Kind.SPACE)]
     kept = here.drop(index=above.index)
     last = kept.assign(last=kept.filter(["root", "mcscf_root"]).max(axis=1)).groupby(SYMMETRY)
     above = above.join(last["last"].max(), on=SYMMETRY)
@@ -65,8 +65,8 @@ def _drop(margin: pd.DataFrame, tables: Tables) -> None:
     gone = set(margin[_STATE].itertuples(index=False, name=None))
     for name, table in list(tables.items()):
         for end in () if name in _EVIDENCE or name.startswith("_") else ("", "_a", "_b"):
-            irrep = f"irrep{end}" if f"irrep{end}" in table else "irrep"
-            if set(keys := ["multiplicity", irrep, f"root{end}"]) <= set(table):
+            keys = [f"{k}{end}" if f"{k}{end}" in table else k for k in SYMMETRY] + [f"root{end}"]
+            if set(keys) <= set(table):
                 states = table[keys].itertuples(index=False, name=None)
                 table = tables[name] = table[np.array([s not in gone for s in states], bool)]
     tables[MARGIN.name] = margin
@@ -77,7 +77,7 @@ def _deviations(limit: Asymptote, last: pd.DataFrame) -> pd.DataFrame:
     energies = rows["energy_hartree"]
     deviations = HARTREE_IN_EV * (energies - energies.median())
     return rows[["point", *TARGET, "energy_hartree"]].assign(
-        limit=limit.name, deviation_ev=deviations, meets=deviations.abs() <= _MEET
+        limit=limit.name, deviation_ev=deviations, meets=deviations.abs() <= APART * HARTREE_IN_EV
     )
 
 

@@ -39,8 +39,9 @@ def point_states(work: Work) -> Iterator[PointStates]:
 def lowest_point(work: Work) -> PointStates | None:
     """Return all that was found where the ground state is lowest, unless every state is missing."""
     judged = work.received("_judged")
-    lowest = ground_state(_found(work, judged), "energy")
-    return _states_at(work, judged, ground_of(work, judged), lowest["point"]) if lowest else None
+    if not (lowest := ground_state(_found(work, judged), "energy")):
+        return None
+    return _states_at(work, judged, StateId(lowest["sector"], Goal.of(lowest)), lowest["point"])
 
 
 def _states_at(

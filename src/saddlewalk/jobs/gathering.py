@@ -49,14 +49,14 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
             tables |= correlated_tables(scan, plan.sectors, settings, kinds, tables)
     failures += complete_tables(scan, tables)
     complete_geometries(plan.geometries, plan.sectors, len(plan.points), tables)
-    if scan.is_diatomic and "constants" in tables:
-        with contained(failures, Product.PROPERTY, "vibrational levels"):
-            tables |= vibronic_tables(scan, plan.sectors[0].space["group"], tables)
     if plan.campaign.spin_orbit:
         with contained(failures, Product.PROPERTY, "spin–orbit levels"):
             tables |= spin_orbit_tables(scan, tables)
-    if plan.chosen:
+    if plan.chosen:  # the margin has now done its part in the mixing
         settle_chosen(plan.chosen, scan, tables)
+    if scan.is_diatomic and "constants" in tables:
+        with contained(failures, Product.PROPERTY, "vibrational levels"):
+            tables |= vibronic_tables(scan, plan.sectors[0].space["group"], tables)
     numbers = _solution_numbers(tables["solutions"])
     placed = {n: _placed(plan, t, numbers) for n, t in tables.items() if not n.startswith("_")}
     if failures:  # these belong to no scan point

@@ -14,7 +14,8 @@ from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.files import write_if_changed
 from saddlewalk.fingerprint import NUMERICS, TABULATION, code_version
-from saddlewalk.planning.description import chosen_lines, describe, describe_study
+from saddlewalk.planning.automatic import chosen_lines
+from saddlewalk.planning.description import describe, describe_study
 from saddlewalk.planning.planner import Planned
 
 _PACKAGES = (
@@ -46,7 +47,8 @@ def about_campaign(planned: Planned) -> dict[str, Any]:
         "starts": plan.starts,
     }
     if plan.chosen:
-        facts["chosen"] = plan.chosen.model_dump(mode="json") | {"lines": chosen_lines(plan)}
+        lines = chosen_lines(plan.campaign, plan.chosen)
+        facts["chosen"] = plan.chosen.model_dump(mode="json") | {"lines": lines}
     return _about(plan.campaign, facts)
 
 

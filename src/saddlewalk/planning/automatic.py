@@ -6,12 +6,13 @@ The result is a campaign that says everything, in lines that the user could have
 from __future__ import annotations
 
 from collections import Counter
-from collections.abc import Iterator
+from collections.abc import Iterable, Iterator
 from functools import cached_property
+from typing import NamedTuple
 
 import numpy as np
 
-from saddlewalk.arrays import HARTREE_IN_EV, Array
+from saddlewalk.arrays import Array
 from saddlewalk.campaign.plan import Asymptote, Chosen
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.space import Space as SpaceSection
@@ -35,15 +36,20 @@ _HELD = 0.5  # share of a state's hole, and of its particle, that the space must
 _CONJUGATED = 0.2  # share from which a π system is needed, whatever else is
 _ALIKE = 0.02  # shares that differ by less are those of equivalent parts
 _ONE_LEVEL = 5e-4  # hartree, between its surveyed components
-_BRIGHT = 0.1  # oscillator strength; no Rydberg state has more
-# How much too high the survey usually puts a state, and how much that varies. In hartree.
-_SMALL_ERROR, _ERROR, _MARGIN = np.array([0.3, 1.2, 0.5]) / HARTREE_IN_EV
 
 
-def completed(campaign: Campaign, systems: list[System]) -> tuple[Campaign, Chosen | None]:
+class Completed(NamedTuple):
+    """A campaign that says everything. If anything was chosen: why, and from which SCF."""
+
+    campaign: Campaign
+    chosen: Chosen | None = None
+    resolver: SpaceResolver | None = None
+
+
+def completed(campaign: Campaign, systems: list[System]) -> Completed:
     """Return the campaign with a space and listed states, and what was chosen if anything was."""
     if not (campaign.space.is_auto or campaign.states[0].is_auto):
-        return campaign, None
+        return Completed(campaign)
     if not isinstance(systems[0], Molecule):
         raise InputError("space", "nothing can be chosen for a model. Give its space and states.")
     if campaign.space.is_auto and any(states.name for states in campaign.states):
@@ -51,14 +57,16 @@ def completed(campaign: Campaign, systems: list[System]) -> tuple[Campaign, Chos
             "space", "a named state refers to orbitals, so it needs a space. 'saddlewalk check "
             "--states' suggests one.",
         )  # fmt: skip
-    choosing = _Choosing(campaign, [s for s in systems if isinstance(s, Molecule)])
-    return choosing.result()
+    return Choosing(campaign, systems).result(campaign.states[0])
 
 
-class _Choosing:
-    def __init__(self, campaign: Campaign, molecules: list[Molecule]) -> None:
+class Choosing:
+    """The choice for one molecule, made where its bonds have their most usual lengths."""
+
+    def __init__(self, campaign: Campaign, systems: list[System]) -> None:
         self._campaign, self._asked = campaign, campaign.states[0]
-        self._molecules, self._molecule = molecules, molecules[most_bonded(molecules)]
+        self._molecules = molecules = [s for s in systems if isinstance(s, Molecule)]
+        self._molecule = molecules[most_bonded(molecules)]
         self._reasons: list[str] = []
         shells = [valence_of(symbol) for symbol in self._molecule.symbols]
         self._size = sum(2 * m + 1 for own in shells for _, m in own.shells)
@@ -73,8 +81,9 @@ class _Choosing:
             campaign.model_copy(update={"states": placeholders}), self._molecule
         )
 
-    def result(self) -> tuple[Campaign, Chosen]:
-        campaign, asked, limits = self._campaign, self._asked, list[Asymptote]()
+    def result(self, asked: States) -> Completed:
+        """Choose for some counts, or else for the campaign's listed states."""
+        campaign, limits, self._asked, self._reasons = self._campaign, list[Asymptote](), asked, []
         needed, margin = list[LowState](), list[LowState]()
         if asked.asymptotes:
             limits = asymptotes_of(self._molecule, asked.asymptotes)
@@ -87,34 +96,35 @@ class _Choosing:
         if space.is_auto:
             space = SpaceSection.model_validate({"active": self._active(needed, margin)})
         states = campaign.states
-        if asked.is_auto:
-            symmetries = [state[:2] for limit in limits for state in limit.states]
-            if asked.counts:
-                symmetries = [self._scf.ground_symmetry(), *(s[:2] for s in needed + margin)]
-                self._reasons.append(
-                    f"A survey puts {len(needed)} states in these levels. A margin of "
-                    f"{len(margin)} more is computed, and the final energies decide."
-                )
-            states = tuple(self._entries(Counter(symmetries)))
+        if asked.asymptotes:
+            states = self._entries([state[:2] for limit in limits for state in limit.states])
+        elif asked.counts:
+            states = self._roots(needed + margin)
+            self._reasons.append(
+                f"A survey puts {len(needed)} states in these levels. A margin of "
+                f"{len(margin)} more is computed, and the final energies decide."
+            )
         chosen = Chosen(reasons=tuple(self._reasons), counts=asked.counts, asymptotes=tuple(limits))
-        return campaign.model_copy(update={"space": space, "states": states}), chosen
+        campaign = campaign.model_copy(update={"space": space, "states": states})
+        return Completed(campaign, chosen, self._resolver)
 
-    def _entries(self, counts: Counter[tuple[int, str]]) -> Iterator[States]:
+    def _entries(self, symmetries: list[tuple[int, str]]) -> tuple[States, ...]:
         has_irreps = self._molecule.group != "C1"
-        for (multiplicity, irrep), count in counts.items():
-            entry: dict[str, object] = {
-                "irrep": irrep if has_irreps else None,
-                "multiplicity": multiplicity,
-            }
-            entry |= {"roots": [*range(1, count + 1)], "optimizers": self._asked.optimizers}
-            yield States.model_validate(entry | {"relax": self._asked.relax})
+        common = {"optimizers": self._asked.optimizers, "relax": self._asked.relax}
+        return tuple(
+            States.model_validate(
+                {"irrep": irrep if has_irreps else None, "multiplicity": multiplicity}
+                | {"roots": [*range(1, count + 1)], **common}
+            )
+            for (multiplicity, irrep), count in Counter(symmetries).items()
+        )
 
     @cached_property
     def _scf(self) -> ScfConfiguration:
         return ScfConfiguration(self._resolver, self._campaign.space, True)
 
     @cached_property
-    def _survey(self) -> LowStates:
+    def survey(self) -> LowStates:
         return LowStates(self._resolver, self._scf)
 
     def _listed_states(self) -> list[LowState]:
@@ -124,31 +134,31 @@ class _Choosing:
             irrep = self._resolver.irrep(states.irrep, f"states[{k}]")
             count = max(states.roots) - ((states.multiplicity, irrep) == ground)
             if count and states.multiplicity % 2 == ground[0] % 2:
-                needed += self._survey.of_symmetry(states.multiplicity, irrep, count)
+                needed += self.survey.lowest(states.multiplicity, count, irrep)[:count]
         return needed
 
     def _lowest_levels(self) -> tuple[list[LowState], list[LowState]]:
         """Return the states of the levels that were asked for, and those that may come below."""
         needed, margin = [], []
         for spin, count in self._asked.counts.items():
-            if spin % 2 != self._survey.multiplicity % 2:
+            if spin % 2 != self.survey.multiplicity % 2:
                 electrons = self._resolver.electrons
                 problem = f"{electrons} electrons cannot have multiplicity {spin}."
                 raise InputError("states", f"{problem} Ask for another spin, or change the charge.")
-            irreps = self._resolver.hamiltonian.group.states
-            found = [s for g in irreps for s in self._survey.of_symmetry(spin, g, 2 * count + 2)]
+            found = self.survey.lowest(spin, count)
             if self._broken and self._size <= _MOST:  # a valence space does not hold the others
                 found = [s for s in found if not s.character.endswith("→Rydberg")] or found
-            levels = _levels(found)
+            levels = levels_of(found)
             if len(levels) < count:
                 problem = f"the survey finds {len(levels)} levels of multiplicity {spin}."
                 raise InputError("states", f"{problem} Ask for fewer.")
-            top = _expected(levels[count - 1][0]) + _MARGIN
-            needed += [state for level in levels[:count] for state in level]
-            margin += [s for level in levels[count:] for s in level if _expected(level[0]) < top]
-        return needed, sorted(margin, key=_expected)
+            sure = [state for level in levels[:count] for state in level]
+            top = max(state.excitation_energy + state.uncertainty for state in sure)
+            needed += sure
+            margin += [s for own in levels[count:] for s in own if _least_energy(own[0]) < top]
+        return needed, sorted(margin, key=_least_energy)
 
-    @cached_property
+    @property
     def _broken(self) -> list[tuple[int, int]]:
         """The bonds that the scan breaks. Asymptotes need the bond of a diatomic broken."""
         rest, *shapes = (np.array(m.coordinates) for m in (self._molecule, *self._molecules))
@@ -183,19 +193,46 @@ class _Choosing:
             raise InputError(
                 "space", "the states need no active orbital. Write 'space: {active: {}}'."
             )
-        raise InputError(
-            "space",
+        problem = (
             f"no sound space is affordable: the states need {size} active orbitals, and at most "
             f"{_MOST} are chosen. Ask for fewer states, or to run it anyway write "
-            f"'space: {{active: [{', '.join(options[-1])}]}}'.",
+            f"'{space_line(options[-1])}'."
         )
+        if groups := self._groups(needed):
+            problem += " Or run each of these in a file of its own:\n\n" + "\n\n".join(groups)
+        raise InputError("space", problem)
+
+    def _groups(self, needed: list[LowState]) -> list[str]:
+        """Return affordable campaigns, each with its own ground state, that share out the states.
+
+        The roots of one symmetry stay together. There are none if those alone cost too much.
+        """
+
+        def fits(states: list[LowState]) -> bool:
+            return self._resolver.parts.choose(self._parts_for(states, {})).active.shape[1] <= _MOST
+
+        groups: list[list[LowState]] = []
+        for symmetry in dict.fromkeys(state[:2] for state in needed):
+            own = [state for state in needed if state[:2] == symmetry]
+            if not fits(own):
+                return []
+            if (group := next((g for g in groups if fits(g + own)), None)) is None:
+                groups.append(group := [])
+            group += own
+        return [
+            "\n".join([space_line(self._parts_for(group, {})), *state_lines(self._roots(group))])
+            for group in groups
+        ]
+
+    def _roots(self, states: list[LowState]) -> tuple[States, ...]:
+        return self._entries([self._scf.ground_symmetry(), *(state[:2] for state in states)])
 
     def _parts_for(self, states: list[LowState], reasons: dict[str, str]) -> dict[str, str]:
         """Add the parts that the molecule, the scan and some states need, each with its reason."""
         parts = self._resolver.parts
         inner = {} if VALENCE in reasons else {n: p for n, p in parts.parts.items() if n != VALENCE}
         reasons = dict(self._always_needed(inner)) | reasons
-        changes = [(self._name(state), *self._survey.change(state)) for state in states]
+        changes = [(self._name(state), *self.survey.sides(state)) for state in states]
         for name, hole, particle in changes:
             for side, density in (("hole", hole), ("particle", particle)):
                 shares = {part: self._share(density, own) for part, own in inner.items()}
@@ -234,6 +271,29 @@ class _Choosing:
         return f"{str(state.multiplicity).translate(RAISED)}{state.irrep} ({state.character})"
 
 
+def chosen_lines(campaign: Campaign, chosen: Chosen | None) -> list[str]:
+    """Return what was chosen as lines for a campaign file, and why as comments."""
+    if not chosen:
+        return []
+    lines = [f"# {reason}" for reason in chosen.reasons]
+    lines += [space_line(campaign.space.parts)] * bool(campaign.space.parts)
+    return lines + state_lines(campaign.states) * bool(chosen.counts or chosen.asymptotes)
+
+
+def space_line(parts: Iterable[str]) -> str:
+    """Write a space of parts as a campaign file has it."""
+    return f"space: {{active: [{', '.join(parts)}]}}"
+
+
+def state_lines(entries: tuple[States, ...]) -> list[str]:
+    """Write roots as a campaign file has them."""
+    return ["states:"] + [
+        f"  - {{{f'irrep: {s.irrep}, ' if s.irrep else ''}multiplicity: {s.multiplicity}, "
+        f"roots: {list(s.roots)}}}"
+        for s in entries
+    ]
+
+
 def _covering(shares: dict[str, float], present: set[str]) -> list[str]:
     """Return the fewest further parts that hold enough, and any that are equivalent to those."""
     held, least = sum(shares.get(name, 0) for name in present), np.inf
@@ -244,18 +304,15 @@ def _covering(shares: dict[str, float], present: set[str]) -> list[str]:
     return [name for name in others if shares[name] > least - _ALIKE]
 
 
-def _expected(state: LowState) -> float:
-    """Return the excitation energy, less the survey's usual error for its kind of state."""
-    is_rydberg = state.character.endswith("→Rydberg") and not state.oscillator_strength > _BRIGHT
-    is_covalent = state.character == "π→π*" and state.multiplicity > 2
-    return float(state.excitation_energy - (_SMALL_ERROR if is_rydberg or is_covalent else _ERROR))
+def _least_energy(state: LowState) -> float:
+    return round(state.excitation_energy - state.uncertainty, 6)
 
 
-def _levels(states: list[LowState]) -> list[list[LowState]]:
-    """Group the components of each level, and put the levels in their expected order."""
+def levels_of(states: list[LowState]) -> list[list[LowState]]:
+    """Group the components of each level."""
     levels: list[list[LowState]] = []
-    for state in sorted(states, key=lambda state: round(state.excitation_energy, 6)):
+    for state in states:
         if not levels or state.excitation_energy - levels[-1][0].excitation_energy > _ONE_LEVEL:
             levels.append([])
         levels[-1].append(state)
-    return sorted(levels, key=lambda level: round(_expected(level[0]), 6))
+    return levels

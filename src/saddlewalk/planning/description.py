@@ -8,7 +8,7 @@ from collections import Counter
 from collections.abc import Callable
 from pathlib import Path
 
-from saddlewalk.campaign.plan import Plan, StudyPlan
+from saddlewalk.campaign.plan import StudyPlan
 from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.hamiltonian.relativity import X2C
 from saddlewalk.planning.planner import Planned
@@ -64,22 +64,6 @@ def describe(planned: Planned, spell: Callable[[str], str] = symbols) -> dict[st
         lines["space"] += f"; chosen: {how} {', '.join(map(str, picks))}"
     if path := campaign.space.orbitals_from:
         lines["space"] += f"; starting orbitals from {Path(path).name}"
-    return lines
-
-
-def chosen_lines(plan: Plan) -> list[str]:
-    """Return what was chosen as lines for a campaign file, and why as comments."""
-    if not plan.chosen:
-        return []
-    lines = [f"# {reason}" for reason in plan.chosen.reasons]
-    if parts := plan.campaign.space.parts:
-        lines.append(f"space: {{active: [{', '.join(parts)}]}}")
-    if plan.chosen.counts or plan.chosen.asymptotes:
-        lines.append("states:")
-        for states in plan.campaign.states:
-            irrep = f"irrep: {states.irrep}, " if states.irrep else ""
-            roots = list(states.roots)
-            lines.append(f"  - {{{irrep}multiplicity: {states.multiplicity}, roots: {roots}}}")
     return lines
 
 

@@ -74,7 +74,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
     require_molecule(campaign, points[0])
     systems = resolve_systems(campaign, points)
     campaign.figures.check_scan({k: [p.values[k] for p in points] for k in points[0].values})
-    campaign, chosen = completed(campaign, systems)
+    campaign, chosen, earlier = completed(campaign, systems)
     foreign = read_orbitals(campaign)
     reference = reference_point(campaign, systems, foreign)
     system = systems[reference]
@@ -82,6 +82,7 @@ def plan_campaign(campaign: Campaign, on_cluster: bool = False, one_core: bool =
     if has_memory_limit:  # before the SCF that chooses the orbitals would run out of it
         _check_memory(campaign, fitted_megabytes(system))
     resolver = SpaceResolver(campaign, system, foreign)
+    resolver.take_scf_from(earlier)
     shared = {k: v for k, v in vars(system).items() if k not in _GEOMETRY}
     molecule = shared if isinstance(system, Molecule) else None
     common = digest(molecule, code_version(NUMERICS))

@@ -33,6 +33,7 @@ from saddlewalk.planning.orbital_choice import (
 )
 from saddlewalk.planning.parts import Parts
 from saddlewalk.planning.turned_axes import axes_hint, renamed_irrep
+from saddlewalk.properties.singles import is_closed_shell
 from saddlewalk.spaces.configurations import SpaceTooLargeError, count_determinants
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import (
@@ -93,6 +94,13 @@ class SpaceResolver:
         if self._foreign and isinstance(self._system, Molecule):
             return self._foreign.projected(self._system)
         return lowest_scf_list(self.hamiltonian, self._multiplicities)
+
+    def take_scf_from(self, other: SpaceResolver | None) -> None:
+        """Spare a second SCF. Only a closed shell is sure to be the lowest for both."""
+        if other and other._system is self._system and not self._foreign:
+            self.hamiltonian = other.hamiltonian
+            if is_closed_shell(other.listed):
+                self.listed = other.listed
 
     @cached_property
     def parts(self) -> Parts:

@@ -15,6 +15,7 @@ from saddlewalk.hamiltonian.orbital_list import OrbitalList, scf_list
 from saddlewalk.inputs.parts import PI
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows
 from saddlewalk.properties.declaration import Property, Tables
+from saddlewalk.properties.second_opinion import SecondOpinion, numbers_of
 from saddlewalk.properties.valence import Valence, has_valence
 from saddlewalk.surfaces.nearest import density_matrix
 from saddlewalk.tables import TARGET, Rows
@@ -22,7 +23,6 @@ from saddlewalk.tables import TARGET, Rows
 _MOVED = 0.15  # electrons; relaxation and correlation change an occupation by less
 _INVOLVED = 0.3  # share of a state's hole, and of its particle, in a π system
 _OUTSIDE = 0.7  # weight of an orbital where it should not be
-_NAMED = 0.2  # weight from which an SCF orbital is named
 _KEYS = ["point", *TARGET]
 
 
@@ -47,13 +47,28 @@ def _rows(here: PointStates) -> Rows:
     def valence() -> Valence:
         return Valence(scf_list(site.hamiltonian, site.mean_field(ground.sector.multiplicity)))
 
-    def compute(state: Judged) -> Rows:
+    @cache
+    def opinion() -> SecondOpinion | None:
+        return SecondOpinion.of(valence().listed, ground) if is_lowest else None
+
+    def compute(state: Judged, lower: list[Judged]) -> Rows:
         is_counted = bool(state.goal.root) and not site.guide
-        for found in _doubts(valence(), state, ground, is_counted):
+        doubts = list(_doubts(valence(), state, ground, is_counted))
+        if not doubts and (second := opinion()):
+            doubts += second.doubts(state, lower)
+        for found in doubts:
             yield "_soundness", {"kind": str(found.doubt), "_description": recorded([found])}
 
-    for state in (s for s in here.chosen if s.found and s.requested and s is not ground):
-        rows = cached_rows(site, "soundness", (state.key, ground.key), partial(compute, state))
+    # A survey around one determinant holds only near the ground state's minimum.
+    beside = (here.at(k).ground for k in here.grid.neighbours[here.position])
+    is_lowest = all(round(ground.energy - other.energy, 7) <= 0 for other in beside if other)
+    excited = [s for s in here.chosen if s.found and s is not ground]
+    for state in (s for s in excited if s.requested):
+        lower = [
+            s for s in excited if s.sector is state.sector and 0 < s.goal.root < state.goal.root
+        ]
+        key = [s.key for s in (state, ground, *lower)], is_lowest
+        rows = cached_rows(site, "soundness", key, partial(compute, state, lower))
         yield from ((table, state.target | row) for table, row in rows)
 
 
@@ -66,23 +81,18 @@ def _doubts(valence: Valence, state: Judged, ground: Judged, is_counted: bool) -
         if min(np.vdot(side, whole) for side in sides) > _INVOLVED:
             lacking = _mostly_in(_mostly_in(valence.full, whole), core)
             if lacking.size:
-                yield remark("part of pi", DoubtKind.SPACE, orbitals=_numbers(listed, lacking))
+                yield remark("part of pi", DoubtKind.SPACE, orbitals=numbers_of(listed, lacking))
     if is_counted:  # the lowest SCF orbitals of each species were meant as the core
         counts = dict(own.space.core)
         meant = listed.coefficients[:, [n <= counts.get(name, 0) for n, name in listed.shells]]
         emptied = _mostly_in(meant, listed.overlap @ sides[0] @ listed.overlap)
         if emptied.size:
-            yield remark("hole in core", DoubtKind.SPACE, orbitals=_numbers(listed, emptied))
+            yield remark("hole in core", DoubtKind.SPACE, orbitals=numbers_of(listed, emptied))
 
 
 def _mostly_in(orbitals: Array, projector: Array) -> Array:
     weights, turn = np.linalg.eigh(orbitals.T @ projector @ orbitals)
     return np.asarray(orbitals @ turn[:, weights > _OUTSIDE])
-
-
-def _numbers(listed: OrbitalList, orbitals: Array) -> list[int]:
-    weights = np.square(listed.coefficients.T @ listed.overlap @ orbitals).sum(axis=1)
-    return [listed.numbers[k] for k in np.flatnonzero(weights >= min(_NAMED, weights.max()))]
 
 
 def add_space_doubts(tables: Tables) -> None:
