@@ -13,8 +13,8 @@ LAYERS = [
     "errors", "arrays", "files", "logs", "locking", "bundle", "threads", "naming", "fingerprint",
     "states", "wording", "tables", "failures", "startup", "progress",
     "inputs", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
-    "exchange", "storage", "search", "properties", "correlation", "vibronic", "spin_orbit",
-    "geometry", "campaign", "studies",
+    "exchange", "storage", "search", "perturbation", "properties", "correlation", "vibronic",
+    "spin_orbit", "geometry", "campaign", "studies",
     "planning", "reporting", "jobs", "stages", "api", "ase", "__init__", "cli", "__main__",
 ]  # fmt: skip
 

@@ -1,4 +1,4 @@
-"""The peer: an equal average for each symmetry, carried along the scan, and PySCF's NEVPT2."""
+"""The peer: an equal average for each symmetry, carried along the scan, and NEVPT2."""
 
 from __future__ import annotations
 
@@ -12,7 +12,7 @@ from saddlewalk.jobs.found_states import lowest_point
 from saddlewalk.jobs.work import Work
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.state_average import state_average
-from saddlewalk.properties.references import nevpt2_correction
+from saddlewalk.perturbation.nevpt2 import nevpt2_correction
 from saddlewalk.surfaces.carrying import carried
 from saddlewalk.surfaces.mcscf import McscfPoint
 

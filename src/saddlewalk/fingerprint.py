@@ -46,15 +46,12 @@ TABULATION = (
     "vibronic",
 )
 PROPERTIES = (
-    "exchange", "properties", "analysis/character", "analysis/composition", "analysis/diatomic",
-    "analysis/interaction", "analysis/irrep_blocks", "analysis/lower_symmetry",
+    "exchange", "perturbation", "properties", "analysis/character", "analysis/composition",
+    "analysis/diatomic", "analysis/interaction", "analysis/irrep_blocks", "analysis/lower_symmetry",
     "analysis/orbital_kinds",
 )  # fmt: skip
 AVERAGE = ("correlation/ensemble", "correlation/sheet")
-SECOND_ORDER = (
-    "correlation/active_parts", "correlation/caspt2", "correlation/ladder", "correlation/nevpt2",
-    "correlation/orbitals", "correlation/own",
-)  # fmt: skip
+SECOND_ORDER = ("correlation/own",)  # and PROPERTIES, as all kept rows do
 CORRELATION = (*SECOND_ORDER, "correlation/mixed", "correlation/rows", "correlation/shared")
 SPIN_ORBIT = (
     "spin_orbit/components", "spin_orbit/elements", "spin_orbit/levels", "spin_orbit/operator",

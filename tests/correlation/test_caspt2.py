@@ -5,10 +5,10 @@ from cases import H2O, campaign, diatomic, scf_point, surface_of
 from pyscf import gto, mcscf, mp, scf
 from pyscf.mrpt.caspt2 import CASPT2
 
-from saddlewalk.correlation.caspt2 import caspt2
-from saddlewalk.correlation.orbitals import correlated_core
 from saddlewalk.optimizers.machinery.walk import Controls
 from saddlewalk.optimizers.trust_region import trust_region
+from saddlewalk.perturbation.caspt2 import caspt2
+from saddlewalk.perturbation.orbitals import correlated_core
 
 
 def corrected(mapping, frozen_core):

@@ -3,13 +3,20 @@
 import numpy as np
 import pytest
 from cases import H2O, campaign, diatomic, scf_point, surface_of
-from pyscf import ao2mo, fci
+from pyscf import ao2mo, fci, lib, mrpt
 
-from saddlewalk.correlation.nevpt2 import nevpt2
-from saddlewalk.correlation.orbitals import correlated_core, whole_fock
-from saddlewalk.properties.references import nevpt2_correction
+from saddlewalk.exchange.pyscf_objects import to_casscf
+from saddlewalk.perturbation.nevpt2 import nevpt2
+from saddlewalk.perturbation.orbitals import correlated_core, whole_fock
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction
+
+
+def pyscf_nevpt2(point):
+    """Return PySCF's second-order energy. Unlabelled, degenerate orbitals would mix at random."""
+    casscf = to_casscf(point.surface.hamiltonian, point.wavefunction, point.energy)
+    casscf.mo_coeff = lib.tag_array(casscf.mo_coeff, orbsym=point.surface.layout.irreps)
+    return mrpt.NEVPT(casscf).kernel()
 
 
 def brute_force(frame, roots, frozen):
@@ -118,4 +125,4 @@ def test_one_state_has_the_energy_of_pyscf(mapping):
     frame = scf_point(surface_of(mapping)).frame
     point = McscfPoint.at_root(frame, mapping["states"][0]["roots"][-1])
     found = nevpt2(frame, point.ci[None], correlated_core(frame, None, False))
-    assert found.matrix[0, 0] == pytest.approx(nevpt2_correction(point), abs=1e-8)
+    assert found.matrix[0, 0] == pytest.approx(pyscf_nevpt2(point), abs=1e-8)

@@ -22,8 +22,8 @@ from saddlewalk.hamiltonian.mean_field import (
 )
 from saddlewalk.hamiltonian.operator import build_hamiltonian
 from saddlewalk.hamiltonian.orbital_list import atomic_valence_space, scf_list
+from saddlewalk.perturbation.nevpt2 import nevpt2_correction
 from saddlewalk.planning.systems import resolve_systems
-from saddlewalk.properties.references import nevpt2_correction
 from saddlewalk.reporting.orbital_files import export_orbitals
 from saddlewalk.spaces.definition import Space, ordered_counts
 from saddlewalk.surfaces.frame import McscfSurface

@@ -7,11 +7,10 @@ from dataclasses import replace
 
 import pytest
 from cases import campaign, diatomic, run_tables
-from pyscf import mrpt
 from running import run_words, succeed
 
 from saddlewalk.cli.summary import print_summary
-from saddlewalk.properties import nonparallelity, registry, stability
+from saddlewalk.properties import nonparallelity, references, registry, stability
 from saddlewalk.reporting import figures, orbital_files, presentation, property_sheets
 from saddlewalk.reporting.files import read_table
 from saddlewalk.reporting.plots import convergence, curves
@@ -60,7 +59,7 @@ def test_failed_properties_cost_no_other_and_are_not_kept(sound, tmp_path, monke
         nonparallelity.PROPERTY: replace(nonparallelity.PROPERTY, of_scan=raising(KeyError("x"))),
     }
     with monkeypatch.context() as patch:
-        patch.setattr(mrpt, "NEVPT", raising(ValueError("no <luck>\nat all")))
+        patch.setattr(references, "nevpt2_correction", raising(ValueError("no <luck>\nat all")))
         patch.setattr(registry, "PROPERTIES", [broken.get(p, p) for p in registry.PROPERTIES])
         tables = run_tables(H2, tmp_path)
     assert set(tables["references"]["method"]) == {"full CI"}

@@ -26,6 +26,8 @@ from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.paths import Path
 
+_PRODUCTS = 80  # that the solvers need for one block, if its matrices are not at hand
+
 
 class Variations(NamedTuple):
     """The rotations and CSFs of one irrep, among those without symmetry.
@@ -58,6 +60,24 @@ class IrrepBlock:
         self._transposed_csfs = sparse.csr_array(self._csfs.T)
         self.surface, self.gradient = point.surface, np.zeros(variations.size)
         self._preconditioners: dict[int, BlockDiagonal] = {}
+        self._matrices: dict[int, Array] = {}
+
+    @staticmethod
+    def fill(blocks: list[IrrepBlock]) -> None:
+        """Give the blocks of one point their full matrices.
+
+        H does not mix the blocks, so one product yields a row of each. The rows of the CSFs are
+        the same for both parities, but for their coupling to the rotations.
+        """
+        point = blocks[0]._point
+        for parity in (+1, -1):
+            counts = [len(b.gradient) if parity > 0 else b._count for b in blocks]
+            units = (np.eye(max(counts), len(block.gradient)) for block in blocks)
+            images = point.hessian(sum(map(IrrepBlock._widened, blocks, units)), parity)
+            for block, count in zip(blocks, counts, strict=True):
+                rows = block._narrowed(images[:count])
+                matrix = block._matrices[parity] = block._matrices.get(+1, rows).copy()
+                matrix[:count], matrix[:, :count] = rows, rows.T
 
     def _all_rotations(self, own: Array) -> Array:
         parameters = np.zeros((len(own), self.surface.rotations.size))
@@ -77,6 +97,8 @@ class IrrepBlock:
         return np.hstack([self._own_rotations(parameters), (self._csfs @ ci.T).T])
 
     def hessian(self, vectors: Array, parity: int = +1) -> Array:
+        if self._matrices:
+            return vectors @ self._matrices[parity]
         return self._narrowed(self._point.hessian(self._widened(vectors), parity))
 
     def hessian_matrix(self, parity: int = +1) -> Array:
@@ -93,6 +115,8 @@ class IrrepBlock:
         return self._preconditioners[parity]
 
     def _orbital_model(self, parity: int) -> Array | Preconditioner:
+        if self._matrices:
+            return self._matrices[parity][: self._count, : self._count]
         hessian = self._point.orbital_hessian(parity)
         if self._mixing is None:
             return hessian.model(self._parameters)
@@ -116,7 +140,11 @@ def without_symmetry(point: McscfPoint) -> tuple[McscfPoint, dict[str, IrrepBloc
     ci = point.ci @ variations[own.space.irrep].csfs
     free = McscfPoint(Frame(surface, orbitals, integrals), ci)
     others = {k: v for k, v in variations.items() if k != own.space.irrep and v.size}
-    return free, {irrep: IrrepBlock(free, block) for irrep, block in others.items()}
+    blocks = {irrep: IrrepBlock(free, block) for irrep, block in others.items()}
+    most = _PRODUCTS * len(blocks)
+    if small := [blocks[k] for k, v in others.items() if v.size + v.rotations < most]:
+        IrrepBlock.fill(small)
+    return free, blocks
 
 
 @lru_cache(maxsize=1)

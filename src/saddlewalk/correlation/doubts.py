@@ -14,9 +14,9 @@ import numpy as np
 import pandas as pd
 
 from saddlewalk.analysis.branches import Grid
-from saddlewalk.correlation.caspt2 import INTRUDER
 from saddlewalk.correlation.kinks import VISIBLE, roughness
 from saddlewalk.inputs.settings import OWN, SHARED
+from saddlewalk.perturbation.caspt2 import INTRUDER
 from saddlewalk.properties.declaration import Tables
 from saddlewalk.tables import SYMMETRY, TARGET, Row
 

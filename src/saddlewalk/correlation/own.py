@@ -12,12 +12,12 @@ import numpy as np
 from scipy.linalg import eigh
 
 from saddlewalk.analysis.interaction import interact
-from saddlewalk.correlation.caspt2 import caspt2
 from saddlewalk.correlation.mixed import Mixed
-from saddlewalk.correlation.nevpt2 import nevpt2
-from saddlewalk.correlation.orbitals import correlated_core, settled_orbitals
 from saddlewalk.fingerprint import SECOND_ORDER, code_version
 from saddlewalk.inputs.settings import Correlation
+from saddlewalk.perturbation.caspt2 import caspt2
+from saddlewalk.perturbation.nevpt2 import nevpt2
+from saddlewalk.perturbation.orbitals import correlated_core, settled_orbitals
 from saddlewalk.properties.chosen import Judged, cached_rows, rows_or_failure
 from saddlewalk.properties.interaction import twins_among
 from saddlewalk.surfaces.frame import DEGENERATE, Frame

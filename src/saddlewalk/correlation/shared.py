@@ -14,9 +14,9 @@ import numpy as np
 
 from saddlewalk.arrays import Array
 from saddlewalk.correlation.mixed import Mixed
-from saddlewalk.correlation.nevpt2 import nevpt2
-from saddlewalk.correlation.orbitals import correlated_core, settled_orbitals
 from saddlewalk.correlation.sheet import Average
+from saddlewalk.perturbation.nevpt2 import nevpt2
+from saddlewalk.perturbation.orbitals import correlated_core, settled_orbitals
 from saddlewalk.properties.chosen import PointStates
 from saddlewalk.states import Goal
 from saddlewalk.surfaces.frame import Frame

@@ -15,8 +15,9 @@ from saddlewalk.geometry.journeys import Journey, tracker_of, without_result
 from saddlewalk.geometry.objectives import Energy
 from saddlewalk.geometry.request import Held
 from saddlewalk.geometry.tracking import StateLostError, Step, Tracker, likeness
+from saddlewalk.perturbation.nevpt2 import nevpt2_correction
 from saddlewalk.properties.chosen import Judged, cached_rows, rows_or_failure
-from saddlewalk.properties.references import NEVPT2, nevpt2_correction
+from saddlewalk.properties.references import NEVPT2
 from saddlewalk.tables import Row, Rows
 
 _STRIDE = 0.25  # bohr for the atom that moves most; the ground state skips the shorter steps

@@ -11,13 +11,13 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlewalk.campaign.plan import Asymptote
-from saddlewalk.correlation.nevpt2 import nevpt2
-from saddlewalk.correlation.orbitals import correlated_core
 from saddlewalk.errors import InputError
 from saddlewalk.hamiltonian.molecule import INPUT_AXES, Molecule
 from saddlewalk.hamiltonian.operator import build_hamiltonian
 from saddlewalk.hamiltonian.orbital_list import lowest_scf_list
 from saddlewalk.inputs.parts import VALENCE
+from saddlewalk.perturbation.nevpt2 import nevpt2
+from saddlewalk.perturbation.orbitals import correlated_core
 from saddlewalk.planning.orbital_choice import whole_shells
 from saddlewalk.planning.parts import Parts
 from saddlewalk.properties.valence import valence_of

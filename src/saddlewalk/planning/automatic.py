@@ -12,7 +12,7 @@ from typing import NamedTuple
 
 import numpy as np
 
-from saddlewalk.arrays import Array
+from saddlewalk.arrays import HARTREE_IN_EV, Array
 from saddlewalk.campaign.plan import Asymptote, Chosen
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.space import Space as SpaceSection
@@ -35,6 +35,7 @@ _BREAKS = 1.4  # times a bond's length where the molecule is most nearly at rest
 _HELD = 0.5  # share of a state's hole, and of its particle, that the space must hold
 _CONJUGATED = 0.2  # share from which a π system is needed, whatever else is
 _ALIKE = 0.02  # shares that differ by less are those of equivalent parts
+_REORDERED = 1 / HARTREE_IN_EV  # MCSCF errs by so much more for one kind of state than for another
 _ONE_LEVEL = 5e-4  # hartree, between its surveyed components
 
 
@@ -68,6 +69,7 @@ class Choosing:
         self._molecules = molecules = [s for s in systems if isinstance(s, Molecule)]
         self._molecule = molecules[most_bonded(molecules)]
         self._reasons: list[str] = []
+        self._surveyed: list[LowState] = []
         shells = [valence_of(symbol) for symbol in self._molecule.symbols]
         self._size = sum(2 * m + 1 for own in shells for _, m in own.shells)
         # The ground state's spin is open in a small molecule, such as O2, and at a metal.
@@ -99,6 +101,7 @@ class Choosing:
         if asked.asymptotes:
             states = self._entries([state[:2] for limit in limits for state in limit.states])
         elif asked.counts:
+            margin += self._rivals(needed + margin, space.parts) if space.parts else []
             states = self._roots(needed + margin)
             self._reasons.append(
                 f"A survey puts {len(needed)} states in these levels. A margin of "
@@ -139,7 +142,7 @@ class Choosing:
 
     def _lowest_levels(self) -> tuple[list[LowState], list[LowState]]:
         """Return the states of the levels that were asked for, and those that may come below."""
-        needed, margin = [], []
+        needed, margin, self._surveyed = [], [], []
         for spin, count in self._asked.counts.items():
             if spin % 2 != self.survey.multiplicity % 2:
                 electrons = self._resolver.electrons
@@ -149,6 +152,7 @@ class Choosing:
             if self._broken and self._size <= _MOST:  # a valence space does not hold the others
                 found = [s for s in found if not s.character.endswith("→Rydberg")] or found
             levels = levels_of(found)
+            self._surveyed += found
             if len(levels) < count:
                 problem = f"the survey finds {len(levels)} levels of multiplicity {spin}."
                 raise InputError("states", f"{problem} Ask for fewer.")
@@ -157,6 +161,29 @@ class Choosing:
             needed += sure
             margin += [s for own in levels[count:] for s in own if _least_energy(own[0]) < top]
         return needed, sorted(margin, key=_least_energy)
+
+    def _rivals(self, wanted: list[LowState], parts: tuple[str, ...]) -> list[LowState]:
+        """Return the other states of the space that MCSCF may put below a wanted one.
+
+        Each takes a root, so the wanted state would be passed over.
+        """
+        active, listed = self._resolver.parts.choose(parts).active, {id(s) for s in wanted}
+
+        def may_pass(state: LowState) -> bool:
+            return any(
+                other[:2] == state[:2]
+                and other.character != state.character
+                and state.excitation_energy - other.excitation_energy < _REORDERED
+                for other in wanted
+            )
+
+        return [
+            state
+            for state in self._surveyed
+            if id(state) not in listed
+            and may_pass(state)
+            and min(self._share(side, active) for side in self.survey.sides(state)) > _HELD
+        ]
 
     @property
     def _broken(self) -> list[tuple[int, int]]:
@@ -172,15 +199,20 @@ class Choosing:
         ]
 
     def _active(self, needed: list[LowState], margin: list[LowState]) -> tuple[str, ...]:
-        """Return the parts of an affordable space. The ``margin`` shrinks until there is one."""
+        """Return the parts of an affordable space.
+
+        The ``margin`` shrinks until there is one, and never makes a small space a large one.
+        """
         parts = self._resolver.parts
+        least = parts.choose(self._parts_for(needed, {})).active.shape[1]
         while True:
             options = [self._parts_for(needed + margin, {})]
             if self._size <= (_MOST if self._broken else _SMALL):
                 why = "the scan breaks a bond" if self._broken else "the molecule is small"
                 options.insert(0, self._parts_for(needed + margin, {VALENCE: why}))
             for reasons in filter(None, options):
-                if (size := parts.choose(reasons).active.shape[1]) <= _MOST:
+                most = max(least, _SMALL) if margin and VALENCE not in reasons else _MOST
+                if (size := parts.choose(reasons).active.shape[1]) <= min(most, _MOST):
                     self._reasons += [f"{name}: {why}." for name, why in reasons.items()]
                     return tuple(reasons)
             if not margin:

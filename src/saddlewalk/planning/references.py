@@ -8,7 +8,7 @@ from saddlewalk.planning.estimates import FULL_CI_MB, estimate_run
 from saddlewalk.spaces.definition import MOST_ACTIVE_ORBITALS, Space, full_ci_space
 
 REFERENCES = ("state-average", "full-ci", "nevpt2")
-_NEVPT2_ORBITALS = 14  # PySCF's three-particle density matrices outgrow any memory beyond this
+_NEVPT2_ORBITALS = 14  # beyond this, its vectors for all pairs of orbitals outgrow any memory
 
 
 def check_references(campaign: Campaign, spaces: list[Space], shells: dict[str, int]) -> list[str]:

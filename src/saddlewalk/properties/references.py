@@ -4,14 +4,12 @@ from __future__ import annotations
 
 from functools import partial
 
-import numpy as np
-from pyscf import lib, mp, scf
-
 from saddlewalk.analysis.solutions import energy_order
 from saddlewalk.failures import NotConvergedError
-from saddlewalk.hamiltonian.mean_field import pyscf_solver, scf_orbitals
+from saddlewalk.hamiltonian.mean_field import scf_orbitals
 from saddlewalk.optimizers.machinery.walk import Controls, Outcome
 from saddlewalk.optimizers.state_average import describe_weights, equal_weights, state_average
+from saddlewalk.perturbation.nevpt2 import nevpt2_correction
 from saddlewalk.properties.chosen import Judged, PointStates, cached_rows, rows_or_failure
 from saddlewalk.properties.declaration import Property, Scan, Tables
 from saddlewalk.search.request import Sector
@@ -21,7 +19,6 @@ from saddlewalk.search.starts import Plain
 from saddlewalk.spaces.definition import full_ci_space
 from saddlewalk.states import Goal
 from saddlewalk.surfaces.frame import McscfSurface
-from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.tables import (
     OF_STATE,
     TARGET,
@@ -111,36 +108,6 @@ def _kept_nevpt2(state: Judged) -> Rows:
 def _nevpt2(state: Judged) -> Rows:
     energy = state.energy + nevpt2_correction(state.point)
     yield "references", state.goal.columns() | {"method": NEVPT2, "energy_hartree": energy}
-
-
-def nevpt2_correction(point: McscfPoint) -> float:
-    """Return the strongly contracted second-order energy, in hartree.
-
-    PySCF turns the CI vector that it is given to natural orbitals, and never solves for a root,
-    so a root-flipped state stays itself.
-    """
-    from pyscf import mrpt  # slow to import, like pyscf.mcscf
-
-    from saddlewalk.exchange.pyscf_objects import to_casscf
-
-    surface = point.surface
-    if not surface.space.n_active:
-        return _mp2_correction(point)
-    casscf = to_casscf(surface.hamiltonian, point.wavefunction, point.energy)
-    # Unlabelled, degenerate orbitals would mix at random, and the contraction depends on that.
-    casscf.mo_coeff = lib.tag_array(casscf.mo_coeff, orbsym=surface.layout.irreps)
-    return float(mrpt.NEVPT(casscf).kernel())
-
-
-def _mp2_correction(point: McscfPoint) -> float:
-    """Return what NEVPT2 becomes without active orbitals, which PySCF's code cannot do without."""
-    solver, orbitals = pyscf_solver(point.surface.hamiltonian), point.wavefunction.orbitals
-    n_core = point.surface.space.n_core
-    solver.mo_occ = np.where(np.arange(orbitals.shape[1]) < n_core, 2.0, 0.0)
-    fock = solver.get_fock(dm=solver.make_rdm1(orbitals, solver.mo_occ))
-    solver.mo_energy, solver.mo_coeff = scf.hf.canonicalize(solver, orbitals, solver.mo_occ, fock)
-    solver.e_tot, solver.converged = point.energy, True
-    return float(mp.MP2(solver).kernel(with_t2=False)[0])
 
 
 def _complete(_: Scan, tables: Tables) -> None:

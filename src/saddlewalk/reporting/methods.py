@@ -7,12 +7,12 @@ from collections.abc import Callable
 from typing import Any
 
 from saddlewalk.arrays import HARTREE_IN_EV
-from saddlewalk.correlation.caspt2 import IPEA_SHIFT
 from saddlewalk.correlation.ensemble import WIDTH
 from saddlewalk.inputs.parts import part_named
 from saddlewalk.inputs.settings import SHARED
 from saddlewalk.optimizers.machinery.papers import GOLAB
 from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.perturbation.caspt2 import IPEA_SHIFT
 from saddlewalk.reporting.results import Results, term_of
 from saddlewalk.reporting.spectroscopy_sheets import isotopes_in_words
 

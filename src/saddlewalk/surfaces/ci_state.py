@@ -104,9 +104,20 @@ class CiState:
 
     def coupling_matrix(self, parity: int) -> Array:
         """Return ∂⟨z|H̃_x|c⟩/∂x for every CSF z: shape (CSFs, rotations)."""
-        identity, excited = np.eye(len(self.ci)), self._basis.excited_functions(parity)
-        batches = self.frame.surface.batches(len(identity))
+        surface, size = self.frame.surface, len(self.ci)
+        if 0 < (count := surface.rotations.size) < size:  # H̃_x c is the transpose
+            rows = (self._turned(np.eye(count)[b], parity) for b in surface.batches(count))
+            return np.vstack(list(rows)).T
+        identity, excited = np.eye(size), self._basis.excited_functions(parity)
+        batches = surface.batches(size)
         return np.vstack([self._orbital_force(identity[b], excited[b], parity) for b in batches])
+
+    def _turned(self, parameters: Array, parity: int) -> Array:
+        """Return H̃_x c."""
+        one, two = self._rotated_integrals(parameters, parity)
+        product = self._kernel.collect(self._kernel.contract(two, self._intermediates), parity)
+        product = self._basis.project(product)
+        return product + self.one_electron_product(one, +1) + self.one_electron_product(one, -1)
 
     def _rotated_integrals(self, parameters: Array, parity: int) -> tuple[Array, Array]:
         """Return k and T with H̃_x = Σ k_tu E_tu + Σ T_tuvw E_tu E_vw in the active space."""

@@ -9,8 +9,8 @@ import pyscf
 from pyscf import fci
 
 from saddlewalk.arrays import Array
-from saddlewalk.correlation.orbitals import Turn, canonical
 from saddlewalk.failures import NotConvergedError
+from saddlewalk.perturbation.orbitals import Turn, canonical
 from saddlewalk.surfaces.mcscf import McscfPoint
 
 IPEA_SHIFT = 0.25  # hartree (Ghigo, Roos and Malmqvist, 2004)

@@ -18,7 +18,7 @@ from typing import NamedTuple
 import numpy as np
 
 from saddlewalk.arrays import Array, IntArray
-from saddlewalk.correlation.ladder import ADD, ALPHA, BETA, REMOVE, Vectors, overlaps, own_overlaps
+from saddlewalk.perturbation.ladder import ADD, ALPHA, BETA, REMOVE, Vectors, overlaps, own_overlaps
 from saddlewalk.surfaces.frame import Frame
 
 

@@ -18,10 +18,11 @@ import numpy as np
 from scipy.linalg import block_diag
 
 from saddlewalk.arrays import Array
-from saddlewalk.correlation.active_parts import ActiveParts, Part
-from saddlewalk.correlation.ladder import ADD, REMOVE
-from saddlewalk.correlation.orbitals import Turn, canonical, whole_fock
+from saddlewalk.perturbation.active_parts import ActiveParts, Part
+from saddlewalk.perturbation.ladder import ADD, REMOVE
+from saddlewalk.perturbation.orbitals import Turn, canonical, whole_fock
 from saddlewalk.surfaces.frame import Frame
+from saddlewalk.surfaces.mcscf import McscfPoint
 
 _ABSENT = 1e-14  # squared norm of a perturber that is only rounding, as in PySCF
 
@@ -79,6 +80,13 @@ def nevpt2(frame: Frame, roots: Array, core: Turn) -> SecondOrder:
             matrix[:, state] -= terms[:-1, present] @ (1 / denominators)
             largest[state] = (terms[state, present] / denominators**2).max(initial=largest[state])
     return SecondOrder(matrix, largest)
+
+
+def nevpt2_correction(point: McscfPoint) -> float:
+    """Return one state's second-order energy in hartree, with all electrons correlated."""
+    layout = point.surface.layout
+    core = Turn.among(layout.irreps, slice(layout.n_core))
+    return float(nevpt2(point.frame, point.ci[None], core).matrix.item())
 
 
 def _form(left: Array, stack: Array, right: Array) -> Array:
