@@ -31,9 +31,10 @@ NUMERICS = (
 JUDGEMENT = (
     "analysis/axial", "analysis/branches", "analysis/character", "analysis/choice",
     "analysis/continuity", "analysis/discovery", "analysis/doubts", "analysis/events",
-    "analysis/ground", "analysis/identity", "analysis/scrutiny", "analysis/selection",
-    "analysis/thresholds", "analysis/verdict", "search/checks", "search/following", "search/loop",
-    "search/pooling", "search/rows", "search/rules", "search/tables",
+    "analysis/ground", "analysis/identity", "analysis/listing", "analysis/scrutiny",
+    "analysis/selection", "analysis/thresholds", "analysis/verdict", "search/carrying",
+    "search/checks", "search/following", "search/loop", "search/pooling", "search/rows",
+    "search/rules", "search/tables",
 )  # fmt: skip
 WORDING = ("wording",)
 TABULATION = (

@@ -1,5 +1,5 @@
 rule follow:
-    """Solutions carried along the scan: their branches, and the events."""
+    """Solutions carried from point to point, within a stretch of the scan."""
     input:
         needs("follow"),
     output:
@@ -16,8 +16,26 @@ rule follow:
         "../scripts/follow.py"
 
 
+rule join:
+    """The stretches of one symmetry joined into branches, from their rows alone."""
+    input:
+        needs("join"),
+    output:
+        job_output("join"),
+    log:
+        job_log("join"),
+    conda:
+        ENVIRONMENT
+    threads: threads("join")
+    resources:
+        mem_mb=memory("join"),
+        runtime=minutes("join"),
+    script:
+        "../scripts/join.py"
+
+
 rule compare:
-    """Overlaps, and the choice of one solution for each root."""
+    """Overlaps, the chosen states and their events, on a stretch of the scan."""
     input:
         needs("compare"),
     output:

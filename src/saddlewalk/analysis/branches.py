@@ -2,11 +2,11 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator
+from collections.abc import Callable, Iterator, Sequence
 from itertools import pairwise
-from typing import NamedTuple
+from typing import Generic, NamedTuple, Protocol, TypeVar
 
-from saddlewalk.analysis.solutions import Pool, Solution, energy_order
+from saddlewalk.analysis.solutions import energy_order
 
 
 class Grid:
@@ -34,18 +34,37 @@ class Grid:
                     self.neighbours[position].append(ahead)
                     self.neighbours[ahead].append(position)
 
+    def ahead(self, position: int) -> list[int]:
+        """Return the neighbours at which a variable has its next higher value."""
+        return [k for k in self.neighbours[position] if self.rank[k] > self.rank[position]]
+
     def steps(self) -> Iterator[tuple[int, int]]:
         """Yield each pair of neighbours once, the lower value first."""
-        for position in self.order:
-            ahead = (k for k in self.neighbours[position] if self.rank[k] > self.rank[position])
-            yield from ((position, k) for k in ahead)
+        return ((position, k) for position in self.order for k in self.ahead(position))
+
+    def place(self, home: int, away: int) -> str:
+        """Say where a point lies, as seen from its neighbour."""
+        variable = self.variable(home, away)
+        return f"{variable}={self.values[home][variable]:.10g}"
 
     def variable(self, a: int, b: int) -> str:
         """Return the variable in which two neighbours differ."""
         return next(name for name, value in self.values[a].items() if value != self.values[b][name])
 
 
-class Lead(NamedTuple):
+class Member(Protocol):
+    """A solution, with or without its wavefunction."""
+
+    energy: float
+    branch: int | None
+
+
+S = TypeVar("S")
+T = TypeVar("T")
+M = TypeVar("M", bound=Member)
+
+
+class Lead(NamedTuple, Generic[S]):
     """What became of a solution on its way to a neighbouring point.
 
     Attributes:
@@ -55,17 +74,20 @@ class Lead(NamedTuple):
         fold: Whether it stopped at a fold.
     """
 
-    reached: Solution | None
+    reached: S | None
     fraction: float
     energy: float
     fold: bool = False
 
+    def among(self, counterpart: Callable[[S], T]) -> Lead[T]:
+        """Return the same lead with its end in another form."""
+        return Lead(counterpart(self.reached) if self.reached else None, *self[1:])
 
-Leads = dict[tuple[Solution, int], Lead]  # by solution, and the position it was carried to
-_Branch = dict[int, Solution]  # by position
+
+Leads = dict[tuple[S, int], Lead[S]]  # by solution, and the position it was carried to
 
 
-def number_branches(pools: list[Pool], grid: Grid, leads: Leads) -> None:
+def number_branches(solutions: Sequence[Sequence[M]], grid: Grid, leads: Leads[M]) -> None:
     """Set every solution's ``branch``, counting from 1 along the scan and upwards in energy.
 
     Two solutions are linked if each leads to the other. On a grid, links may wind round a cusp
@@ -74,7 +96,7 @@ def number_branches(pools: list[Pool], grid: Grid, leads: Leads) -> None:
     members = [
         (position, solution)
         for position in grid.order
-        for solution in sorted(pools[position].solutions, key=lambda s: energy_order(s.energy))
+        for solution in sorted(solutions[position], key=lambda s: energy_order(s.energy))
     ]
     branch_of = {solution: {position: solution} for position, solution in members}
     for position, solution in members:
@@ -90,15 +112,15 @@ def number_branches(pools: list[Pool], grid: Grid, leads: Leads) -> None:
         solution.branch = numbers.setdefault(id(branch_of[solution]), len(numbers) + 1)
 
 
-def _reached(leads: Leads, solution: Solution, position: int) -> Solution | None:
+def _reached(leads: Leads[M], solution: M, position: int) -> M | None:
     lead = leads.get((solution, position))
     return lead.reached if lead else None
 
 
-def _compatible(small: _Branch, large: _Branch, grid: Grid, leads: Leads) -> bool:
+def _compatible(small: dict[int, M], large: dict[int, M], grid: Grid, leads: Leads[M]) -> bool:
     """Tell whether two branches share no point, and no step between them is known to jump."""
 
-    def jumps(solution: Solution, position: int, other: Solution) -> bool:
+    def jumps(solution: M, position: int, other: M) -> bool:
         return (solution, position) in leads and leads[solution, position].reached is not other
 
     return not any(position in large for position in small) and not any(

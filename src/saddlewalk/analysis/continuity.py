@@ -4,11 +4,25 @@ from __future__ import annotations
 
 from collections import defaultdict
 from collections.abc import Sequence
+from typing import Protocol, TypeVar
 
-from saddlewalk.analysis.choice import Choice
+from saddlewalk.analysis.branches import Member
 
 
-def smoothest(rivals: list[list[Choice]], neighbours: Sequence[list[int]]) -> dict[int, Choice]:
+class Rival(Protocol):
+    """A solution as one state. Among equals, the least ``preference`` wins."""
+
+    @property
+    def solution(self) -> Member: ...
+
+    @property
+    def preference(self) -> tuple[bool, float]: ...
+
+
+R = TypeVar("R", bound=Rival)
+
+
+def smoothest(rivals: list[list[R]], neighbours: Sequence[list[int]]) -> dict[int, R]:
     """Return one of the rivals at each position that has any.
 
     Args:
@@ -21,18 +35,18 @@ def smoothest(rivals: list[list[Choice]], neighbours: Sequence[list[int]]) -> di
     return winners
 
 
-def _along_branches(candidates: list[list[Choice]]) -> dict[int, Choice]:
+def _along_branches(candidates: list[list[R]]) -> dict[int, R]:
     """Cover the scan with as few branches as may be, the longest first."""
-    branches: dict[int | None, dict[int, Choice]] = defaultdict(dict)
+    branches: dict[int | None, dict[int, R]] = defaultdict(dict)
     for position, choices in enumerate(candidates):
         for choice in choices:
             branches[choice.solution.branch][position] = choice
 
-    def merit(stretch: dict[int, Choice]) -> tuple[int, int, float]:
+    def merit(stretch: dict[int, R]) -> tuple[int, int, float]:
         flips, energies = zip(*(c.preference for c in stretch.values()), strict=True)
         return -len(stretch), sum(flips), sum(energies)
 
-    covered: dict[int, Choice] = {}
+    covered: dict[int, R] = {}
     stretches = list(branches.values())
     while stretches := [stretch for stretch in stretches if len(stretch) > 1]:
         covered |= min(stretches, key=merit)
@@ -43,11 +57,11 @@ def _along_branches(candidates: list[list[Choice]]) -> dict[int, Choice]:
 
 
 def _shift_jumps(
-    winners: dict[int, Choice], candidates: list[list[Choice]], neighbours: Sequence[list[int]]
+    winners: dict[int, R], candidates: list[list[R]], neighbours: Sequence[list[int]]
 ) -> None:
     """Beside a jump, either branch is as continuous as the other: let the later rules decide."""
 
-    def links(choice: Choice, position: int) -> int:
+    def links(choice: R, position: int) -> int:
         beside = (winners[k].solution.branch for k in neighbours[position] if k in winners)
         return sum(branch == choice.solution.branch for branch in beside)
 

@@ -35,15 +35,13 @@ class Event(NamedTuple):
 
 
 def find_events(
-    pools: list[Pool], choices: list[Chosen], grid: Grid, leads: Leads
+    ends: dict[int, tuple[Pool, Chosen]], grid: Grid, leads: Leads[Solution]
 ) -> Iterator[Event]:
-    """Yield the events of every state, step by step along the scan."""
-    for a, b in grid.steps():
-        variable = grid.variable(a, b)
-        ends = (_End(k, grid.values[k][variable], pools[k], choices[k]) for k in (a, b))
-        step = _Step(variable, next(ends), next(ends), leads)
-        for goal in (goal for goal in choices[a] if goal in choices[b]):
-            yield from step.events(goal)
+    """Yield the events of every state on one step, given its two positions in order."""
+    variable = grid.variable(*ends)
+    left, right = (_End(k, grid.values[k][variable], *own) for k, own in ends.items())
+    for goal in (goal for goal in left.chosen if goal in right.chosen):
+        yield from _Step(variable, left, right, leads).events(goal)
 
 
 class _End(NamedTuple):
@@ -66,7 +64,7 @@ class _Step:
     variable: str
     left: _End
     right: _End
-    leads: Leads
+    leads: Leads[Solution]
 
     def events(self, goal: Goal) -> Iterator[Event]:
         before, after = self.left.chosen[goal], self.right.chosen[goal]

@@ -7,7 +7,7 @@ variations that lead to different irreps. Each block can thus be examined on its
 from __future__ import annotations
 
 from dataclasses import replace
-from functools import lru_cache
+from functools import lru_cache, reduce
 from typing import NamedTuple
 
 import numpy as np
@@ -73,7 +73,7 @@ class IrrepBlock:
         for parity in (+1, -1):
             counts = [len(b.gradient) if parity > 0 else b._count for b in blocks]
             units = (np.eye(max(counts), len(block.gradient)) for block in blocks)
-            images = point.hessian(sum(map(IrrepBlock._widened, blocks, units)), parity)
+            images = point.hessian(reduce(np.add, map(IrrepBlock._widened, blocks, units)), parity)
             for block, count in zip(blocks, counts, strict=True):
                 rows = block._narrowed(images[:count])
                 matrix = block._matrices[parity] = block._matrices.get(+1, rows).copy()

@@ -74,6 +74,9 @@ class Pool:
     solutions: list[Solution] = field(default_factory=list)
     known: KnownStates | None = None
 
+    def named(self, name: str) -> Solution:
+        return next(solution for solution in self.solutions if solution.name == name)
+
     def overlap(self, a: Solution, b: Solution) -> float:
         """Return |⟨a|b⟩|."""
         return min(abs(self.overlaps(a.wavefunction, b.wavefunction)), 1.0)

@@ -12,6 +12,8 @@ ALIKE = 0.9  # two descriptions of a state that overlap more are as good as each
 GROUND_STATE = 0.7  # with the ground state; such a solution stands for no other name
 ALIGNED = 0.01  # the most that a level's component has with the survey's other components
 OTHER_COMPONENT = 0.99995  # an image that has less holds over 1% of another component's amplitude
+SMALL_STEP = 0.95  # with a solution of the next scan point, for it to be the same one
+SMALL_TURN = 0.25  # radians, of any occupied orbital on that step; a continuation corrects by more
 
 # Weights. A solution's *purity* as a state is its weight in the reference states near that state.
 PURE = 0.7  # purity from which it is that state beyond doubt

@@ -29,7 +29,7 @@ STUDY_FILE = "tables/study.json"  # a finished study's list of tables and plots
 STUDY_LOG = "logs/study.log"
 TABLES_LOG = "logs/tables.log"
 FIGURES_LOG = "logs/figures.log"
-_CHAIN = 4  # scan points that start one from the other; longer chains would keep a cluster waiting
+CHAIN = 4  # scan points that start one from the other; longer chains would keep a cluster waiting
 
 
 def default_folder(campaign_file: str | Path) -> Path:
@@ -204,7 +204,7 @@ class Plan(_SavedPlan):
 
     def neighbour_of(self, position: int) -> int | None:
         """Return the scan point whose solutions are the first starts at this one, if any."""
-        if position % _CHAIN == 0:
+        if position % CHAIN == 0:
             return None
         here, behind = (self.points[k].values for k in (position, position - 1))
         return position - 1 if sum(here[k] != behind[k] for k in here) == 1 else None

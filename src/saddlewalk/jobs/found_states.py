@@ -24,22 +24,32 @@ def _found(work: Work, judged: Received) -> Iterator[Row]:
         yield from (r | {"point": key[0], "sector": numbers[key[1:]]} for r in rows if r["found"])
 
 
+def _lowest(work: Work, judged: Received) -> Row | None:
+    """Return the campaign's lowest state. The joins know the points that a job does not see."""
+    picked = work.received("_picked")
+    joined, everywhere = {key[1:] for key in picked}, {}
+    for key, rows in picked.items():
+        everywhere[key] = [row | {"found": True} for row in rows]
+    everywhere |= {key: rows for key, rows in judged.items() if key[1:] not in joined}
+    return ground_state(_found(work, everywhere), "energy")
+
+
 def ground_of(work: Work, judged: Received) -> StateId | None:
     """Return the campaign's ground state, unless every state is missing."""
-    lowest = ground_state(_found(work, judged), "energy")
+    lowest = _lowest(work, judged)
     return StateId(lowest["sector"], Goal.of(lowest)) if lowest else None
 
 
 def point_states(work: Work) -> Iterator[PointStates]:
     """Yield all that was found at each of a job's points."""
     judged = work.received("_judged")
-    return map(partial(_states_at, work, judged, ground_of(work, judged)), work.positions)
+    return map(partial(_states_at, work, judged, ground_of(work, judged)), work.in_turn())
 
 
 def lowest_point(work: Work) -> PointStates | None:
     """Return all that was found where the ground state is lowest, unless every state is missing."""
     judged = work.received("_judged")
-    if not (lowest := ground_state(_found(work, judged), "energy")):
+    if not (lowest := _lowest(work, judged)):
         return None
     return _states_at(work, judged, StateId(lowest["sector"], Goal.of(lowest)), lowest["point"])
 
@@ -78,7 +88,7 @@ class FoundStates:
         """Yield those of each of a job's points."""
         sectors, rows, judged = work.plan.sectors, work.received("states"), work.received("_judged")
         found, ground = list(_found(work, judged)), ground_of(work, judged)
-        for position in work.positions:
+        for position in work.in_turn():
             site = work.site(position)
             states = {
                 StateId(row["sector"], Goal.of(row)): Judged.of(site, sectors[row["sector"]], row)

@@ -15,6 +15,7 @@ from saddlewalk.failures import FAILURES, Product, contained
 from saddlewalk.geometry.completion import complete_geometries
 from saddlewalk.inputs.settings import OWN, SHARED
 from saddlewalk.jobs.chosen_states import settle_chosen
+from saddlewalk.jobs.solution_rows import FOLLOWED, JOINED, SEARCHED, WAYS
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
 from saddlewalk.properties.soundness import add_space_doubts
@@ -27,7 +28,14 @@ from saddlewalk.tables import TARGET, Row
 from saddlewalk.vibronic.tables import vibronic_tables
 from saddlewalk.wording import in_words
 
-_BETWEEN_JOBS = ("_solutions", "_followed", "_files")  # large, and of no use to a property
+_BETWEEN_JOBS = (
+    SEARCHED,
+    FOLLOWED,
+    JOINED,
+    WAYS,
+    "_picked",
+    "_files",
+)  # large, and of no use to a property
 
 
 def gather_tables(plan: Plan, results: Path) -> Tables:

@@ -1,55 +1,66 @@
-"""Handing pools of solutions from one stage to the next, as rows that name their checkpoints."""
+"""Handing solutions and their ways from one stage to the next, as rows that name checkpoints."""
 
 from __future__ import annotations
 
 import json
+from collections import defaultdict
 from dataclasses import astuple
 
-from saddlewalk.analysis.solutions import Pool, Solution
+from saddlewalk.analysis.branches import Lead
+from saddlewalk.analysis.listing import Listed, Listing, Way, Ways
 from saddlewalk.jobs.work import Work
-from saddlewalk.search.interaction import Interactor
-from saddlewalk.search.pooling import new_pool, solution_from
-from saddlewalk.search.runs import Runner
 from saddlewalk.states import Goal
-from saddlewalk.tables import Row, Rows
+from saddlewalk.tables import Row
+
+# The listings after the search, after following a stretch, and after joining the stretches.
+SEARCHED, FOLLOWED, JOINED, WAYS = "_solutions", "_followed", "_joined", "_ways"
 
 
-def pool_rows(table: str, pool: Pool) -> Rows:
-    """Yield a row for each solution."""
-    known = {"known": pool.known.name if pool.known else ""}
-    return ((table, _solution_row(solution) | known) for solution in pool.solutions)
+def record_listing(work: Work, table: str, position: int, listing: Listing) -> None:
+    """Record a point's listing as one row."""
+    row = vars(listing) | {"solutions": json.dumps(list(map(_plain, listing.solutions)))}
+    work.record(position, [(table, row)])
 
 
-def _solution_row(solution: Solution) -> Row:
-    """Return what a solution's checkpoint does not hold."""
-    sought = sorted(map(astuple, solution.sought))
-    history: Row = {"found_by": solution.found_by, "sought": sought}
-    history |= {"branch": solution.branch, "hits": solution.hits}
-    return {"name": solution.name, "history": json.dumps(history)}
+def _plain(listed: Listed) -> Row:
+    goals = {name: sorted(map(astuple, getattr(listed, name))) for name in ("sought", "picked")}
+    return vars(listed) | goals | {
+        "travels_as": listed.travels_as and astuple(listed.travels_as),
+        "rivals": [(astuple(goal), preference) for goal, preference in listed.rivals.items()],
+    }  # fmt: skip
 
 
-def read_pools(work: Work, *tables: str) -> list[Pool]:
-    """Undo ``pool_rows`` at each of a job's points, from the first table that has rows."""
-    received, sector = next(filter(None, map(work.received, tables)), {}), work.sector
-    return [
-        _read_pool(work.runner(k), received.get((k, sector.multiplicity, sector.irrep), []))
-        for k in work.positions
-    ]
+def _listed(row: Row) -> Listed:
+    row |= {name: {Goal(*goal) for goal in row[name]} for name in ("sought", "picked")}
+    row["travels_as"] = row["travels_as"] and Goal(*row["travels_as"])
+    row["rivals"] = {Goal(*goal): tuple(preference) for goal, preference in row["rivals"]}
+    row["found_by"] = list(map(tuple, row["found_by"]))
+    return Listed(**row)
 
 
-def _read_pool(runner: Runner, rows: list[Row]) -> Pool:
-    with runner.store.reading():
-        pool = new_pool(runner, is_judged=bool(rows))
-        pool.solutions = [_read_solution(runner, row) for row in rows]
-        if rows and (name := rows[0]["known"]):
-            pool.known = Interactor(runner, pool.overlaps).known_states(pool.solutions, name)
-    return pool
+def read_listings(work: Work, *tables: str) -> dict[int, Listing]:
+    """Return each point's listing from the last table that has it. Any other point's is empty."""
+    rows = {key[0]: row for table in tables for key, (row,) in work.received(table).items()}
+    listings = defaultdict[int, Listing](Listing)
+    for position, row in rows.items():
+        solutions = list(map(_listed, json.loads(row["solutions"])))
+        listings[position] = Listing(solutions, row["known"], row["first_known"])
+    return listings
 
 
-def _read_solution(runner: Runner, row: Row) -> Solution:
-    solution = solution_from(row["name"], runner.store.read_state(row["name"]))
-    history = json.loads(row["history"])
-    solution.found_by = [(optimizer, start) for optimizer, start in history["found_by"]]
-    solution.sought = {Goal(*goal) for goal in history["sought"]}
-    solution.branch, solution.hits = history["branch"], history["hits"]
-    return solution
+def record_ways(work: Work, ways: Ways) -> None:
+    """Record what became of each solution that was carried."""
+    for way, lead in ways.items():
+        row = lead._asdict() | {"name": way.name, "away": way.away, "reached": lead.reached or ""}
+        work.record(way.home, [(WAYS, row)])
+
+
+def read_ways(work: Work) -> Ways:
+    """Undo ``record_ways``."""
+    return {
+        Way(home, row["name"], row["away"]): Lead(
+            row["reached"] or None, row["fraction"], row["energy"], row["fold"]
+        )
+        for (home, *_), rows in work.received(WAYS).items()
+        for row in rows
+    }

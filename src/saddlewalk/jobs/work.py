@@ -76,6 +76,12 @@ class Work:
         """The job's scan points, as positions in the plan."""
         return range(*self.job.points)
 
+    def in_turn(self) -> Iterator[int]:
+        """Yield those positions, and tell of the progress."""
+        for count, position in enumerate(self.positions, start=1):
+            begin_point(count, len(self.positions))
+            yield position
+
     @cached_property
     def grid(self) -> Grid:
         return Grid([point.values for point in self.plan.points])
@@ -83,8 +89,6 @@ class Work:
     def site(self, position: int) -> Site:
         """Return a scan point. It holds its integrals for as long as the caller holds it."""
         point, shares = self.plan.points[position], self.job.stage in _SEARCH
-        if shares:  # the search takes its points in order
-            begin_point(position - self.positions.start + 1, len(self.positions))
         system, store = self._system(position), self._store(position)
         recall = partial(self._latest.of, point.key) if self._latest else call
         return Site(system, store, point.values, self.plan.guide, shares, recall)
@@ -116,13 +120,14 @@ class Work:
     def received(self, table: str) -> dict[tuple[int, int, str], list[Row]]:
         """Return the rows that the needed jobs recorded, by point, multiplicity and irrep."""
         grouped = defaultdict(list)
-        for index in self._needed():
+        for index in self._needed:
             for row in read_rows(index["tables"].get(table, {})):
                 grouped[row.pop("point"), row.pop("multiplicity"), row.pop("irrep")].append(row)
         return grouped
 
-    def _needed(self) -> Iterator[Tree]:
-        return (read_checkpoint(self.results / need, "job") for need in self.job.needs)
+    @cached_property
+    def _needed(self) -> list[Tree]:
+        return [read_checkpoint(self.results / need, "job") for need in self.job.needs]
 
     def close(self, failed: bool = False) -> None:
         """Write the job's output. It is provisional if it rests on anything that failed."""
@@ -133,7 +138,7 @@ class Work:
         ]
         tables = {name: table_tree(rows) for name, rows in self._tables.items()}
         tree = {"failed": failed, "checkpoints": table_tree(files), "tables": tables}
-        inherited = any(index["provisional"] for index in self._needed())
+        inherited = any(index["provisional"] for index in self._needed)
         tree["provisional"] = failed or inherited or self._ledger.failures > 0
         write_checkpoint(self.results / self.job.output, "job", tree)
         if self.job.stage in _SEARCH and not self._still_searching():

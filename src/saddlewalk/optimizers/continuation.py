@@ -76,6 +76,9 @@ class _Corrector(Newton[P]):
 
     _travelled = 0.0
 
+    def describe(self, point: P) -> Iteration:
+        return Iteration()  # nobody reads its trace
+
     def advance(self, point: P) -> tuple[P, Iteration]:
         following, row = super().advance(point)
         self._travelled += row.step_norm * row.accepted

@@ -31,9 +31,9 @@ _VISIBLE = 0.25  # electrons that a mode moves per radian, from which it changes
 _STIFF = 5.0  # times the damping; holding back a stiffer mode would change its step by 4% or less
 _FLAT_ENOUGH = 1e-4  # gradient norm from which every mode goes to its nearest stationary point
 _LEAST_OVERLAP = 0.5  # with the start; below it, the state has turned into another
-# A walk ends after so many steps that neither cut the lowest gradient norm to this share, nor
+# A walk ends after so many steps that neither lower the gradient norm, nor
 # lower the energy by as much as a step of this length along the gradient would.
-_PATIENCE, _PROGRESS, _SHORT_STEP = 20, 0.7, 0.01
+_PATIENCE, _SHORT_STEP = 20, 0.01
 
 
 class MeasuredPoint(Point, Protocol):
@@ -66,24 +66,19 @@ class KeepCharacter(TrustRegion[M]):
     The damping d_i is the gradient norm, times the share by which mode i changes the state.
     """
 
-    radius = _FIRST_RADIUS
+    radius, patience = _FIRST_RADIUS, _PATIENCE
 
     def __init__(
         self, controls: Controls, descend: bool, likeness: Callable[[M], float] | None
     ) -> None:
         super().__init__(None, controls)
         self._descend, self._likeness = descend, likeness
-        self._lowest_norm, self._lowest_energy, self._idle_steps = np.inf, np.inf, 0
+        self._lowest_energy = np.inf
 
     def advance(self, point: M) -> tuple[M, Iteration]:
         self._point, self._norm = point, float(np.linalg.norm(point.gradient))
-        self._idle_steps += 1
-        if self._norm < _PROGRESS * self._lowest_norm:
-            self._lowest_norm, self._idle_steps = self._norm, 0
         if point.energy < self._lowest_energy - self._norm * _SHORT_STEP:
-            self._lowest_energy, self._idle_steps = point.energy, 0
-        if self._idle_steps > _PATIENCE:
-            raise StalledError("The gradient no longer falls: no stationary point lies nearby.")
+            self._lowest_energy, self._idle_steps = point.energy, -1
         following, row = super().advance(point)
         if following is not point and self._likeness and self._likeness(following) < _LEAST_OVERLAP:
             raise StalledError("The state is turning into another.")

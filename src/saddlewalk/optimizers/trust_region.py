@@ -13,7 +13,7 @@ from pydantic import Field
 from scipy.optimize import brentq
 
 from saddlewalk.arrays import Array
-from saddlewalk.inputs.section import Section
+from saddlewalk.inputs.section import PositiveInteger, Section
 from saddlewalk.optimizers.machinery.papers import GOLAB
 from saddlewalk.optimizers.machinery.quadratic import Modes, SecondOrderMethod, directed
 from saddlewalk.optimizers.machinery.task import Optimizer, Result, Task
@@ -29,6 +29,7 @@ _GOOD_ERROR, _GROW = 0.15, 1.2
 # Ours.
 _LARGEST_RADIUS = 1.0  # the energy is periodic in the rotations, so longer steps mean nothing
 _SMALLEST_RADIUS = 1e-7  # the second-order change of a shorter step is lost in rounding
+_PROGRESS = 0.7  # share of the lowest gradient norm so far, below which a step is not idle
 _POLE = 1e-10  # how closely the level shift may approach an eigenvalue
 _ON_BOUNDARY = 0.999  # share of the radius; a restricted step reaches it only up to rounding
 _NO_LENGTH = 1e-100  # keeps the division by a vanishing step finite
@@ -49,11 +50,16 @@ class TrustRegionOptions(Section):
     first_step: bool = Field(
         False, description="Tabulate the first step's modes, and draw its length against the shift."
     )
+    patience: PositiveInteger | None = Field(
+        None, description="Give up a saddle point after so many steps without a lower gradient."
+    )
 
 
 def _run(task: Task, options: TrustRegionOptions) -> Result:
     tables = {"first_step": _first_step(task)} if options.first_step else {}
-    return Result(trust_region(task.start, task.root - 1, task.controls), tables=tables)
+    method: TrustRegion[McscfPoint] = TrustRegion(task.root - 1, task.controls)
+    method.patience = options.patience if task.root > 1 and options.patience else np.inf
+    return Result(walk(task.start, method, task.controls), tables=tables)
 
 
 def _first_step(task: Task) -> list[dict[str, float]]:
@@ -88,7 +94,8 @@ NAMED = {
 class TrustRegion(SecondOrderMethod[P]):
     """Steps of limited length, with the paper's rules for the radius and for rejection."""
 
-    radius = FIRST_RADIUS
+    radius, patience = FIRST_RADIUS, np.inf
+    _lowest_norm, _idle_steps = np.inf, 0
 
     def rule(self, modes: Modes) -> tuple[Array, float]:
         return restricted_step(modes, self.index or 0, self.radius)
@@ -96,6 +103,11 @@ class TrustRegion(SecondOrderMethod[P]):
     def advance(self, point: P) -> tuple[P, Iteration]:
         if self.radius < _SMALLEST_RADIUS:
             raise StalledError("The trust radius shrank to nothing.")
+        self._idle_steps += 1
+        if (norm := float(np.linalg.norm(point.gradient))) < _PROGRESS * self._lowest_norm:
+            self._lowest_norm, self._idle_steps = norm, 0
+        if self._idle_steps > self.patience:
+            raise StalledError("The gradient no longer falls: no stationary point lies nearby.")
         trial, row = self.try_step(point, self.rule)
         # On the way to a minimum, falling further than predicted is no fault.
         error = abs(row.ratio - 1) if self.index != 0 else 1 - row.ratio

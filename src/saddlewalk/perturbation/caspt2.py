@@ -38,6 +38,7 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
 
     layout, orbitals = point.surface.layout, point.frame.orbitals
     casscf = to_casscf(point.surface.hamiltonian, point.wavefunction, point.energy)
+    casscf.max_memory = 10**6  # MB. Planning allows for it, and the disk is several times slower
     density = point.wavefunction.active_density()
     # PySCF wants its own Fock matrix diagonal, and would mix degenerate orbitals at random.
     fock = orbitals.T @ casscf.get_fock(orbitals, casdm1=density) @ orbitals

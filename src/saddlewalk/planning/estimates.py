@@ -23,7 +23,6 @@ FULL_CI_MB = 2048  # the most that a reference curve may take
 # Steps, Hessian products and stored CI vectors of a typical run, for the lowest and a higher root.
 _TYPICAL = {False: (10, 85, 100), True: (13, 150, 200)}
 _BASE_MB = 145  # Python and the libraries
-_STATE_MB = 0.02  # a solution's evidence and rows
 _FRAMES = 3  # a walk holds its start, its point and a trial step
 _DETERMINANTS_PER_CSF = 3  # typically; counting the CSFs would mean listing them
 _INTEGRAL = 1e-7  # seconds to compute one two-electron integral
@@ -35,7 +34,6 @@ class Estimate(NamedTuple):
 
     seconds: float
     megabytes: int
-    state_megabytes: float  # to keep one solution in memory
 
 
 class _Cost(NamedTuple):
@@ -90,8 +88,7 @@ def estimate_run(
     if (variables := sizes.rotations + sizes.csfs) <= DENSE_LIMIT:
         step, product = step + 1e-4 * variables, 0.0  # the Hessian is built in full
     seconds = once + steps * step + products * product
-    state = 8 * (functions**2 + determinants) / 2**20 + _STATE_MB
-    return Estimate(seconds, _BASE_MB + int(8 * (sizes.stored + numbers) / 2**20), state)
+    return Estimate(seconds, _BASE_MB + int(8 * (sizes.stored + numbers) / 2**20))
 
 
 def _by_irrep(space: Space, shells: dict[str, int]) -> IntArray:

@@ -31,7 +31,10 @@ class Task(NamedTuple):
 
 
 def add_geometry_jobs(
-    plan: Plan, estimate: Estimate, add: Callable[..., Job], compared: list[Job]
+    plan: Plan,
+    estimate: Estimate,
+    add: Callable[..., Job],
+    chosen: Callable[[tuple[int, int]], list[Job]],
 ) -> None:
     """Add the jobs that start from the chosen states, through the planner's ``add``."""
     request, campaign = plan.geometries, plan.campaign
@@ -51,11 +54,11 @@ def add_geometry_jobs(
     if campaign.gradients:
         runs = gradient * sum(len(sector.requests) for sector in plan.sectors)
         for pack in packs(runs):
-            add("gradients", pack, compared, Task("all", code, runs))
+            add("gradients", pack, chosen(pack), Task("all", code, runs))
     for sector, goal in request.relaxed:
         label, part = goal.label(plan.names), {"sector": sector, "goal": goal}
         task = Task(label, [code, request.held, "nevpt2" in campaign.references], descent)
-        relaxed = [add("relax", pack, compared, task, **part) for pack in packs(descent)]
+        relaxed = [add("relax", pack, chosen(pack), task, **part) for pack in packs(descent)]
         if campaign.vibrations and not request.held:  # so there is one point
             directions = max(3 * atoms - 6, 1)
             runs = 2 * directions * step
@@ -76,7 +79,7 @@ def add_geometry_jobs(
     for number, pair in enumerate(request.crossings):
         task = Task(f"pair{number + 1}", [code, request.held, repr(pair)], 2 * descent)
         for pack in packs(task.runs):
-            add("crossing", pack, compared, task, pair=number)
+            add("crossing", pack, chosen(pack), task, pair=number)
 
 
 def _gradient_seconds(plan: Plan) -> float:

@@ -3,9 +3,12 @@
 from __future__ import annotations
 
 import math
+from collections import defaultdict
+from itertools import pairwise
 from typing import Any
 
-from saddlewalk.campaign.plan import Job, Plan, Resources
+from saddlewalk.analysis.branches import Grid
+from saddlewalk.campaign.plan import CHAIN, Job, Plan, Resources
 from saddlewalk.fingerprint import (
     AVERAGE,
     CORRELATION,
@@ -24,10 +27,11 @@ from saddlewalk.search.census import BLOCK, count_blocks
 
 # Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
 _SECONDS_PER_JOB = 40
+_STRETCHES, _SECONDS_PER_STRETCH = 48, 15  # a scan has so many, if each is then worth its processes
+_RUNS_PER_STATE = 8  # at one point, in all stages
 _SAFETY = 6  # time asked for, over time expected
 _MOST_MINUTES = 360  # on a first attempt: queues refuse much more, and a retry carries on
 _SNAKEMAKE_MB = 400  # on a cluster, two Snakemake processes run beside each job
-_SOLUTIONS_PER_ROOT = 4
 _SECONDS_FOR_MORE_THREADS = 600
 _THREADS = 4
 _SECONDS_FOR_SPARE_CORES, _MOST_THREADS = 5, 8  # of one run; a shorter one has only small matrices
@@ -39,48 +43,51 @@ _FOLLOWING_MEMORY = 3  # it holds the integrals of several geometries
 def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
     """Return the jobs of all stages, each after those that it needs."""
     builder = _Builder(plan, estimate)
-    pools: list[list[Job]] = [[] for _ in plan.sectors]
-    packs, compared = _packs(plan, estimate), []
+    packs, whole = _packs(plan, estimate), (0, len(plan.points))
     for pack in packs:
         integrals = builder.add("integrals", pack, [])
-        for sector in sorted(range(len(pools)), key=lambda k: k != plan.ground):
-            pools[sector].append(builder.search(pack, sector, integrals))
-    for sector, characterized in enumerate(pools):
-        scan = 0, len(plan.points)
-        if plan.campaign.follow and len(plan.points) > 1:
-            # Comparing needs both, so that the points keep their own results if following fails.
-            characterized.append(builder.add("follow", scan, characterized, sector=sector))
-        compared.append(builder.add("compare", scan, characterized, sector=sector))
-    if plan.campaign.correlation:
-        whole = 0, len(plan.points)
-        averaged = [builder.add("average", whole, compared)] if plan.shares_orbitals else []
-        for pack in packs:
-            builder.add("correlation", pack, compared + averaged)
+        for sector in sorted(range(len(plan.sectors)), key=lambda k: k != plan.ground):
+            builder.search(pack, sector, integrals)
+    for sector in range(len(plan.sectors)):
+        builder.compare(packs, sector)
+    if plan.shares_orbitals:
+        builder.add("average", whole, builder.chosen(whole))
+    for pack in packs if plan.campaign.correlation else ():
+        builder.add("correlation", pack, builder.chosen(pack) + builder.near(pack, "average"))
     for pack in packs:
-        builder.add("properties", pack, compared)
-    add_geometry_jobs(plan, estimate, builder.add, compared)
+        builder.add("properties", pack, builder.chosen(pack))
+    add_geometry_jobs(plan, estimate, builder.add, builder.chosen)
     for pack in packs if plan.campaign.spin_orbit else ():
         mixing = "correlation" if plan.campaign.correlation else "properties"
-        needs = builder.covering(pack, "compare", "average", mixing, "crossing")
+        needs = builder.chosen(pack) + builder.near(pack, "average", mixing, "crossing")
         builder.add("spin_orbit", pack, needs)
     return tuple(builder.jobs)
 
 
 def _packs(plan: Plan, estimate: Estimate) -> list[tuple[int, int]]:
-    """Cut the scan into ranges of nearly equal length."""
+    """Cut the scan into stretches. No chain of starts links more than a few of them."""
     count, per_point = len(plan.points), estimate.seconds * len(plan.starts)
-    length = plan.campaign.points_per_job or max(1, int(_SECONDS_PER_JOB / per_point))
-    packs = math.ceil(count / length)
-    return [(count * k // packs, count * (k + 1) // packs) for k in range(packs)]
+    states = sum(len(sector.requests) for sector in plan.sectors)
+    worthwhile = math.ceil(_SECONDS_PER_STRETCH / (estimate.seconds * _RUNS_PER_STATE * states))
+    length = plan.campaign.points_per_job or min(
+        max(1, int(_SECONDS_PER_JOB / per_point)), max(count // _STRETCHES, worthwhile, CHAIN)
+    )
+    if count <= length:
+        return [(0, count)]
+    block = max(length // CHAIN, 1) * CHAIN
+    cuts = [k for k in range(count) if k % block % length == 0]
+    return list(pairwise([*cuts, count]))
 
 
 class _Builder:
     def __init__(self, plan: Plan, estimate: Estimate) -> None:
         self.plan, self.estimate = plan, estimate
         self.jobs: list[Job] = []
+        self._grid = Grid([point.values for point in plan.points])
+        self._at: dict[tuple[str, int], list[Job]] = defaultdict(list)  # by stage and position
 
-    def search(self, pack: tuple[int, int], sector: int, integrals: Job) -> Job:
-        """Add the jobs of one symmetry on one pack, and return the last."""
+    def search(self, pack: tuple[int, int], sector: int, integrals: Job) -> None:
+        """Add the jobs that search one symmetry on one pack."""
         plan, own = self.plan, self.plan.sectors[sector]
         needs = [integrals]
         if own.named and plan.ground not in (None, sector):
@@ -107,12 +114,33 @@ class _Builder:
         shares = [
             self.add("census", pack, runs, sector=sector, share=(k, count)) for k in range(count)
         ]
-        return self.add("characterize", pack, runs + shares, sector=sector)
+        if is_chained and plan.campaign.follow:
+            runs.append(self._latest("characterize", sector=sector))
+        self.add("characterize", pack, runs + shares, sector=sector)
 
-    def covering(self, pack: tuple[int, int], *stages: str) -> list[Job]:
-        """Return the jobs so far of these stages that have any of a pack's points."""
-        own = (job for job in self.jobs if job.stage in stages)
-        return [job for job in own if job.points[0] < pack[1] and pack[0] < job.points[1]]
+    def compare(self, packs: list[tuple[int, int]], sector: int) -> None:
+        """Add the jobs that follow one symmetry along the scan, and choose its states."""
+
+        def own(pack: tuple[int, int], *stages: str) -> list[Job]:
+            return [job for job in self.near(pack, *stages) if job.sector == sector]
+
+        if (count := len(self.plan.points)) > 1:
+            for pack in packs if self.plan.campaign.follow else ():
+                self.add("follow", pack, own(pack, "characterize"), sector=sector)
+            self.add("join", (0, count), own((0, count), "characterize", "follow"), sector=sector)
+        for pack in packs:  # the points keep their own results if the join fails
+            self.add("compare", pack, own(pack, "characterize", "join"), sector=sector)
+
+    def chosen(self, pack: tuple[int, int]) -> list[Job]:
+        """Return the jobs that know the states of a pack, and the ground state of the scan."""
+        return self.near(pack, "compare", "join")
+
+    def near(self, pack: tuple[int, int], *stages: str) -> list[Job]:
+        """Return the jobs so far of these stages that have a pack's points or their neighbours."""
+        inside = range(*pack)
+        positions = sorted({*inside, *(k for own in inside for k in self._grid.neighbours[own])})
+        found = (job for stage in stages for k in positions for job in self._at[stage, k])
+        return list({job.output: job for job in found}.values())
 
     def _latest(self, stage: str, **part: Any) -> Job:
         """Return the last job so far of this stage and part."""
@@ -136,7 +164,7 @@ class _Builder:
             return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
         if stage in ("average", "correlation", "properties", "spin_orbit"):
             return _RUNS_PER_ROOT * sum(len(sector.requests) for sector in self.plan.sectors)
-        return 1 if stage in ("integrals", "compare") else len(self.plan.starts)
+        return 1 if stage in ("integrals", "join", "compare") else len(self.plan.starts)
 
     def add(
         self,
@@ -184,18 +212,17 @@ class _Builder:
         self.jobs.append(
             Job(stage=stage, name=name, points=pack, needs=outputs, resources=resources, **part)
         )
+        for position in range(*pack):
+            self._at[stage, position].append(self.jobs[-1])
         return self.jobs[-1]
 
     def _resources(self, stage: str, points: int, runs: float) -> Resources:
         estimate = self.estimate
         seconds = estimate.seconds * runs
         megabytes = estimate.megabytes * (
-            _FOLLOWING_MEMORY if stage in ("follow", "average") else 1
+            _FOLLOWING_MEMORY if stage in ("follow", "join", "average") else 1
         )
         megabytes *= GEOMETRY_MEMORY.get(stage, 1)
-        if stage in ("follow", "compare"):  # they hold the solutions of the whole scan
-            roots = max(len(sector.requests) for sector in self.plan.sectors)
-            megabytes += math.ceil(points * roots * _SOLUTIONS_PER_ROOT * estimate.state_megabytes)
         correlated = {"full-ci", "nevpt2"} & set(self.plan.campaign.references)
         if stage in ("properties", "relax") and correlated:
             megabytes += FULL_CI_MB

@@ -1,101 +1,106 @@
-"""Carrying solutions along a scan, and linking them into branches."""
+"""Carrying solutions along a scan, until every point has what its neighbours' lead to.
+
+Whether a solution travels on depends only on itself and on the search of its point. So the same
+ways are gone in the end, in whatever order and in however many jobs.
+"""
 
 from __future__ import annotations
 
 import heapq
 import logging
-from collections.abc import Callable
+from collections.abc import Callable, Container, Mapping
+from dataclasses import replace
 from functools import lru_cache
 
 from saddlewalk.analysis import thresholds
-from saddlewalk.analysis.branches import Grid, Lead, Leads, number_branches
-from saddlewalk.analysis.events import Event, find_events
-from saddlewalk.analysis.selection import select, worth_following
-from saddlewalk.analysis.solutions import Found, Pool, Solution
-from saddlewalk.search.pooling import Collector, new_pool
+from saddlewalk.analysis.branches import Grid, Lead
+from saddlewalk.analysis.listing import FOLLOW, Listed, Listing, Way, Ways, travellers
+from saddlewalk.analysis.solutions import Pool, Solution
+from saddlewalk.search.carrying import carry
+from saddlewalk.search.pooling import Collector, read_pool, read_solution
 from saddlewalk.search.runs import Runner
-from saddlewalk.search.walking import carried
-from saddlewalk.states import Goal
-from saddlewalk.storage.checkpoint import Tree
-from saddlewalk.storage.records import read_wavefunction
-from saddlewalk.surfaces.carrying import Passage
 
 _KEPT_POINTS = 3  # with their integrals
 
 log = logging.getLogger(__name__)
 
 
-def follow(pools: list[Pool], grid: Grid, runner_at: Callable[[int], Runner]) -> list[Event]:
-    """Give the pools what their neighbours' solutions lead to, and branches. Return the events.
+class Follower:
+    """Adds to the listings of some points, and to the ways that have been gone.
 
     Args:
+        listings: By position: of the points to be filled, and of their neighbours.
         runner_at: Gives the runner at a position in the grid.
     """
-    runner_at = lru_cache(_KEPT_POINTS)(runner_at)
-    sector = runner_at(0).sector
-    attempts = [[s for s in pool.solutions if not pool.is_stationary(s)] for pool in pools]
-    for pool in pools:
-        pool.solutions = list(filter(pool.is_stationary, pool.solutions))
-    counts = [len(pool.solutions) for pool in pools]
-    leads = _Follower(pools, grid, runner_at).spread()
-    number_branches(pools, grid, leads)
-    for position, pool in enumerate(pools):
-        has_grown = len(pool.solutions) > counts[position]
-        pool.solutions += attempts[position]
-        if has_grown:
-            Collector(runner_at(position), pool).up_to_date()
-    events = find_events(pools, select(pools, grid.neighbours), grid, leads)
-    return [event for event in events if sector.request(event.goal).requested]
 
+    def __init__(
+        self,
+        listings: Mapping[int, Listing],
+        ways: Ways,
+        grid: Grid,
+        runner_at: Callable[[int], Runner],
+    ) -> None:
+        self._listings, self._ways, self._grid = listings, ways, grid
+        self._runner = lru_cache(_KEPT_POINTS)(runner_at)
+        self._pool = lru_cache(_KEPT_POINTS)(self._read_pool)
+        self._waiting: list[tuple[int, Way]] = []  # a heap, by the rank of the lower end
+        self._grown: set[int] = set()
 
-class _Follower:
-    """Fills the pools with what their neighbours' solutions lead to."""
-
-    def __init__(self, pools: list[Pool], grid: Grid, runner: Callable[[int], Runner]) -> None:
-        self.pools, self.grid, self.leads = pools, grid, Leads()
-        self._room = [len(p.solutions) + thresholds.MOST_NEW_PER_ROOT * len(p.goals) for p in pools]
-        self._waiting = list(range(len(pools)))  # a heap of ranks in the grid
-        self._runner = runner
-        self._passage = lru_cache(2)(lambda a, b: Passage(runner(a).surface, runner(b).surface))
-
-    def spread(self) -> Leads:
-        """Visit every point, and again whenever it has gained a solution."""
+    def spread(self, within: Container[int]) -> None:
+        """Go every open way that ends at one of these positions."""
+        for home, listing in self._listings.items():
+            for listed in listing.solutions:
+                self._set_out(home, listed)
+        for way, lead in self._ways.items():
+            self._turn_back(way, lead)
         while self._waiting:
-            home = self.grid.order[heapq.heappop(self._waiting)]
-            if len(self.pools[home].solutions) > self._room[home]:
-                log.warning("Too many solutions at %s to follow them all.", self.grid.values[home])
-                continue
-            travellers = worth_following(self.pools[home])
-            for away in self.grid.neighbours[home]:
-                for choice in travellers:
-                    if reached := self._carry(choice.solution, home, away, choice.goal):
-                        self._carry(reached, away, home, choice.goal)
-        return self.leads
+            _, way = heapq.heappop(self._waiting)
+            if way.away in within and way not in self._ways and self._has_room(way.home):
+                self._ways[way] = lead = self._go(way)
+                self._turn_back(way, lead)
+        for position in sorted(self._grown):
+            runner, listing = self._runner(position), self._listings[position]
+            pool = read_pool(runner, listing.solutions, is_searched=True)
+            listing.judge(Collector(runner, pool).up_to_date())
 
-    def _carry(self, solution: Solution, home: int, away: int, goal: Goal) -> Solution | None:
-        """Return the solution that one leads to at a neighbouring point."""
-        if (solution, away) not in self.leads:
-            runner = self._runner(away)
-            if not self.pools[away].solutions:  # its jobs may have failed, and left it nothing
-                self.pools[away] = new_pool(runner)
-            pool = self.pools[away]
+    def _wait(self, way: Way) -> None:
+        if way not in self._ways:
+            heapq.heappush(self._waiting, (min(self._grid.rank[k] for k in way[::2]), way))
 
-            def compute() -> Tree:
-                start = self._runner(home).point_of(solution.wavefunction)
-                return carried(start, self._passage(home, away), pool.gradient_norm, runner.site)
+    def _set_out(self, home: int, listed: Listed) -> None:
+        for away in self._grid.neighbours[home] if listed.travels_as else ():
+            self._wait(Way(home, listed.name, away))
 
-            name = runner.file("carried", depends_on=self._runner(home).store.path(solution.name))
-            tree = runner.store.tree(name, "carried", compute)
-            reached, count = None, len(pool.solutions)
-            if "wavefunction" in tree:
-                found = Found(tree["energy"], read_wavefunction(tree["wavefunction"]))
-                reached = Collector(runner, pool).add(name, found)
-            if reached and len(pool.solutions) > count:
-                variable = self.grid.variable(home, away)
-                start = f"{variable}={self.grid.values[home][variable]:.10g}"
-                reached.found_by.append(("follow", start))
-                reached.sought.add(goal)
-                heapq.heappush(self._waiting, self.grid.rank[away])
-            ending = (tree[key] for key in ("fraction", "energy", "fold"))
-            self.leads[solution, away] = Lead(reached, *ending)
-        return self.leads[solution, away].reached
+    def _turn_back(self, way: Way, lead: Lead[str]) -> None:
+        if lead.reached:
+            self._wait(Way(way.away, lead.reached, way.home))
+
+    def _has_room(self, position: int) -> bool:
+        most = thresholds.MOST_NEW_PER_ROOT * len(self._runner(position).sector.requests)
+        if is_full := sum(s.arrived for s in self._listings[position].solutions) > most:
+            log.warning("Too many solutions at %s to follow them all.", self._grid.values[position])
+        return not is_full
+
+    def _read_pool(self, position: int) -> Pool:
+        stationary = [listed for listed in self._listings[position].solutions if listed.stationary]
+        return read_pool(self._runner(position), stationary)
+
+    def _go(self, way: Way) -> Lead[str]:
+        home, listing, pool = self._runner(way.home), self._listings[way.away], self._pool(way.away)
+        source, count = self._listings[way.home][way.name], len(pool.solutions)
+        lead = carry(read_solution(home, source), home, Collector(self._runner(way.away), pool))
+        for new in pool.solutions[count:]:
+            new.found_by = [(FOLLOW, self._grid.place(way.home, way.away))]
+            new.sought = {source.travels_as} if source.travels_as else source.sought
+            listing.solutions.append(listed := replace(Listed.of(new, pool), arrived=True))
+            listed.travels_as = travellers(self._beside_the_search(new, way.away)).get(new.name)
+            self._set_out(way.away, listed)
+            self._grown.add(way.away)
+        return lead.among(lambda solution: solution.name)
+
+    def _beside_the_search(self, new: Solution, position: int) -> Pool:
+        """Return a pool of what the search of a point found, and one more solution."""
+        listing = self._listings[position]
+        searched = [listed for listed in listing.solutions if not listed.arrived]
+        pool = read_pool(self._runner(position), searched, listing.first_known, is_searched=True)
+        return replace(pool, solutions=[*pool.solutions, new])

@@ -6,6 +6,7 @@ them itself.
 
 from __future__ import annotations
 
+from collections.abc import Callable
 from dataclasses import replace
 from functools import partial
 
@@ -16,15 +17,22 @@ from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
 from saddlewalk.search.checks import checked
 from saddlewalk.search.pooling import Collector
-from saddlewalk.search.rules import Assessment, best_attempts, next_runs
+from saddlewalk.search.rules import Assessment, Inherited, best_attempts, next_runs
 from saddlewalk.search.runs import Runner
 from saddlewalk.states import Goal
 from saddlewalk.storage.state import State
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
 
-def search(runner: Runner) -> tuple[Collector, Chosen]:
-    """Pool the finished runs, and make more for as long as a rule asks for any."""
+def search(
+    runner: Runner, follow: Callable[[Collector], Inherited] | None = None
+) -> tuple[Collector, Chosen]:
+    """Pool the finished runs, and make more for as long as a rule asks for any.
+
+    Args:
+        follow: Before any further run, adds what a neighbour's states lead to. Returns those that
+            have the same evidence as there.
+    """
     collector = _pooled_below(runner, len(runner.sector.targets) + 1)
     if runner.settings.census:
         collector.add_census(runner.settings.census)
@@ -32,18 +40,22 @@ def search(runner: Runner) -> tuple[Collector, Chosen]:
         collector.add_run(run, runner.finished(run))
     if not any(made.notes for made in collector.made):
         return collector, {}  # every job failed
-    while runs := next_runs(now := _assess(collector)):
+    inherited: Inherited = {}
+    while runs := next_runs(now := _assess(collector, inherited)):
+        if follow:
+            inherited, follow = follow(collector), None
+            continue
         for run in runs:
             collector.add_run(run, runner.finish(run))
     for made in (attempts := list(best_attempts(now))):
         collector.add_attempt(made)
-    return collector, (_assess(collector) if attempts else now).chosen
+    return collector, (_assess(collector, inherited) if attempts else now).chosen
 
 
-def _assess(collector: Collector) -> Assessment:
+def _assess(collector: Collector, inherited: Inherited) -> Assessment:
     runner, pool = collector.runner, collector.up_to_date()
     chosen = checked(select([pool])[0], pool, runner)
-    return Assessment(runner.sector, runner.settings, pool, list(collector.made), chosen)
+    return Assessment(runner.sector, runner.settings, pool, list(collector.made), chosen, inherited)
 
 
 def _pooled_below(runner: Runner, root: int) -> Collector:

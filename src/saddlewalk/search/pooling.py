@@ -11,6 +11,7 @@ from saddlewalk.analysis.discovery import discovery_curve, saturation
 from saddlewalk.analysis.doubts import recorded
 from saddlewalk.analysis.evidence import degenerate_partners, examine
 from saddlewalk.analysis.known_states import Overlaps
+from saddlewalk.analysis.listing import Listed
 from saddlewalk.analysis.solutions import Found, Pool, Solution, duplicated
 from saddlewalk.inputs.settings import Census
 from saddlewalk.naming import digest
@@ -56,6 +57,31 @@ def solution_from(name: str, state: State) -> Solution:
     """Return the solution that a characterized state's checkpoint holds."""
     evidence = read_evidence(state.notes["evidence"])
     return Solution(evidence.energy, state.wavefunction, name, evidence)
+
+
+def read_solution(runner: Runner, listed: Listed) -> Solution:
+    """Return a solution that an earlier stage has kept."""
+    solution = solution_from(listed.name, runner.store.read_state(listed.name))
+    solution.found_by, solution.sought = listed.found_by, listed.sought
+    solution.branch, solution.hits = listed.branch, listed.hits
+    return solution
+
+
+def read_pool(
+    runner: Runner, solutions: list[Listed], known: str = "", is_searched: bool = False
+) -> Pool:
+    """Return a pool of kept solutions, and the ``known`` states of that name.
+
+    Args:
+        is_searched: Whether to add what they are held against. A failed search has left none of
+            that, and it is then computed.
+    """
+    pool = new_pool(runner, is_searched)
+    pool.solutions = [read_solution(runner, listed) for listed in solutions]
+    if known:
+        with runner.store.reading():
+            pool.known = Interactor(runner, pool.overlaps).known_states(pool.solutions, known)
+    return pool
 
 
 class Collector:

@@ -7,7 +7,7 @@ from __future__ import annotations
 
 from collections import Counter
 from collections.abc import Callable, Iterator
-from dataclasses import dataclass
+from dataclasses import dataclass, field
 from functools import cached_property
 
 from saddlewalk.analysis import thresholds
@@ -16,7 +16,7 @@ from saddlewalk.analysis.doubts import Identity
 from saddlewalk.analysis.identity import Assigned, Assignment, aligned_with
 from saddlewalk.analysis.known_states import Surveyed
 from saddlewalk.analysis.selection import numbered_states
-from saddlewalk.analysis.solutions import Pool
+from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.analysis.verdict import Verdict
 from saddlewalk.search.pooling import Made
 from saddlewalk.search.request import Named, Sector, Settings
@@ -30,10 +30,11 @@ from saddlewalk.search.starts import (
     LowestRoot,
     start_named,
 )
-from saddlewalk.search.targets import BY_INDEX, KEEP, KEEP_NEAREST, NEWTON, TRUST_REGION
+from saddlewalk.search.targets import BY_INDEX, IMPATIENT, KEEP, KEEP_NEAREST, NEWTON
 from saddlewalk.states import LOWEST, Goal
 
 Offers = Iterator[list[Run]]
+Inherited = dict[Goal, Solution]  # what the states of the point before have led to
 
 
 @dataclass(frozen=True)
@@ -45,6 +46,7 @@ class Assessment:
     pool: Pool
     made: list[Made]
     chosen: Chosen
+    inherited: Inherited = field(default_factory=dict)
 
     @cached_property
     def roots(self) -> list[Goal]:
@@ -84,6 +86,8 @@ class Assessment:
         choice = self.chosen.get(goal)
         if not choice or choice.identity != Identity.CONFIRMED:
             return False
+        if choice.solution is self.inherited.get(goal):  # the search has been made there
+            return True
         levels = [state.level for state in self.held[: goal.root + 1]]
         if goal.root <= thresholds.UNCROWDED_ROOTS and len(set(levels)) == len(levels):
             # A resonance makes a right state partial from any start, so one more start must do.
@@ -154,7 +158,7 @@ def search_more_widely(now: Assessment) -> Offers:
     starts = sorted(map(start_named, now.settings.starts), key=lambda start: start != Averaged())
     made = [m.run for m in now.made]
     for goal in now.roots if now.sector.thrifty else ():
-        is_retried = goal == LOWEST or Run(goal, TRUST_REGION, starts[0]) in made
+        is_retried = goal == LOWEST or Run(goal, IMPATIENT, starts[0]) in made
         if not now.is_settled(goal, is_retried):
             own = (start for start in starts if (goal, start) != (LOWEST, LowestRoot()))
             yield from ([Run(goal, optimizer, start) for optimizer in BY_INDEX] for start in own)

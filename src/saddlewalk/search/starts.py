@@ -14,12 +14,19 @@ from saddlewalk.analysis import start_thresholds as limits
 from saddlewalk.analysis.known_states import KnownStates, held_states
 from saddlewalk.arrays import Array
 from saddlewalk.linalg.conventions import with_conventional_signs
-from saddlewalk.optimizers.machinery.walk import Controls
-from saddlewalk.optimizers.state_average import describe_weights, equal_weights, state_average
+from saddlewalk.optimizers.machinery.walk import Controls, Iteration, walk
+from saddlewalk.optimizers.state_average import (
+    averaged_point,
+    describe_weights,
+    equal_weights,
+    state_average,
+)
+from saddlewalk.optimizers.trust_region import TrustRegion
 from saddlewalk.search.guide import FROM_MEAN_FIELD
 from saddlewalk.search.request import FILE_START
 from saddlewalk.states import Goal
 from saddlewalk.storage.checkpoint import Tree
+from saddlewalk.surfaces.averaged import AveragedPoint
 from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import projection
@@ -205,7 +212,19 @@ def averaged_start(frame: Frame, root: int) -> Frame:
     """Return roughly converged orbitals for the ``equal_weights`` of a root."""
     weights = equal_weights(root, frame.surface)
     controls = Controls(max_iterations=30, dense_limit=frame.surface.dense_limit)
-    return state_average(frame, weights, controls.roughly(limits.AVERAGE_GRADIENT)).point.frame
+    controls = controls.roughly(limits.AVERAGE_GRADIENT)
+    start = averaged_point(frame, weights, controls)
+    return walk(start, _Downhill(0, controls), controls).point.frame
+
+
+class _Downhill(TrustRegion[AveragedPoint]):
+    """Proving that a start is a minimum would cost as much as finding it."""
+
+    def accepts(self, point: AveragedPoint) -> bool:
+        return True
+
+    def describe(self, point: AveragedPoint) -> Iteration:
+        return Iteration()
 
 
 def turns(surface: McscfSurface) -> list[Array]:

@@ -11,7 +11,9 @@ KEEP_NEAREST = OptimizerChoice(
 )
 NEWTON = OptimizerChoice.plain("newton")
 TRUST_REGION = OptimizerChoice.plain("trust-region")
-BY_INDEX = (OptimizerChoice.plain("mode-control"), TRUST_REGION)
+# Where no point has the index, a walk would wander on, and rounding would decide where it ends.
+IMPATIENT = TRUST_REGION.model_copy(update={"options": {"patience": 25}})
+BY_INDEX = (OptimizerChoice.plain("mode-control"), IMPATIENT)
 FOR_NAMED_STATES = (KEEP, KEEP_NEAREST)
 
 

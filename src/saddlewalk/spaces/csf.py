@@ -8,6 +8,7 @@ import numpy as np
 from scipy import sparse
 
 from saddlewalk.arrays import Array, IntArray
+from saddlewalk.linalg.conventions import ROUNDED_ZERO
 from saddlewalk.spaces.configurations import orbital_occupations
 from saddlewalk.spaces.definition import Space
 from saddlewalk.spaces.direct import DirectExcitations, is_large
@@ -91,6 +92,34 @@ class CsfBasis:
         if parity not in self._excited:
             self._excited[parity] = self.excitations.excite(self.expand(np.eye(self.size)), parity)
         return self._excited[parity]
+
+    def matrix_of(self, tensor: Array) -> Array:
+        """Return Σ T_pqrs E_pq E_rs in full. T must be symmetric within and between its pairs."""
+        lower = (self._coupling_coefficients @ tensor.ravel()).reshape(self.size, self.size)
+        return np.asarray(lower + lower.T)
+
+    @cached_property
+    def _coupling_coefficients(self) -> sparse.csr_array:
+        """⟨I|O_P O_Q|J⟩ for I ≥ J, with rows (I, J) and columns (P, Q); the diagonal is halved."""
+        kernel = self.excitations
+        assert isinstance(kernel, Excitations)
+        orbitals, shape = kernel.orbitals, (self.size**2, kernel.orbitals**4)
+        total = sparse.csr_array(shape)
+        for block in kernel.blocks:
+            reached = (
+                block.of(self.excited_functions(+1)) * np.where(block.p == block.q, 0.5, 1)[:, None]
+            )
+            rows = sparse.csr_array(reached.reshape(-1, reached.shape[2]))
+            products = sparse.coo_array(rows @ rows.T)
+            (i, j), (p, q) = np.divmod(products.coords, len(block.p))
+            pairs, kept = (
+                block.p * orbitals + block.q,
+                (i >= j) & (abs(products.data) > ROUNDED_ZERO),
+            )
+            values = products.data * np.where(i == j, 0.5, 1)
+            places = (i * self.size + j)[kept], (pairs[p] * orbitals**2 + pairs[q])[kept]
+            total += sparse.csr_array((values[kept], places), shape)
+        return total
 
     def expand(self, vectors: Array) -> Array:
         """Turn CSF coefficients into determinant coefficients."""

@@ -21,6 +21,7 @@ STAGES = {
     "census": search.census,
     "characterize": search.characterize,
     "follow": compare.follow,
+    "join": compare.join,
     "compare": compare.compare,
     "average": correlation.average,
     "correlation": correlation.correlation,

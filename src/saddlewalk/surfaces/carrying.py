@@ -14,7 +14,7 @@ from saddlewalk.hamiltonian.molecule import Molecule, centred
 from saddlewalk.hamiltonian.operator import System, build_hamiltonian, one_particle_basis
 from saddlewalk.linalg.singular_values import nearest_orthogonal, null_space
 from saddlewalk.spaces.rotations import OrbitalLayout
-from saddlewalk.surfaces.frame import McscfSurface
+from saddlewalk.surfaces.frame import Frame, McscfSurface
 from saddlewalk.surfaces.mcscf import McscfPoint
 from saddlewalk.surfaces.wavefunction import Wavefunction, overlap
 
@@ -46,29 +46,30 @@ def carried(point: McscfPoint, surface: McscfSurface) -> McscfPoint:
     The orbitals move with their atoms and are orthonormalized within each species: first the
     core, then the active and then the virtual ones, each set as little as may be (Löwdin).
     """
-    old = point.surface
-    return _carried(old.hamiltonian.system, old.layout, point.wavefunction, surface)
+    return carried_from(point.surface.hamiltonian.system, point.wavefunction, surface)
 
 
 def carried_from(system: System, state: Wavefunction, surface: McscfSurface) -> McscfPoint:
     """Do as ``carried`` for a wavefunction whose own integrals are not at hand."""
-    counts = {name: shells.shape[2] for name, shells in one_particle_basis(system)[2].items()}
-    return _carried(system, OrbitalLayout(state.space, counts), state, surface)
+    orbitals = carried_orbitals(system, state, surface.hamiltonian.system)
+    return McscfPoint(Frame(surface, orbitals), state.ci)
 
 
-def _carried(
-    system: System, layout: OrbitalLayout, state: Wavefunction, surface: McscfSurface
-) -> McscfPoint:
-    new, space = surface.hamiltonian, surface.space
-    shells = layout.by_species(_basis_map(system, new.system, new.mol) @ state.orbitals)
-    core, occupied = dict(space.core), space.occupied_counts
-    result = dict(new.basis)
-    for name in shells.keys() & new.basis.keys():
+def carried_orbitals(old: System, state: Wavefunction, new: System) -> Array:
+    """Return the orbitals of ``carried``. This needs no two-electron integral."""
+    (mol, metric, basis), space = one_particle_basis(new), state.space
+    before, after = (
+        OrbitalLayout(space, {name: shells.shape[2] for name, shells in own.items()})
+        for own in (one_particle_basis(old)[2], basis)
+    )
+    shells = before.by_species(_basis_map(old, new, mol) @ state.orbitals)
+    core, occupied, result = dict(space.core), space.occupied_counts, dict(basis)
+    for name in shells.keys() & basis.keys():
         # The other component of a degenerate shell follows from the first.
-        coefficients = new.basis[name][0].T @ new.overlap @ shells[name][0]
+        coefficients = basis[name][0].T @ metric @ shells[name][0]
         sets = np.split(coefficients, [core.get(name, 0), occupied.get(name, 0)], axis=1)
-        result[name] = new.basis[name] @ orthonormal_in_turn(sets)
-    return McscfPoint(surface.frame(result), state.ci)
+        result[name] = basis[name] @ orthonormal_in_turn(sets)
+    return after.arrange(result)
 
 
 def orthonormal_in_turn(sets: list[Array]) -> Array:

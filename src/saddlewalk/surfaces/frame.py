@@ -223,10 +223,10 @@ class Frame:
     @cached_property
     def ci_matrix(self) -> Array:
         """H − core energy in full. For small bases only."""
-        excited = self.surface.basis.excited_functions(+1)
-        return np.vstack(
-            [self.finish_product(excited[b]) for b in self.surface.batches(len(excited))]
-        )
+        basis = self.surface.basis
+        if basis.direct or basis.size > DENSE_LIMIT:
+            return self.ci_product(np.eye(basis.size))
+        return basis.matrix_of(self.ci_tensor)
 
     @cached_property
     def ci_diagonal(self) -> Array:

@@ -227,7 +227,7 @@ class SecondOrderMethod(Generic[P]):
         model = self.model(point)
         step = model.solve(rule)
         trial = point.step(step.vector)
-        return trial, model.indices._replace(
+        return trial, self.describe(point)._replace(
             ratio=step.ratio(point.energy, trial.energy),
             level_shift=step.level_shift,
             step_norm=step.norm,
