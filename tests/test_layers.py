@@ -11,7 +11,7 @@ import saddlewalk
 PACKAGE = Path(saddlewalk.__file__).parent
 LAYERS = [
     "errors", "arrays", "files", "logs", "locking", "bundle", "threads", "naming", "fingerprint",
-    "states", "wording", "tables", "failures", "startup", "progress",
+    "states", "wording", "tables", "failures", "startup", "progress", "timings",
     "inputs", "linalg", "hamiltonian", "spaces", "surfaces", "optimizers", "analysis",
     "exchange", "storage", "search", "perturbation", "properties", "correlation", "vibronic",
     "spin_orbit", "geometry", "campaign", "studies",

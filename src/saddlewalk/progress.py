@@ -10,6 +10,7 @@ import json
 import logging
 import math
 import os
+import threading
 import time
 from collections.abc import Iterator
 from contextlib import contextmanager, suppress
@@ -17,6 +18,7 @@ from dataclasses import asdict, dataclass
 from pathlib import Path
 
 SECONDS_BETWEEN_LINES = 10.0
+_SILENCE, _SHORTEST_WAIT = 1.4, 0.1  # times that, so that a walk comes first; and seconds
 _MARK = "Progress: "
 _TAIL_BYTES = 2000  # ample for one line
 _STEPS_FOR_RATE = 3
@@ -31,6 +33,7 @@ class Progress:
 
     Attributes:
         subject: The state, and what is being done to it.
+        iteration: Of a walk; 0 if the job is doing something else.
         seconds_left: For this walk, and for the job's later points once one has been timed.
         point: Which of the job's ``points`` this is, from 1.
     """
@@ -41,12 +44,15 @@ class Progress:
     seconds_left: float
     point: int = 1
     points: int = 1
+    seconds_so_far: float = 0.0
 
     def __str__(self) -> str:
         place = f"point {self.point} of {self.points}" * (self.points > 1)
         scope = "job" if self.point > 1 else "run"
         step = f"iteration {self.iteration}, gradient norm {self.gradient_norm:.1e}"
         left = f"about {_duration(self.seconds_left)} left in this {scope}"
+        if not self.iteration:
+            step, left = f"{_duration(self.seconds_so_far)} so far", left * (self.point > 1)
         return ", ".join(filter(None, [self.subject, place, step, left]))
 
 
@@ -71,6 +77,33 @@ def begin_job(subject: str) -> None:
     vars(_here).update(vars(_Position(subject, job_began=now, last_line=now)))
 
 
+@contextmanager
+def telling_of(subject: str) -> Iterator[None]:
+    """Do a job within this. Whenever no walk has told of its progress, a plainer line does."""
+    begin_job(subject)
+    done = threading.Event()
+
+    def tell() -> None:
+        while not done.wait(max(SECONDS_BETWEEN_LINES / 2, _SHORTEST_WAIT)):
+            if time.monotonic() - _here.last_line > _SILENCE * SECONDS_BETWEEN_LINES:
+                _tell(0, 0.0, _here.seconds_per_point / 2)
+
+    (teller := threading.Thread(target=tell, daemon=True)).start()
+    try:
+        yield
+    finally:
+        done.set()
+        teller.join()
+
+
+def _tell(iteration: int, norm: float, seconds_left: float) -> None:
+    _here.last_line, place = time.monotonic(), (_here.point, _here.points)
+    seconds_left += (_here.points - _here.point) * _here.seconds_per_point
+    so_far = round(_here.last_line - _here.job_began)
+    line = Progress(_here.subject, iteration, norm, round(seconds_left), *place, so_far)
+    log.info("%s%s", _MARK, json.dumps(asdict(line)))
+
+
 def begin_point(point: int, points: int) -> None:
     """Say that a job which takes its points in order has come to this one, counted from 1."""
     _here.points = points
@@ -81,7 +114,7 @@ def begin_point(point: int, points: int) -> None:
 
 @contextmanager
 def working_on(subject: str) -> Iterator[None]:
-    """Name the walks within a block."""
+    """Name what a block does."""
     outer, _here.subject = _here.subject, subject
     try:
         yield
@@ -103,11 +136,7 @@ class Pace:
         if not done or now - _here.last_line < SECONDS_BETWEEN_LINES:
             return
         steps = min(iterations_left(self._norms, self._goal), self._most - done)
-        left = steps * (now - self._began) / done
-        left += (_here.points - _here.point) * _here.seconds_per_point
-        line = Progress(_here.subject, done, norm, round(left), _here.point, _here.points)
-        log.info("%s%s", _MARK, json.dumps(asdict(line)))
-        _here.last_line = now
+        _tell(done, norm, steps * (now - self._began) / done)
 
 
 def iterations_left(norms: list[float], goal: float) -> int:

@@ -30,8 +30,10 @@ def linked(*curves, first=0):
 
 def events_of(pools, leads):
     grid = Grid([{"R": float(k)} for k in range(len(pools))])
-    number_branches(pools, grid, leads)
-    return list(find_events(pools, select(pools, grid.neighbours), grid, leads))
+    number_branches([pool.solutions for pool in pools], grid, leads)
+    judged = list(zip(pools, select(pools, grid.neighbours), strict=True))
+    steps = ({k: judged[k] for k in step} for step in grid.steps())
+    return [event for ends in steps for event in find_events(ends, grid, leads)]
 
 
 def test_a_grid_has_the_same_order_and_steps_whichever_variable_comes_first():
@@ -61,7 +63,7 @@ def test_however_the_links_wind_a_branch_is_one_sheet_without_jumps(pairings):
         for a, k in zip(pools[p].solutions, pairing, strict=True):
             b = pools[q].solutions[k]
             leads |= {(a, q): Lead(b, 1, 0), (b, p): Lead(a, 1, 0)}
-    number_branches(pools, grid, leads)
+    number_branches([pool.solutions for pool in pools], grid, leads)
     assert all(len({s.branch for s in pool.solutions}) == 3 for pool in pools)
     assert len({s.branch for pool in pools for s in pool.solutions}) < 27
     for (a, q), lead in leads.items():

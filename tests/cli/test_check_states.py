@@ -50,3 +50,11 @@ def test_what_is_printed_makes_a_valid_campaign(mapping, tmp_path, capsys):
     assert len(plan_campaign(parse_campaign(pasted, tmp_path)).plan.names) >= 2
     if mapping.get("space") == {"active": [5, 6]}:
         assert re.search(r"^# - .*1b1 -> 2b2.* needs 7 \(2b2\)", text, re.MULTILINE)
+
+
+def test_a_scan_gets_roots_in_a_space_that_dissociates(tmp_path, capsys):
+    molecule = {"geometry": "O 0 0 0; H 0 0 {R}", "basis": "sto-3g"}
+    _, pasted = surveyed({"molecule": molecule, "scan": {"R": [1, 2, 4]}}, tmp_path, capsys)
+    assert pasted["space"] == {"active": ["valence"]}
+    found = {(states["multiplicity"], states["irrep"]) for states in pasted["states"]}
+    assert found == {(2, "Pi"), (2, "Sigma-"), (4, "Pi"), (4, "Sigma-")}

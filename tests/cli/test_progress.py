@@ -1,8 +1,11 @@
 """A long job tells how far it has come, through its log."""
 
+import time
 from types import SimpleNamespace
 
+import pandas as pd
 import pytest
+from cases import run_tables
 from running import H2
 
 from saddlewalk import progress
@@ -67,3 +70,30 @@ def test_status_and_the_terminal_show_a_running_optimizer(monkeypatch, tmp_path,
     assert "1Sigma_g+ root 1, trust-region, point 1 of 2, iteration 1, gradient norm" in line
     assert f"Running: {line.strip()}." in capsys.readouterr().out
     assert monitor.long_jobs() == []
+
+
+def test_a_job_without_a_walk_tells_of_its_progress_too(monkeypatch, tmp_path):
+    monkeypatch.setattr(progress, "SECONDS_BETWEEN_LINES", 0)
+    with logging_to(log := tmp_path / "job.log"), progress.telling_of("properties"):
+        progress.begin_point(1, 3)
+        while not (told := read_progress(log)) or told.points == 1:
+            time.sleep(0.01)
+    assert str(told).startswith("properties, point 1 of 3, ")
+    assert str(told).endswith(" s so far")
+
+
+def test_status_sums_up_the_timings(tmp_path, capsys):
+    run_tables(H2 | {"points_per_job": 1}, tmp_path)
+    timings, plan = pd.read_csv(tmp_path / "logs/timings.csv"), Plan.load(tmp_path)
+    assert list(timings) == ["stage", "job", "cpu_seconds", "peak_mb", "chain_seconds"]
+    assert list(timings["stage"]) == [*(job.stage for job in plan.jobs), "tables"]
+    seconds = dict(zip(plan.by_output, timings["cpu_seconds"], strict=False))
+
+    def chain(output):
+        return seconds[output] + max(map(chain, plan.by_output[output].needs), default=0)
+
+    assert list(timings["chain_seconds"][:-1]) == pytest.approx([*map(chain, seconds)], abs=0.02)
+    (tmp_path / "report.html").touch()
+    print_status(tmp_path)
+    gain = timings["cpu_seconds"].sum() / timings["chain_seconds"].max()
+    assert f"more than {gain:.1f} times" in " ".join(capsys.readouterr().out.split())

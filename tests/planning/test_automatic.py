@@ -16,6 +16,7 @@ from saddlewalk.campaign.reading import parse_campaign
 from saddlewalk.errors import InputError
 from saddlewalk.jobs import gathering
 from saddlewalk.jobs.chosen_states import settle_chosen
+from saddlewalk.planning import automatic
 from saddlewalk.planning.asymptotes import AtomicTerm, molecular_terms
 from saddlewalk.planning.automatic import chosen_lines
 from saddlewalk.planning.planner import plan_campaign
@@ -200,3 +201,31 @@ def test_a_hole_in_an_orbital_that_came_in_from_the_core_is_doubted(tmp_path):
     states = run_tables(mapping, tmp_path)["states"]
     sound = states.query("identity == 'confirmed'")["energy_hartree"].iloc[1:]
     assert all(min(abs(e + 108.582762), abs(e + 108.549516)) < 1e-5 for e in sound)
+
+
+def test_states_that_fit_only_in_groups_are_shared_out_as_campaigns(monkeypatch):
+    mapping = acrolein(Rotation.identity()) | {"states": {"singlets": 1, "triplets": 2}}
+    mapping["molecule"] |= {"symmetry": "auto"}
+    monkeypatch.setattr(automatic, "_MOST", 4)
+    with pytest.raises(InputError, match="no sound space") as refusal:
+        planned(mapping)
+    assert "file of its own" not in str(refusal.value)  # n→π* alone needs five
+    monkeypatch.setattr(automatic, "_MOST", 3)
+    monkeypatch.setattr(automatic, "_SMALL", 3)
+    water = {"geometry": "O 0 0 0; H 0 0.757 0.587; H 0 -0.757 0.587", "basis": "6-31+g"}
+    mapping = {"molecule": water, "states": {"singlets": 3}}
+    with pytest.raises(InputError, match="file of its own") as refusal:
+        planned(mapping)
+    groups = [planned(mapping | yaml.safe_load(t)) for t in str(refusal.value).split("\n\n")[1:]]
+    assert all(g.spaces[0].n_active <= 3 and g.spaces[0].irrep == "A1" for g in groups)
+    assert sum(len(s.targets) for g in groups for s in g.plan.sectors) - len(groups) >= 3
+
+
+@pytest.mark.slow
+def test_an_ionic_state_that_turns_diffuse_is_doubted_and_keeps_its_place(tmp_path):
+    """Ethylene's V state has grown by about 17 bohr² in the best calculations."""
+    geometry = "C 0 0 .667; C 0 0 -.667; H 0 .92 1.23; H 0 -.92 1.23; H 0 .92 -1.23; H 0 -.92 -1.23"
+    molecule = {"geometry": geometry, "basis": {"C": "aug-cc-pvdz", "H": "6-31g"}}
+    tables = run_tables({"molecule": molecule, "states": {"singlets": 2, "triplets": 1}}, tmp_path)
+    (doubt,) = tables["doubts"].itertuples()
+    assert (doubt.multiplicity, doubt.irrep, doubt.kind) == (1, "B1u", "space")

@@ -12,10 +12,10 @@ import saddlewalk
 from saddlewalk.analysis.selection import select
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.errors import CheckpointError
-from saddlewalk.jobs.solution_rows import read_pools
+from saddlewalk.jobs.solution_rows import JOINED, read_listings
 from saddlewalk.jobs.work import Work
 from saddlewalk.search import loop
-from saddlewalk.search.pooling import Made
+from saddlewalk.search.pooling import Made, read_pool
 from saddlewalk.search.request import Named, Sector, Settings, Target
 from saddlewalk.search.rules import Assessment, next_runs
 from saddlewalk.search.runs import Run
@@ -31,7 +31,7 @@ def made(run, end):
     return Made(run, {"run": {"start": str(run.start), "gradient_norm": 0.0}}, end)
 
 
-def asked_for(pool, ends, rescue=True):
+def asked_for(pool, ends, rescue=True, inherited=()):
     """Return the starts that the rules go through, if no further run finds anything."""
     targets = [
         Target(root=g.root, requested=True, optimizers=(), rescue=rescue)
@@ -46,7 +46,8 @@ def asked_for(pool, ends, rescue=True):
         planned = [(o, Like(1)) for o in FOR_NAMED_STATES] if goal.name else planned
         done += [made(Run(goal, *how), end) for how in planned]
     count, (chosen,) = len(done), select([pool])
-    while runs := next_runs(Assessment(sector, Settings(DEFAULT_STARTS), pool, done, chosen)):
+    now = sector, Settings(DEFAULT_STARTS), pool, done, chosen, dict(inherited)
+    while runs := next_runs(Assessment(*now)):
         done += [made(run, None) for run in runs]
         assert len(done) < 100
     return list(dict.fromkeys(str(further.run.start) for further in done[count:]))
@@ -55,6 +56,13 @@ def asked_for(pool, ends, rescue=True):
 def test_states_beyond_doubt_get_no_further_run():
     ends = [proper(1, 0), proper(2, 0.2)]
     assert asked_for(pool_of(ends, EXACT, roots=2), ends) == []
+
+
+def test_what_the_neighbour_leads_to_needs_no_wider_search():
+    ends = [proper(1, 0), solution(0.2, 1, index_real=1, index_imag=2)]
+    pool = pool_of(ends, EXACT, roots=2)
+    assert "scf" in asked_for(pool, ends)
+    assert asked_for(pool, ends, inherited={Goal(2): ends[1]}) == []
 
 
 def test_a_surveyed_state_close_above_the_last_root_is_relaxed():
@@ -102,11 +110,11 @@ def test_reading_a_pool_computes_nothing(tmp_path):
     run_tables(H2 | {"census": None}, tmp_path)
     plan = Plan.load(tmp_path)
     work = Work(plan, tmp_path, next(job for job in plan.jobs if job.stage == "compare"))
-    assert all(pool.known for pool in read_pools(work, "_followed"))
-    runner = work.runner(0)
+    listing, runner = read_listings(work, JOINED)[0], work.runner(0)
+    assert read_pool(runner, listing.solutions, listing.known).known
     runner.store.discard(runner.survey_file)
     with pytest.raises(CheckpointError, match="survey"):
-        read_pools(work, "_followed")
+        read_pool(work.runner(0), listing.solutions, listing.known)
 
 
 @pytest.mark.parametrize(

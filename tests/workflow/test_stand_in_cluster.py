@@ -116,6 +116,32 @@ def test_a_lost_batch_is_tried_again_and_ends_the_campaign(undisturbed, tmp_path
 
 
 @pytest.mark.slow
+@pytest.mark.parametrize(("timeouts", "code"), [(5, 0), (6, 1)])
+def test_a_job_out_of_time_hands_on_for_as_long_as_it_gains(timeouts, code, undisturbed, tmp_path):
+    """Snakemake makes three attempts. The checkpoints that are there count as the first gain."""
+    folder = shutil.copytree(undisturbed, tmp_path / "h2")
+    shutil.rmtree(folder / "checkpoints" / "jobs" / "properties")
+    environment = install(tmp_path / "slurm", ["TIMEOUT,"] * timeouts, "RUN")
+    done = finish(on_cluster(folder), env=environment, timeout=PATIENCE)
+    assert (done.returncode, "out of time" in done.stderr) == (code, bool(code))
+
+
+@pytest.mark.slow
+def test_the_stages_along_a_scan_run_on_nodes(tmp_path):
+    mapping, whole = H2 | {"points_per_job": 1, "correlation": "nevpt2"}, tmp_path / "whole"
+    run_tables(mapping, whole)
+    folder = shutil.copytree(whole, tmp_path / "h2")
+    shutil.rmtree(folder / "checkpoints" / "jobs" / "follow")
+    environment = install(tmp_path / "slurm", otherwise="RUN")
+    succeed(on_cluster(folder, mapping=mapping), env=environment, timeout=2 * PATIENCE)
+    rules = [value_of("--comment", w).split("_")[1] for w in submissions(tmp_path / "slurm")]
+    assert Counter(rules) == Counter(
+        follow=2, join=1, compare=2, average=1, correlation=2, properties=2
+    )
+    assert_same_tables(folder, whole)
+
+
+@pytest.mark.slow
 def test_the_stages_that_move_atoms_run_on_nodes(tmp_path, monkeypatch):
     """Even cheap displacements are given jobs here. The search is not repeated."""
     mapping, whole = MOVING | {"points_per_job": 1}, tmp_path / "whole"

@@ -28,13 +28,14 @@ class Cause(NamedTuple):
     remedy: str = ""
 
 
+OUT_OF_TIME = Cause("it ran out of time", _MORE_TIME)
 _KILLED = Cause("it crashed or was killed, perhaps for want of memory or time", CARRIES_ON)
 _BY_STATE = {
     "CANCELLED": Cause("it was cancelled in SLURM", CARRIES_ON),
     "DEADLINE": Cause("it missed its deadline in SLURM", "Give it a later one."),
     "OUT_OF_MEMORY": Cause("it ran out of memory", _MORE_MEMORY),
     "PREEMPTED": Cause("SLURM gave its node to another job", CARRIES_ON),
-    "TIMEOUT": Cause("it ran out of time", _MORE_TIME),
+    "TIMEOUT": OUT_OF_TIME,
     "VANISHED": Cause("it vanished from SLURM's queue", CARRIES_ON),
 }
 

@@ -14,7 +14,14 @@ from saddlewalk.campaign.plan import Job, Plan, load_plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.cli import slurm
-from saddlewalk.cli.causes import CARRIES_ON, Cause, cause_of_job, cause_of_stop, failure_line
+from saddlewalk.cli.causes import (
+    CARRIES_ON,
+    OUT_OF_TIME,
+    Cause,
+    cause_of_job,
+    cause_of_stop,
+    failure_line,
+)
 from saddlewalk.cli.monitor import JOB_LOG, Monitor
 from saddlewalk.cli.snakemake_command import Command, snakemake_command
 from saddlewalk.cli.snakemake_process import LOG, Ending, run_snakemake
@@ -25,7 +32,9 @@ from saddlewalk.jobs.opening import forget_tables, only_prints, open_folder, reh
 from saddlewalk.jobs.work import Work
 from saddlewalk.logs import FAILED, RUN_VARIABLE, read_log, started_in
 from saddlewalk.optimizers.registry import OPTIMIZERS
+from saddlewalk.search.site import INTEGRALS_FILE
 from saddlewalk.startup import importing
+from saddlewalk.storage.archive import contents
 
 _USAGE_ERROR = re.compile(
     r"^(?:snakemake|__main__\.py|\S+ -m \S*snakemake): error: (.*)", re.MULTILINE
@@ -82,6 +91,7 @@ def _finish(command: Command, results: Path) -> bool:
     """Run Snakemake, and again past any jobs that fail."""
     plan = load_plan(results)
     failed: dict[Cause, list[Job]] = defaultdict(list)
+    kept: dict[str, set[tuple[str, str]]] = {}
     (results / LOG).parent.mkdir(exist_ok=True)
     (results / LOG).write_text("")
     environment, monitor = command.environment(results), Monitor(plan, results)
@@ -96,6 +106,8 @@ def _finish(command: Command, results: Path) -> bool:
             assert isinstance(plan, Plan)
             for job, named in stuck:
                 cause = cause_of_job(named, _log_of_this_run(results / job.log), ending)
+                if cause == OUT_OF_TIME and _has_advanced(plan, results, job, kept):
+                    continue  # a further job takes over the points that are left
                 _give_up(plan, results, job, cause)
                 failed[cause].append(job)
         if (results / "report.html").exists() and not monitor.unfinished():
@@ -126,6 +138,20 @@ def _stuck_jobs(plan: Plan, results: Path, ending: Ending) -> list[tuple[Job, st
             begun = [job for job in ready if _log_of_this_run(results / job.log)]
             stuck += [(job, batch.log) for job in begun or ready]
     return stuck
+
+
+def _has_advanced(
+    plan: Plan, results: Path, job: Job, kept: dict[str, set[tuple[str, str]]]
+) -> bool:
+    """Tell whether a job's points have gained a checkpoint since it last ran out of time."""
+    now = {
+        (f"{point.folder}/{name}", entry.stamp)
+        for point in plan.points[slice(*job.points)]
+        for name, entry in contents(results / point.folder).items()
+        if name != INTEGRALS_FILE
+    }
+    before, kept[job.output] = kept.get(job.output, set()), now
+    return bool(now - before)
 
 
 def _tried(ending: Ending) -> set[str]:

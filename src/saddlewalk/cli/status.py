@@ -14,6 +14,7 @@ from saddlewalk.locking import live_run
 from saddlewalk.logs import FAILED, read_log, started_in
 from saddlewalk.progress import read_progress
 from saddlewalk.storage.checkpoint import read_checkpoint
+from saddlewalk.timings import Timing, read_timings
 
 _STATES = ("done", "running", "failed", "waiting")
 
@@ -41,9 +42,36 @@ def print_status(results: Path) -> None:
     if live:
         out.print("A run is in progress.")
     elif all(state == "done" for *_, state in jobs) and (results / "report.html").exists():
+        _print_times(read_timings(results))
         out.print("The campaign has finished.")
     else:
         out.print("Nothing is running. The same 'saddlewalk run' command carries on.")
+
+
+def _print_times(timings: list[Timing]) -> None:
+    """Print where the time went, and what more cores could gain."""
+    if not (total := sum(timing.cpu_seconds for timing in timings)):
+        return
+    rows = []
+    for stage in dict.fromkeys(timing.stage for timing in timings):
+        _, _, seconds, peaks, _ = zip(*(t for t in timings if t.stage == stage), strict=True)
+        share = f"{sum(seconds) / total:.0%}"
+        rows.append(
+            [
+                stage.replace("_", " "),
+                f"{sum(seconds):.1f}",
+                share,
+                f"{max(seconds):.1f}",
+                max(peaks),
+            ]
+        )
+    out.print()
+    print_table(["stage", "CPU / s", "share", "longest job / s", "peak / MB"], rows)
+    chain = max(timing.chain_seconds for timing in timings)
+    out.print(
+        f"Of {total:.0f} CPU seconds, {chain:.0f} are in the longest chain of jobs. So no number "
+        f"of cores is more than {total / chain:.1f} times as fast as one."
+    )
 
 
 def _state(job: JobName, results: Path, live: str | None) -> str:

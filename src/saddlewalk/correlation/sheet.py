@@ -25,6 +25,7 @@ from saddlewalk.correlation.ensemble import (
 from saddlewalk.fingerprint import AVERAGE, code_version
 from saddlewalk.naming import digest
 from saddlewalk.optimizers.machinery.walk import Outcome
+from saddlewalk.progress import begin_point
 from saddlewalk.properties.chosen import PointStates
 from saddlewalk.search.site import Site
 from saddlewalk.storage.checkpoint import Tree
@@ -146,6 +147,7 @@ def _spread(anchor: PointStates, first: Average) -> Sheet:
             source = behind.site.store.path(origin.name)
             sheet[k] = _kept(here, source, partial(_step, behind, origin, here))
             reached.append(k)
+            begin_point(len(reached), len(grid.values))
     return sheet
 
 

@@ -36,7 +36,7 @@ def to_casscf(hamiltonian: Hamiltonian, wavefunction: Wavefunction, energy: floa
     A restricted space becomes a complete one whose other coefficients are zero.
     """
     space, basis = wavefunction.space, csf_basis(wavefunction.space)
-    mol = hamiltonian.mol.copy(deep=False)
+    mol = hamiltonian.mol.copy()  # ours is shared
     mol.spin = space.multiplicity - 1
     solver = pyscf_solver(replace(hamiltonian, mol=mol))
     if _is_x2c(solver) and _is_ours(hamiltonian, solver.with_x2c.get_hcore(), mol.energy_nuc()):

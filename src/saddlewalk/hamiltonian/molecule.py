@@ -45,6 +45,9 @@ class Molecule:
     fitting_basis: dict[str, Any] | None = None
     relativistic: str = "none"
 
+    def __hash__(self) -> int:
+        return hash((self.symbols, self.coordinates))
+
     @property
     def functions(self) -> int:
         """The size of the basis, counted without building any matrix."""

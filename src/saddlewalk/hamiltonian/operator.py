@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from dataclasses import dataclass
-from functools import cached_property
+from functools import cached_property, lru_cache
 
 import numpy as np
 from pyscf import gto, scf
@@ -119,7 +119,14 @@ def _molecular_repulsion(molecule: Molecule, mol: gto.Mole, values: Array | None
 
 
 def one_particle_basis(system: System) -> tuple[gto.Mole, Array, SpeciesOrbitals]:
-    """Return PySCF's molecule, the overlap matrix and the orthonormal symmetry basis."""
+    """Return PySCF's molecule, the overlap matrix and the orthonormal symmetry basis.
+
+    Those of a molecule are kept for a while, so they must not be changed.
+    """
+    return _kept_basis(system) if isinstance(system, Molecule) else _basis(system)
+
+
+def _basis(system: System) -> tuple[gto.Mole, Array, SpeciesOrbitals]:
     group = point_group(system.group)
     if isinstance(system, ModelIntegrals):
         overlap = np.eye(len(system.irreps))
@@ -133,3 +140,6 @@ def one_particle_basis(system: System) -> tuple[gto.Mole, Array, SpeciesOrbitals
         mol = system.to_pyscf()
         overlap = mol.intor_symmetric("int1e_ovlp")
     return mol, overlap, symmetry_basis(mol, overlap, group)
+
+
+_kept_basis = lru_cache(8)(_basis)

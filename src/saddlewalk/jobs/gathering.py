@@ -25,6 +25,7 @@ from saddlewalk.reporting.variables import key_of
 from saddlewalk.spin_orbit.tables import spin_orbit_tables
 from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET, Row
+from saddlewalk.timings import Timing, write_timings
 from saddlewalk.vibronic.tables import vibronic_tables
 from saddlewalk.wording import in_words
 
@@ -74,11 +75,18 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
 
 
 def _recorded(plan: Plan, results: Path) -> Tables:
+    """Return the rows of all jobs, and write down their times."""
     parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    timings: dict[str, Timing] = {}
     for job in plan.jobs:
-        for name, columns in read_checkpoint(results / job.output, "job")["tables"].items():
+        index = read_checkpoint(results / job.output, "job")
+        seconds, peak = (index["usage"][key] for key in ("cpu_seconds", "peak_mb"))
+        before = max((timings[need].chain_seconds for need in job.needs), default=0)
+        timings[job.output] = Timing(job.stage, job.name, seconds, peak, before + seconds)
+        for name, columns in index["tables"].items():
             if columns and name not in _BETWEEN_JOBS:
                 parts[name].append(_worded(with_names(pd.DataFrame(columns))))
+    write_timings(results, timings.values())
     always = [name for name, table in TABLES.items() if table.always]
     always += ["events"] if len(plan.points) > 1 else []
     return {name: pd.DataFrame(columns=["point"]) for name in always} | {

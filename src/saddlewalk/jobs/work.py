@@ -8,11 +8,12 @@ checkpoints that the job stands for, and its rows for the result tables.
 from __future__ import annotations
 
 import faulthandler
+import time
 from collections import defaultdict
 from collections.abc import Callable, Iterator
 from contextlib import nullcontext
+from dataclasses import dataclass, field
 from functools import cached_property, partial
-from operator import call
 from pathlib import Path
 
 from saddlewalk.analysis.branches import Grid
@@ -21,7 +22,7 @@ from saddlewalk.hamiltonian.operator import System
 from saddlewalk.jobs.tidying import pack_crowded
 from saddlewalk.locking import stop_with_run
 from saddlewalk.logs import logging_to
-from saddlewalk.progress import begin_job, begin_point
+from saddlewalk.progress import begin_point, telling_of
 from saddlewalk.search.request import Sector
 from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import INTEGRALS_FILE, LatestIntegrals, Site
@@ -35,31 +36,30 @@ from saddlewalk.storage.records import (
     read_system,
     table_tree,
 )
-from saddlewalk.storage.store import DiskStore, Ledger
+from saddlewalk.storage.store import DiskStore, Ledger, RecentlyRead
 from saddlewalk.tables import Row, Rows
 from saddlewalk.threads import one_thread_pool
+from saddlewalk.timings import usage_since
 
 # These share files of integrals. Later stages compute their own, or a whole scan's would pile up.
 _SEARCH = ("integrals", "ground_state", "optimize", "census", "characterize")
-# These hold one scan point at a time, so the memory planned for them covers the latest integrals.
-_POINT_BY_POINT = (*_SEARCH, "compare", "correlation", "properties", "spin_orbit")
+
+
+@dataclass(frozen=True)
+class Common:
+    """What the jobs of one process leave for each other."""
+
+    integrals: LatestIntegrals = field(default_factory=LatestIntegrals)
+    checkpoints: RecentlyRead = field(default_factory=RecentlyRead)
 
 
 class Work:
-    """A job in progress.
+    """A job in progress."""
 
-    Args:
-        latest: What the jobs that one process does have in common.
-    """
-
-    def __init__(
-        self, plan: Plan, results: Path, job: Job, latest: LatestIntegrals | None = None
-    ) -> None:
+    def __init__(self, plan: Plan, results: Path, job: Job, common: Common | None = None) -> None:
         self.plan, self.results, self.job = plan, results, job
-        self._latest = latest if job.stage in _POINT_BY_POINT else None
-        if latest and not self._latest:
-            latest.forget()
-        self._ledger = Ledger()
+        self._common, self.began = common or Common(), time.process_time()
+        self._ledger = Ledger(recent=self._common.checkpoints)
         self._tables: dict[str, list[Row]] = defaultdict(list)
 
     @property
@@ -90,7 +90,7 @@ class Work:
         """Return a scan point. It holds its integrals for as long as the caller holds it."""
         point, shares = self.plan.points[position], self.job.stage in _SEARCH
         system, store = self._system(position), self._store(position)
-        recall = partial(self._latest.of, point.key) if self._latest else call
+        recall = partial(self._common.integrals.of, point.key)
         return Site(system, store, point.values, self.plan.guide, shares, recall)
 
     def runner(self, position: int) -> Runner:
@@ -138,6 +138,7 @@ class Work:
         ]
         tables = {name: table_tree(rows) for name, rows in self._tables.items()}
         tree = {"failed": failed, "checkpoints": table_tree(files), "tables": tables}
+        tree["usage"] = usage_since(self.began)
         inherited = any(index["provisional"] for index in self._needed)
         tree["provisional"] = failed or inherited or self._ledger.failures > 0
         write_checkpoint(self.results / self.job.output, "job", tree)
@@ -166,9 +167,9 @@ def do_job(stage: Callable[[Work], None], work: Work) -> None:
     """Do a job, with its log and its output."""
     with logging_to(work.results / work.job.log):
         sector = "" if work.job.sector is None else f"{work.sector.name}, "
-        begin_job(sector + work.job.stage.replace("_", " "))
         # The SCF is PySCF's own work, and keeps its threads.
-        with nullcontext() if work.job.stage == "integrals" else one_thread_pool():
+        threads = nullcontext() if work.job.stage == "integrals" else one_thread_pool()
+        with threads, telling_of(sector + work.job.stage.replace("_", " ")):
             stage(work)
         work.close()
 
@@ -183,4 +184,6 @@ def run_job(stage: Callable[[Work], None], output: str) -> None:
         stage(work)
         call_off()  # Snakemake deletes the output of a job that stops after writing it
 
-    do_job(watched, Work(plan, results, plan.by_output[output]))
+    work = Work(plan, results, plan.by_output[output])
+    work.began = 0  # the start of the process is part of its time
+    do_job(watched, work)

@@ -24,6 +24,7 @@ from saddlewalk.planning.correlation import correlation_megabytes
 from saddlewalk.planning.estimates import FULL_CI_MB, Estimate
 from saddlewalk.planning.geometry_jobs import GEOMETRY_MEMORY, Task, add_geometry_jobs
 from saddlewalk.search.census import BLOCK, count_blocks
+from saddlewalk.search.site import SPARE_MB
 
 # Starting a job costs a second or two here and far more on a cluster, so jobs should last longer.
 _SECONDS_PER_JOB = 40
@@ -231,7 +232,7 @@ class _Builder:
         return Resources(
             useful_threads=_MOST_THREADS if estimate.seconds > _SECONDS_FOR_SPARE_CORES else 1,
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,
-            mem_mb=megabytes + _SNAKEMAKE_MB,
+            mem_mb=megabytes + SPARE_MB + _SNAKEMAKE_MB,
             minutes=min(10 + math.ceil(_SAFETY * points * seconds / 60), _MOST_MINUTES),
             seconds=points * seconds,
         )

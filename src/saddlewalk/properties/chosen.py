@@ -13,6 +13,7 @@ from saddlewalk.analysis.branches import Grid
 from saddlewalk.failures import FAILURES, Product, contained
 from saddlewalk.fingerprint import PROPERTIES, code_version
 from saddlewalk.naming import digest
+from saddlewalk.progress import working_on
 from saddlewalk.search.request import Sector, Settings
 from saddlewalk.search.site import Site
 from saddlewalk.states import Goal, StateId
@@ -120,7 +121,7 @@ def rows_or_failure(site: Site, name: str, compute: Callable[[], Rows], place: R
     A failure is provisional, so that the next run tries again.
     """
     failures: list[Row] = []
-    with contained(failures, Product.PROPERTY, name, place):
+    with contained(failures, Product.PROPERTY, name, place), working_on(name):
         return list(compute())
     site.store.note_failure()
     return [(FAILURES.name, row) for row in failures]

@@ -12,6 +12,7 @@ from saddlewalk.hamiltonian.molecule import Molecule
 from saddlewalk.properties.chosen import Judged
 from saddlewalk.properties.curves import ground_curve
 from saddlewalk.properties.declaration import Property, Scan, Tables
+from saddlewalk.surfaces.nearest import density_matrix
 from saddlewalk.tables import OF_STATE, Row, Rows, Table, numbers, optional, texts
 
 DIPOLE = ["dipole_x_au", "dipole_y_au", "dipole_z_au"]
@@ -43,8 +44,8 @@ def _rows(state: Judged) -> Rows:
 def _dipole(state: Judged) -> Row:
     if not isinstance(state.site.system, Molecule):
         return {}
-    orbitals, integrals = state.wavefunction.orbitals, dipole_integrals(state.site.hamiltonian.mol)
-    dipole = np.tensordot(integrals, orbitals @ state.point.density @ orbitals.T, 2)
+    integrals = dipole_integrals(state.site.hamiltonian.mol)
+    dipole = np.tensordot(integrals, density_matrix(state.wavefunction), 2)
     size = {"dipole_debye": AU2DEBYE * np.linalg.norm(dipole)}
     return dict(zip(DIPOLE, dipole, strict=True)) | size
 

@@ -14,10 +14,16 @@ from saddlewalk.reporting.orbital_files import export_orbitals
 from saddlewalk.reporting.report import write_report
 from saddlewalk.reporting.results import Results
 from saddlewalk.tables import Row
+from saddlewalk.timings import timed_last
 
 
 def present(folder: Path = Path()) -> None:
     """Write all that follows from the tables. There is always a report.html afterwards."""
+    with timed_last(folder, "figures"):
+        _present(folder)
+
+
+def _present(folder: Path) -> None:
     _succeeds(draw_figures, folder, Product.FIGURE, "set")  # each figure guards itself
     if not Results(folder).study:
         _succeeds(export_orbitals, folder, Product.ORBITALS, "export of orbitals")

@@ -8,7 +8,7 @@ from __future__ import annotations
 
 import heapq
 import logging
-from collections.abc import Callable, Container, Mapping
+from collections.abc import Callable, Mapping
 from dataclasses import replace
 from functools import lru_cache
 
@@ -16,6 +16,7 @@ from saddlewalk.analysis import thresholds
 from saddlewalk.analysis.branches import Grid, Lead
 from saddlewalk.analysis.listing import FOLLOW, Listed, Listing, Way, Ways, travellers
 from saddlewalk.analysis.solutions import Pool, Solution
+from saddlewalk.progress import begin_point
 from saddlewalk.search.carrying import carry
 from saddlewalk.search.pooling import Collector, read_pool, read_solution
 from saddlewalk.search.runs import Runner
@@ -46,7 +47,7 @@ class Follower:
         self._waiting: list[tuple[int, Way]] = []  # a heap, by the rank of the lower end
         self._grown: set[int] = set()
 
-    def spread(self, within: Container[int]) -> None:
+    def spread(self, within: range) -> None:
         """Go every open way that ends at one of these positions."""
         for home, listing in self._listings.items():
             for listed in listing.solutions:
@@ -56,12 +57,13 @@ class Follower:
         while self._waiting:
             _, way = heapq.heappop(self._waiting)
             if way.away in within and way not in self._ways and self._has_room(way.home):
+                begin_point(within.index(way.away) + 1, len(within))
                 self._ways[way] = lead = self._go(way)
                 self._turn_back(way, lead)
         for position in sorted(self._grown):
             runner, listing = self._runner(position), self._listings[position]
             pool = read_pool(runner, listing.solutions, is_searched=True)
-            listing.judge(Collector(runner, pool).up_to_date())
+            listing.judge(Collector(runner, pool).up_to_date(listing.known))
 
     def _wait(self, way: Way) -> None:
         if way not in self._ways:

@@ -3,7 +3,6 @@
 from __future__ import annotations
 
 import itertools
-from functools import cache
 
 import numpy as np
 
@@ -13,7 +12,6 @@ from saddlewalk.analysis.solutions import Solution, energy_order
 from saddlewalk.search.runs import Runner
 from saddlewalk.storage.checkpoint import Tree
 from saddlewalk.surfaces.couplings import Coupling, KeptIntegrals, coupling, is_cheap
-from saddlewalk.surfaces.wavefunction import Wavefunction
 
 
 class Interactor:
@@ -22,22 +20,22 @@ class Interactor:
     def __init__(self, runner: Runner, overlaps: Overlaps) -> None:
         self._runner, self._overlaps = runner, overlaps
         self._integrals: KeptIntegrals = {}
-        self._coupling = cache(self._computed)
+        self._couplings: dict[tuple[str, str], Coupling] = {}  # by the names of two members
 
     def known_states(self, solutions: list[Solution], name: str = "") -> KnownStates:
         """Return the reference states of these solutions, or those kept under a name."""
         runner, by_name = self._runner, {solution.name: solution for solution in solutions}
         name = name or runner.file("references", depends_on=[runner.survey_file, list(by_name)])
         tree = runner.store.tree(name, "references", lambda: self._solve(solutions))
+        names = _member_names(len(held_states(runner.surveyed)), tree["solutions"].split())
+        for (j, bra), (k, ket) in itertools.product(enumerate(names), repeat=2):
+            self._couplings[bra, ket] = Coupling(*tree["matrices"][:, j, k])
         members = [state.wavefunction for state in held_states(runner.surveyed)]
         members += [by_name[solution].wavefunction for solution in tree["solutions"].split()]
+        for (j, bra), (k, ket) in itertools.product(enumerate(members), repeat=2):
+            self._overlaps.kept[bra, ket] = float(tree["matrices"][0, j, k])
         solved = tree["energies"], tree["coefficients"]
         return KnownStates(runner.surveyed, members, *solved, self._overlaps, name)
-
-    def _computed(self, bra: Wavefunction, ket: Wavefunction) -> Coupling:
-        found = coupling(self._runner.site.hamiltonian, bra, ket, self._integrals)
-        self._overlaps.kept[bra, ket] = self._overlaps.kept[ket, bra] = float(found[0])
-        return found
 
     def _solve(self, solutions: list[Solution]) -> Tree:
         """Solve H c = E S c without the nearly dependent directions; c are the columns."""
@@ -50,10 +48,13 @@ class Interactor:
             if new.energy < ceiling and all(size <= limits.REPEATS for size in sizes):
                 added.append(new)
         members = [state.wavefunction for state in held] + [s.wavefunction for s in added]
+        names = _member_names(len(held), [solution.name for solution in added])
         matrices = np.empty((2, len(members), len(members)))
         for j, k in itertools.combinations_with_replacement(range(len(members)), 2):
             if is_coupled:
-                matrices[:, j, k] = self._coupling(members[j], members[k])
+                matrices[:, j, k] = self._couplings.get((names[j], names[k])) or coupling(
+                    self._runner.site.hamiltonian, members[j], members[k], self._integrals
+                )
             else:  # the surveyed states pass for eigenstates
                 size = self._overlaps(members[j], members[k])
                 matrices[:, j, k] = size, size * (held[j].energy + held[k].energy) / 2
@@ -61,5 +62,9 @@ class Interactor:
         values, vectors = np.linalg.eigh(matrices[0])
         basis = vectors[:, values > limits.DEPENDENT] / np.sqrt(values[values > limits.DEPENDENT])
         energies, mixing = np.linalg.eigh(basis.T @ matrices[1] @ basis)
-        names = " ".join(solution.name for solution in added)
-        return {"solutions": names, "energies": energies, "coefficients": basis @ mixing}
+        solved = {"matrices": matrices, "energies": energies, "coefficients": basis @ mixing}
+        return solved | {"solutions": " ".join(names[len(held) :])}
+
+
+def _member_names(surveyed: int, solutions: list[str]) -> list[str]:
+    return [*map(str, range(surveyed)), *solutions]

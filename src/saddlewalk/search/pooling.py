@@ -98,9 +98,15 @@ class Collector:
         self._interactor = Interactor(runner, self.pool.overlaps)
         self._taken_in = -1
 
-    def up_to_date(self) -> Pool:
-        """Return the pool, with the reference states of its present solutions."""
+    def up_to_date(self, earlier: str = "") -> Pool:
+        """Return the pool, with the reference states of its present solutions.
+
+        Args:
+            earlier: Those of fewer solutions, whose couplings need not be computed again.
+        """
         if self.runner.is_surveyed and self._taken_in != len(self.pool.solutions):
+            if earlier:
+                self._interactor.known_states(self.pool.solutions, earlier)
             self.pool.known = self._interactor.known_states(self.pool.solutions)
             self._taken_in = len(self.pool.solutions)
         return self.pool

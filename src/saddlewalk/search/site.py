@@ -16,6 +16,7 @@ from saddlewalk.hamiltonian.operator import (
     one_particle_basis,
 )
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
+from saddlewalk.hamiltonian.repulsion import FEW_FUNCTIONS
 from saddlewalk.search.request import Guide, Sector
 from saddlewalk.spaces.definition import Space
 from saddlewalk.storage.checkpoint import Tree
@@ -25,22 +26,35 @@ from saddlewalk.storage.store import MemoryStore, Store
 from saddlewalk.surfaces.frame import McscfSurface
 
 INTEGRALS_FILE = "integrals.h5"
+SPARE_MB = 300
 
 
 class LatestIntegrals:
-    """The Hamiltonian last asked for, so that the next job of a process need not build it."""
+    """The Hamiltonians last asked for, so that the next job of a process need not build them.
+
+    It keeps one of any size, or as many small ones as fit in ``SPARE_MB``.
+    """
 
     def __init__(self) -> None:
         self._kept: dict[str, Hamiltonian] = {}
 
     def of(self, key: str, build: Callable[[], Hamiltonian]) -> Hamiltonian:
-        if key not in self._kept:
-            self.forget()  # first, or there would be two in memory
-            self._kept[key] = build()
-        return self._kept[key]
+        found = self._kept.pop(key, None)
+        if not found:
+            self.make_room()  # first, or there would be two large ones in memory
+        self._kept[key] = found = found or build()
+        return found
 
-    def forget(self) -> None:
-        self._kept.clear()
+    def make_room(self) -> None:
+        """Forget the oldest, until the others fit in the spare memory."""
+        while sum(map(_megabytes, self._kept.values())) > SPARE_MB:
+            del self._kept[next(iter(self._kept))]
+
+
+def _megabytes(hamiltonian: Hamiltonian) -> float:
+    """Count the integrals in all their forms: unpacked, they take eight times the room."""
+    size = hamiltonian.repulsion.values.nbytes / 2**20
+    return 1 + size * (9 if len(hamiltonian.overlap) <= FEW_FUNCTIONS else 3)
 
 
 class Site:

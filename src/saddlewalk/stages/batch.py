@@ -10,10 +10,9 @@ from pathlib import Path
 from saddlewalk.campaign.plan import FIGURES_LOG, TABLES_LOG, Batch, Job, Plan
 from saddlewalk.files import tells_of_full_disk
 from saddlewalk.jobs.opening import forget_tables
-from saddlewalk.jobs.work import Work, do_job
+from saddlewalk.jobs.work import Common, Work, do_job
 from saddlewalk.locking import stop_with_run
 from saddlewalk.logs import logging_to
-from saddlewalk.search.site import LatestIntegrals
 from saddlewalk.stages.direct import STAGES
 from saddlewalk.stages.tables import write_tables
 from saddlewalk.startup import importing
@@ -43,13 +42,13 @@ def do_members(plan: Plan, batch: Batch, results: Path) -> list[Job]:
     """Do every unfinished member that does not need a failed one. Return those that failed."""
     failed: list[Job] = []
     lost: set[str] = set()
-    latest = LatestIntegrals()
+    common = Common()
     for job in _unfinished(plan, batch, results):
         if lost.intersection(job.needs):
             lost.add(job.output)
             continue
         try:
-            do_job(STAGES[job.stage], Work(plan, results, job, latest))
+            do_job(STAGES[job.stage], Work(plan, results, job, common))
         except Exception as error:
             if tells_of_full_disk(str(error)):
                 raise

@@ -9,8 +9,7 @@ import pandas as pd
 from saddlewalk.campaign.plan import Plan
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.jobs.opening import open_folder
-from saddlewalk.jobs.work import Work, do_job
-from saddlewalk.search.site import LatestIntegrals
+from saddlewalk.jobs.work import Common, Work, do_job
 from saddlewalk.stages import compare, correlation, geometry, properties, search, spin_orbit
 from saddlewalk.stages.tables import write_tables
 
@@ -38,8 +37,8 @@ STAGES = {
 def run_in_process(campaign: Campaign, results: Path) -> dict[str, pd.DataFrame]:
     """Run the jobs that the workflow would, and return the tables by name."""
     with open_folder(campaign, results):
-        plan, latest = Plan.load(results), LatestIntegrals()
+        plan, common = Plan.load(results), Common()
         for job in plan.jobs:
             if not (results / job.output).exists():
-                do_job(STAGES[job.stage], Work(plan, results, job, latest))
+                do_job(STAGES[job.stage], Work(plan, results, job, common))
         return write_tables(results)

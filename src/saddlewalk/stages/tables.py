@@ -15,11 +15,16 @@ from saddlewalk.reporting import files
 from saddlewalk.reporting.expected import compare_expected
 from saddlewalk.reporting.tables import export_tables
 from saddlewalk.reporting.variables import as_written
+from saddlewalk.timings import timed_last
 
 
 def write_tables(results: Path = Path()) -> dict[str, pd.DataFrame]:
     """Write tables/*.csv, what they were computed from, and the main ones for readers."""
-    plan = Plan.load(results)
+    with timed_last(results, "tables"):
+        return _written(Plan.load(results), results)
+
+
+def _written(plan: Plan, results: Path) -> dict[str, pd.DataFrame]:
     tables = gather_tables(plan, results)
     if expected := plan.campaign.expected:
         tables["comparison"] = compare_expected(

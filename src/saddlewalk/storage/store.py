@@ -12,19 +12,43 @@ from abc import ABC, abstractmethod
 from collections.abc import Callable, Iterator
 from contextlib import contextmanager, suppress
 from dataclasses import dataclass, field, replace
+from functools import partial
 from pathlib import Path
 from typing import Any
 
 from saddlewalk.errors import CheckpointError, NewerFormatError
 from saddlewalk.logs import RUN_VARIABLE
-from saddlewalk.storage.archive import locate, pack
+from saddlewalk.storage.archive import Entry, locate, pack
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
 from saddlewalk.storage.state import State, load_state
 
 _STATE = "state"
+_RECENT_BYTES = 2**25
 _PROVISIONAL = "provisional_in_run"
 
 log = logging.getLogger(__name__)
+
+
+class RecentlyRead:
+    """The contents of the last few checkpoints. Opening a small one takes longer than using it."""
+
+    def __init__(self) -> None:
+        self._contents: dict[Path, tuple[Entry, Any]] = {}
+        self._bytes = 0
+
+    def of(self, path: Path, entry: Entry, read: Callable[[], Any]) -> Any:
+        if (kept := self._contents.get(path)) and kept[0].stamp == entry.stamp:
+            return kept[1]
+        self.forget(path)
+        self._contents[path] = entry, (content := read())
+        self._bytes += entry.size
+        while self._bytes > _RECENT_BYTES:
+            self.forget(path if entry.size > _RECENT_BYTES / 16 else next(iter(self._contents)))
+        return content
+
+    def forget(self, path: Path) -> None:
+        if kept := self._contents.pop(path, None):
+            self._bytes -= kept[0].size
 
 
 @dataclass
@@ -35,11 +59,13 @@ class Ledger:
         used: The checkpoints that were read or written.
         written: Those of them that were written.
         failures: How many numerical errors and provisional results were met.
+        recent: What was read last, which may have been for an earlier job of the process.
     """
 
     used: set[Path] = field(default_factory=set)
     failures: int = 0
     written: set[Path] = field(default_factory=set)
+    recent: RecentlyRead = field(default_factory=RecentlyRead)
 
 
 class Store(ABC):
@@ -189,7 +215,8 @@ class DiskStore(Store):
         if not (entry := locate(path)):
             return None
         try:
-            content = load_state(path) if kind == _STATE else read_checkpoint(path, kind)
+            read = load_state if kind == _STATE else partial(read_checkpoint, kind=kind)
+            content = self.ledger.recent.of(path, entry, partial(read, path))
         except NewerFormatError:
             raise
         except CheckpointError as damage:
@@ -203,9 +230,12 @@ class DiskStore(Store):
 
     def _write(self, name: str, kind: str, content: Any) -> Any:
         path = self.folder / name
+        self.ledger.recent.forget(path)
         if kind == _STATE:
             content.save(path)
-            content = load_state(path)  # so that a resumed campaign sees the same digits
+            content = self._read(name, kind)  # so that a resumed campaign sees the same digits
+            if content is None:
+                raise self._absent(name)
         else:
             write_checkpoint(path, kind, content)
         self.ledger.used.add(path)

@@ -8,7 +8,6 @@ another, whose index differs by one, and neither exists beyond.
 from __future__ import annotations
 
 from dataclasses import dataclass
-from functools import cache
 from typing import Generic, Protocol
 
 import numpy as np
@@ -23,6 +22,7 @@ from saddlewalk.surfaces.protocol import ComplexPoint, Point
 
 _FLAT = 1e-7  # smaller singular values belong to zero modes
 _DIFFERENCE = 1e-4  # in t; balances rounding against the curvature of the path
+_LEAST_DIFFERENCE = 1e-7  # in t; over less, a change of the gradient is mostly rounding
 _ON_CURVE = 1e-8  # gradient norm; that difference needs a point this exact
 # Radians. Longer arcs could skip a pair of folds; where the shortest fails, the branch is lost.
 _FIRST_ARC, _LONGEST_ARC, _SHORTEST_ARC = 0.1, 0.3, 1e-3
@@ -111,9 +111,13 @@ def follow_arc(start: P, t: float, path: Path[P], controls: Controls) -> Ending[
 
 
 def _turning_point(before: _Station[P], beyond: _Station[P], arc: float) -> _Station[P]:
-    @cache
+    stations = {0.0: before, arc: beyond}
+
     def station(length: float) -> _Station[P]:
-        return {0.0: before, arc: beyond}.get(length) or before.advance(length)
+        if length not in stations:
+            nearest = min(stations, key=lambda known: abs(known - length))
+            stations[length] = stations[nearest].advance(length - nearest)
+        return stations[length]
 
     return station(brentq(lambda length: station(length).slope, 0.0, arc, xtol=_FOLD_ARC))
 
@@ -138,10 +142,13 @@ class _Station(Generic[P]):
         drift: Array = self._drift
         heading = self.tangent
         for _ in range(_MOST_CORRECTIONS):
-            t = 1.0 if to_end else t + float(move[-1])
-            old, point = point, path.moved(point.step(move[:-1]), t)
+            old, stepped, change = point, point.step(move[:-1]), 1 - t if to_end else move[-1]
+            t = 1.0 if to_end else t + float(change)
+            point = path.moved(stepped, t) if change else stepped
             heading = np.append(path.transported(heading[:-1], old, point), heading[-1])
             drift = path.transported(drift, old, point)
+            if abs(change) > _LEAST_DIFFERENCE:  # each new t costs integrals, so use them well
+                drift = (point.gradient - stepped.gradient) / change
             if np.linalg.norm(point.gradient) <= _ON_CURVE:
                 ahead = _Station(point, t, heading, path, self._controls)
                 if ahead.tangent @ heading < _LEAST_COSINE or (to_end and ahead.slope < 0):
@@ -149,6 +156,6 @@ class _Station(Generic[P]):
                 return ahead
             row = along_t(len(drift)) if to_end else heading
             move = -solve_bordered(point, drift, row, np.append(point.gradient, 0), self._controls)
-            if np.linalg.norm(move) > max(_LONGEST_CORRECTION * arc, _SHORTEST_ARC):
+            if np.linalg.norm(move) > max(_LONGEST_CORRECTION * abs(arc), _SHORTEST_ARC):
                 break
         raise StalledError("The step left the curve.")
