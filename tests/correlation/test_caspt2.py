@@ -32,6 +32,15 @@ def test_the_energy_is_that_of_a_pyscf_script(fitted):
     assert 0 < slope < 0.02
 
 
+def test_a_geometry_that_is_symmetric_only_to_its_last_digit_has_an_energy():
+    energies = []
+    for last in (1.4, 1.400004):
+        atoms = f"O 0 0 0; H 0 1.4 1.1; H 0 {-last} 1.1"
+        mapping = campaign(atoms, "6-31g", {"A1": 2, "B1": 1}, {"A1": 2, "B2": 2})
+        energies.append(corrected(mapping, True)[0])
+    assert energies[1] == pytest.approx(energies[0], abs=1e-6)
+
+
 def test_without_active_orbitals_it_is_mp2():
     field = scf.RHF(gto.M(atom="F 0 0 0; H 0 0 1.7", unit="bohr", basis="6-31g", verbose=0)).run()
     mapping = campaign(diatomic("F", "H", 1.7), "6-31g", {"A1": 3, "B1": 1, "B2": 1}, {})

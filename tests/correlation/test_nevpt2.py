@@ -3,7 +3,7 @@
 import numpy as np
 import pytest
 from cases import H2O, campaign, diatomic, scf_point, surface_of
-from pyscf import ao2mo, fci, lib, mrpt
+from pyscf import ao2mo, fci, lib, mp, mrpt, scf
 
 from saddlewalk.exchange.pyscf_objects import to_casscf
 from saddlewalk.perturbation.nevpt2 import nevpt2
@@ -14,6 +14,8 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 
 def pyscf_nevpt2(point):
     """Return PySCF's second-order energy. Unlabelled, degenerate orbitals would mix at random."""
+    if not point.surface.space.n_active:
+        return mp.MP2(scf.RHF(point.surface.hamiltonian.mol).run(conv_tol=1e-12)).kernel()[0]
     casscf = to_casscf(point.surface.hamiltonian, point.wavefunction, point.energy)
     casscf.mo_coeff = lib.tag_array(casscf.mo_coeff, orbsym=point.surface.layout.irreps)
     return mrpt.NEVPT(casscf).kernel()

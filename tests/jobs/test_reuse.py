@@ -14,7 +14,7 @@ from saddlewalk.jobs.results_folder import prepare
 from saddlewalk.jobs.work import Work
 from saddlewalk.optimizers import trust_region
 from saddlewalk.planning.planner import plan_campaign
-from saddlewalk.search import census, walking
+from saddlewalk.search import carrying, census, walking
 from saddlewalk.stages import direct, search
 from saddlewalk.storage.state import State
 
@@ -171,11 +171,12 @@ def failing_once(function, error):
 @pytest.mark.parametrize("where", ["walk", "census", "following"])
 def test_a_passing_error_is_not_kept(where, error, original, tmp_path, monkeypatch, caplog):
     module, name = {
-        "walk": (trust_region, "trust_region"),
+        "walk": (trust_region, "walk"),
         "census": (census, "random_walk"),
         "following": (walking, "continue_along"),
     }[where]
     with monkeypatch.context() as patch:
+        patch.setattr(carrying, "_already_there", lambda *_: None)
         patch.setattr(module, name, failing_once(getattr(module, name), error))
         outcomes = run_tables(H2, tmp_path)["runs"]["outcome"]
     assert "a passing fault" in caplog.text

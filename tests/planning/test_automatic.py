@@ -212,7 +212,7 @@ def test_states_that_fit_only_in_groups_are_shared_out_as_campaigns(monkeypatch)
     assert "file of its own" not in str(refusal.value)  # n→π* alone needs five
     monkeypatch.setattr(automatic, "_MOST", 3)
     monkeypatch.setattr(automatic, "_SMALL", 3)
-    water = {"geometry": "O 0 0 0; H 0 0.757 0.587; H 0 -0.757 0.587", "basis": "6-31+g"}
+    water = {"geometry": "O 0 0 0; H 0 0.757 0.587; H 0 -0.757 0.587", "basis": "aug-cc-pvdz"}
     mapping = {"molecule": water, "states": {"singlets": 3}}
     with pytest.raises(InputError, match="file of its own") as refusal:
         planned(mapping)

@@ -66,18 +66,27 @@ class IrrepBlock:
     def fill(blocks: list[IrrepBlock]) -> None:
         """Give the blocks of one point their full matrices.
 
-        H does not mix the blocks, so one product yields a row of each. The rows of the CSFs are
-        the same for both parities, but for their coupling to the rotations.
+        H does not mix the blocks, so one product yields a row of each. The rows of the rotations
+        also hold their coupling to the CSFs, and between those there is only H − E.
         """
         point = blocks[0]._point
+        most = max(1, *(block._csfs.shape[0] for block in blocks))
+        turns = max(1, *(block._count for block in blocks))
+        summed = reduce(
+            np.add, (sparse.eye_array(most, b._csfs.shape[0]) @ b._csfs for b in blocks)
+        )
+        images = point.frame.ci_product(summed.toarray())
+        images += (point.frame.core_energy - point.state.energy) * summed.toarray()
         for parity in (+1, -1):
-            counts = [len(b.gradient) if parity > 0 else b._count for b in blocks]
-            units = (np.eye(max(counts), len(block.gradient)) for block in blocks)
-            images = point.hessian(reduce(np.add, map(IrrepBlock._widened, blocks, units)), parity)
-            for block, count in zip(blocks, counts, strict=True):
-                rows = block._narrowed(images[:count])
-                matrix = block._matrices[parity] = block._matrices.get(+1, rows).copy()
-                matrix[:count], matrix[:, :count] = rows, rows.T
+            rotations = (b._widened(b._unit_rotations(turns)) for b in blocks)
+            turned = point.hessian(reduce(np.add, rotations), parity)
+            for block in blocks:
+                count, rows = block._count, block._narrowed(turned[: block._count])
+                between = 2 * block._csfs @ images[: block._csfs.shape[0]].T
+                block._matrices[parity] = np.block([[rows], [rows[:, count:].T, between]])
+
+    def _unit_rotations(self, rows: int) -> Array:
+        return np.pad(np.eye(rows, self._count), ((0, 0), (0, self._csfs.shape[0])))
 
     def _all_rotations(self, own: Array) -> Array:
         parameters = np.zeros((len(own), self.surface.rotations.size))
@@ -142,7 +151,9 @@ def without_symmetry(point: McscfPoint) -> tuple[McscfPoint, dict[str, IrrepBloc
     others = {k: v for k, v in variations.items() if k != own.space.irrep and v.size}
     blocks = {irrep: IrrepBlock(free, block) for irrep, block in others.items()}
     most = _PRODUCTS * len(blocks)
-    if small := [blocks[k] for k, v in others.items() if v.size + v.rotations < most]:
+    if not own.filling.size and (
+        small := [blocks[k] for k, v in others.items() if v.size / 2 + 2 * v.rotations < most]
+    ):
         IrrepBlock.fill(small)
     return free, blocks
 

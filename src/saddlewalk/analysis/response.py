@@ -71,7 +71,8 @@ def solve_response(real: Array, imaginary: Array, metric: Array, flat: float) ->
 
     # ω² are the eigenvalues of (A+B)(A−B); this similar matrix has no zero modes of A−B.
     cross = p.factors.T @ m.factors
-    squares, vectors = np.linalg.eig(cross.T * p.signs @ cross * m.signs)
+    solve = np.linalg.eigh if (m.signs > 0).all() else np.linalg.eig  # the first is far faster
+    squares, vectors = solve(cross.T * p.signs @ cross * m.signs)
     shared = (
         np.linalg.matrix_rank(p.null.T @ m.null, tol=_SHARED) if p.null.size and m.null.size else 0
     )

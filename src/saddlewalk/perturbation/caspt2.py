@@ -2,7 +2,11 @@
 
 from __future__ import annotations
 
+import itertools
+from collections.abc import Callable
 from math import nan
+from typing import Any
+from unittest.mock import patch
 
 import numpy as np
 import pyscf
@@ -32,7 +36,7 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
     Args:
         core: The combinations of core orbitals to correlate.
     """
-    from pyscf.mrpt.caspt2 import CASPT2  # slow to import
+    from pyscf.mrpt import caspt2 as module  # slow to import
 
     from saddlewalk.exchange.pyscf_objects import to_casscf
 
@@ -54,9 +58,13 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
         densities = _densities(ci, casscf.nelecas, np.diag(active.T @ fock @ active))
         casscf.fcisolver.make_rdm1234 = lambda *_: densities
 
+    integrals = _KeptIntegrals(module.trans_integrals, len(core.irreps), layout.n_active)
+
     def energy(shift: float, residual: float) -> float:
-        solver = CASPT2(casscf, frozen=frozen, ipea_shift=shift)
-        solver.set(canonicalized=True, conv_tol=residual**2 * 10, conv_tol_normt=residual).kernel()
+        solver = module.CASPT2(casscf, frozen=frozen, ipea_shift=shift)
+        solver.set(canonicalized=True, conv_tol=residual**2 * 10, conv_tol_normt=residual)
+        with patch.object(module, "trans_integrals", integrals):
+            solver.kernel()
         return float(solver.e_corr) if solver.converged else nan
 
     slopes = []
@@ -67,6 +75,25 @@ def caspt2(point: McscfPoint, core: Turn) -> tuple[float, float]:
         if slopes[-1] < (INTRUDER / 3 if slopes[1:] else INTRUDER):
             return correction - slope * (shift - IPEA_SHIFT), slopes[0]
     raise NotConvergedError("CASPT2 meets an intruder at every shift. Try nevpt2.")
+
+
+class _KeptIntegrals:
+    """PySCF's transformation, made once for all shifts, with a Fock matrix that passes its test.
+
+    It refuses off-diagonal elements of 1e-8 hartree. A nearly dependent basis gives those by
+    rounding, and so does a geometry that is symmetric only to its last digit.
+    """
+
+    def __init__(self, transform: Callable[..., Any], n_core: int, n_active: int) -> None:
+        self._transform, self._edges = transform, (0, n_core, n_core + n_active, None)
+        self._kept: Any = None
+
+    def __call__(self, *arguments: Any, **options: Any) -> Any:
+        _, fock, _, two = found = self._kept or self._transform(*arguments, **options)
+        for own in itertools.starmap(slice, itertools.pairwise(self._edges)):
+            fock[own, own] = np.diag(np.diag(fock[own, own]))
+        self._kept = found if isinstance(two[-1], np.ndarray) else None  # else it is a used file
+        return found
 
 
 def _densities(ci: Array, electrons: tuple[int, int], energies: Array) -> tuple[Array, ...]:

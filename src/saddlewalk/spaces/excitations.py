@@ -22,6 +22,14 @@ class _Block(NamedTuple):
     p: IntArray
     q: IntArray
     rows: slice
+    places: IntArray  # of (pq, rs), (qp, rs), (pq, sr) and (qp, sr) in a flat tensor
+    weights: Array  # of T_pqrs in the sum over distinct pairs
+
+    @classmethod
+    def with_pairs(cls, p: IntArray, q: IntArray, orbitals: int, rows: slice) -> _Block:
+        orders, halved = (p * orbitals + q, q * orbitals + p), np.where(p == q, 0.5, 1.0)
+        places = [first[:, None] * orbitals**2 + second for second in orders for first in orders]
+        return cls(p, q, rows, np.array(places), np.outer(halved, halved))
 
     def of(self, intermediates: Array) -> Array:
         return intermediates[:, self.rows].reshape(len(intermediates), len(self.p), -1)
@@ -126,7 +134,8 @@ class Excitations:
             rank[members] = np.arange(members.sum())
             first_row[pairs] = self.size + np.arange(pairs.sum()) * members.sum()
             end = self.size + int(pairs.sum() * members.sum())
-            self.blocks.append(_Block(p[pairs], q[pairs], slice(self.size, end)))
+            rows = slice(self.size, end)
+            self.blocks.append(_Block.with_pairs(p[pairs], q[pairs], self.orbitals, rows))
             self.size = end
 
         index: type[np.signedinteger] = np.int32 if max(self.size, keys.size) < 2**31 else np.int64
@@ -175,24 +184,32 @@ class Excitations:
             intermediates: Of c, shape (k or 1, size).
         """
         result = np.empty((max(len(tensors), len(intermediates)), self.size))
+        flat = tensors.reshape(len(tensors), -1)
         for block in self.blocks:
-            p, q = block.p, block.q
-            weights = np.where(p == q, 0.5, 1.0)
-            matrix = tensors[:, p[:, None], q[:, None], p, q] * np.outer(weights, weights)
+            matrix = flat.take(block.places[0], axis=1) * block.weights
             np.matmul(matrix, block.of(intermediates), out=block.of(result))
         return result
 
     def products(self, left: Array, right: Array, parities: tuple[int, int]) -> Array:
         """Return (O_pq z)·(O_rs c) for all p, q, r, s: shape (k, n, n, n, n)."""
-        result = np.zeros((len(left), *(self.orbitals,) * 4))
+        values = [block.of(left) @ block.of(right).transpose(0, 2, 1) for block in self.blocks]
+        flat = np.hstack([np.zeros((len(left), 1)), *(v.reshape(len(left), -1) for v in values)])
+        sources, orders = self._spreading
+        result = flat.take(sources, axis=1)
+        if min(parities) < 0:
+            result *= np.array([1, parities[0], parities[1], parities[0] * parities[1]])[orders]
+        return result.reshape(len(left), *(self.orbitals,) * 4)
+
+    @cached_property
+    def _spreading(self) -> tuple[IntArray, IntArray]:
+        """For each element of a tensor: its product, counted from 1, and the order of its pairs."""
+        (sources, orders), first = np.zeros((2, self.orbitals**4), dtype=np.intp), 1
         for block in self.blocks:
-            p, q, r, s = block.p[:, None], block.q[:, None], block.p, block.q
-            values = block.of(left) @ block.of(right).transpose(0, 2, 1)
-            result[:, q, p, s, r] = parities[0] * parities[1] * values
-            result[:, q, p, r, s] = parities[0] * values
-            result[:, p, q, s, r] = parities[1] * values
-            result[:, p, q, r, s] = values
-        return result
+            for order in (3, 2, 1, 0):
+                sources[block.places[order].ravel()] = first + np.arange(block.weights.size)
+                orders[block.places[order]] = order
+            first += block.weights.size
+        return sources, orders
 
     def symmetric_pairs(self) -> tuple[IntArray, IntArray]:
         """Return p and q of the totally symmetric pairs, p ≥ q."""

@@ -138,9 +138,8 @@ class CiState:
         frame, layout = self.frame, self.frame.surface.layout
         one = (self.transition_density(vectors, +1) + self.transition_density(vectors, -1)) / 2
         two = self._kernel.products(excited, self._intermediates, (parity, +1)) / 2
-        for v in range(layout.n_active):
-            two[:, :, v, v, :] -= parity * one
-            two[:, v, :, v, :] -= one
+        np.einsum("ktvvu->kvtu", two)[...] -= parity * one[:, None]
+        np.einsum("kvtvu->kvtu", two)[...] -= one[:, None]
         active = (one.transpose(0, 2, 1) + parity * one) @ frame.inactive_fock[layout.active]
         active += two.reshape(len(one), layout.n_active, layout.n_active**3) @ frame.three_active.T
         t, u = layout.active_pair_orbitals

@@ -11,7 +11,7 @@ from saddlewalk.arrays import Array, IntArray
 from saddlewalk.linalg.singular_values import svd
 from saddlewalk.spaces.csf import csf_basis
 from saddlewalk.spaces.definition import Space
-from saddlewalk.surfaces.minors import sparse_minors
+from saddlewalk.surfaces.minors import all_minors, sparse_minors
 
 _SINGULAR_CORE = 1e-3  # singular values below this are too small to divide by
 
@@ -135,4 +135,4 @@ def _minors(matrix: Array, rows: IntArray, columns: IntArray) -> Array | sparse.
     """Return the determinant of ``matrix`` for each choice of rows and each choice of columns."""
     if (few := sparse_minors(matrix, rows, columns)) is not None:
         return few
-    return np.array([np.linalg.det(matrix[r][:, columns].transpose(1, 0, 2)) for r in rows])
+    return all_minors(matrix, rows, columns)
