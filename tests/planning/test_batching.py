@@ -73,3 +73,22 @@ def check_random_graph(seed):
             assert set(member.needs) <= {*batch.needs, *batch.members[:k]}
     graph = {name: [unit.get(need, need) for need in needs] for name, needs in graph.items()}
     assert len([*TopologicalSorter(graph).static_order()]) == len(graph)  # there is no cycle
+
+
+def test_a_request_counts_the_second_order():
+    def minutes(orbitals, **keys):
+        mapping = {
+            "molecule": {"geometry": "N 0 0 0; N 0 0 1.1", "basis": "cc-pvdz", "symmetry": "D2h"},
+            "space": {
+                "core": {"Ag": 1},
+                "active": dict.fromkeys(["B2u", "B3u", "B2g", "B3g"], 1)
+                | {"Ag": orbitals - 8, "B1u": 4},
+            },
+            "states": [{"irrep": "Ag"}],
+            "limits": {"memory_gb": 100},
+        }
+        jobs = plan_campaign(parse_campaign(mapping | keys, ".")).plan.jobs
+        return {job.stage: job.resources.minutes for job in jobs}
+
+    assert minutes(12, references=["nevpt2"])["properties"] > minutes(12)["properties"]
+    assert minutes(12, correlation="caspt2")["correlation"] > minutes(12)["properties"] + 30

@@ -30,7 +30,7 @@ _FITTING_BUFFER = 2**23  # numbers, beside the factors while they are computed
 
 
 class Estimate(NamedTuple):
-    """Of one optimizer run on one core."""
+    """Of one optimizer run, or of another calculation, on one core."""
 
     seconds: float
     megabytes: int

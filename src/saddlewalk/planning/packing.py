@@ -20,7 +20,7 @@ from saddlewalk.fingerprint import (
 )
 from saddlewalk.naming import digest, slug
 from saddlewalk.optimizers.registry import OPTIMIZERS
-from saddlewalk.planning.correlation import correlation_megabytes
+from saddlewalk.planning.correlation import correlation_cost, second_order_cost
 from saddlewalk.planning.estimates import FULL_CI_MB, Estimate
 from saddlewalk.planning.geometry_jobs import GEOMETRY_MEMORY, Task, add_geometry_jobs
 from saddlewalk.search.census import BLOCK, count_blocks
@@ -38,13 +38,14 @@ _THREADS = 4
 _SECONDS_FOR_SPARE_CORES, _MOST_THREADS = 5, 8  # of one run; a shorter one has only small matrices
 _RUNS_PER_START = 2  # a census starts far from any stationary point
 _RUNS_PER_ROOT = 6  # a few solutions, each carried both ways
+_RESCUE_RUNS = 8  # for each root above the first: some long ones, where a chain begins
 _FOLLOWING_MEMORY = 3  # it holds the integrals of several geometries
 
 
 def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
     """Return the jobs of all stages, each after those that it needs."""
     builder = _Builder(plan, estimate)
-    packs, whole = _packs(plan, estimate), (0, len(plan.points))
+    packs, whole = builder.packs(), (0, len(plan.points))
     for pack in packs:
         integrals = builder.add("integrals", pack, [])
         for sector in sorted(range(len(plan.sectors)), key=lambda k: k != plan.ground):
@@ -65,27 +66,34 @@ def plan_jobs(plan: Plan, estimate: Estimate) -> tuple[Job, ...]:
     return tuple(builder.jobs)
 
 
-def _packs(plan: Plan, estimate: Estimate) -> list[tuple[int, int]]:
-    """Cut the scan into stretches. No chain of starts links more than a few of them."""
-    count, per_point = len(plan.points), estimate.seconds * len(plan.starts)
-    states = sum(len(sector.requests) for sector in plan.sectors)
-    worthwhile = math.ceil(_SECONDS_PER_STRETCH / (estimate.seconds * _RUNS_PER_STATE * states))
-    length = plan.campaign.points_per_job or min(
-        max(1, int(_SECONDS_PER_JOB / per_point)), max(count // _STRETCHES, worthwhile, CHAIN)
-    )
-    if count <= length:
-        return [(0, count)]
-    block = max(length // CHAIN, 1) * CHAIN
-    cuts = [k for k in range(count) if k % block % length == 0]
-    return list(pairwise([*cuts, count]))
-
-
 class _Builder:
     def __init__(self, plan: Plan, estimate: Estimate) -> None:
         self.plan, self.estimate = plan, estimate
         self.jobs: list[Job] = []
+        self.second_order = {"correlation": correlation_cost(plan)}  # by stage, at one point
+        if "nevpt2" in plan.campaign.references:
+            self.second_order |= dict.fromkeys(
+                ("properties", "relax"), second_order_cost(plan, "nevpt2")
+            )
         self._grid = Grid([point.values for point in plan.points])
         self._at: dict[tuple[str, int], list[Job]] = defaultdict(list)  # by stage and position
+
+    def packs(self) -> list[tuple[int, int]]:
+        """Cut the scan into stretches. No chain of starts links more than a few of them."""
+        plan, estimate, count = self.plan, self.estimate, len(self.plan.points)
+        per_point = max(
+            estimate.seconds * len(plan.starts), *(c.seconds for c in self.second_order.values())
+        )
+        states = sum(len(sector.requests) for sector in plan.sectors)
+        worthwhile = math.ceil(_SECONDS_PER_STRETCH / (estimate.seconds * _RUNS_PER_STATE * states))
+        length = plan.campaign.points_per_job or min(
+            max(1, int(_SECONDS_PER_JOB / per_point)), max(count // _STRETCHES, worthwhile, CHAIN)
+        )
+        if count <= length:
+            return [(0, count)]
+        block = max(length // CHAIN, 1) * CHAIN
+        cuts = [k for k in range(count) if k % block % length == 0]
+        return list(pairwise([*cuts, count]))
 
     def search(self, pack: tuple[int, int], sector: int, integrals: Job) -> None:
         """Add the jobs that search one symmetry on one pack."""
@@ -160,6 +168,10 @@ class _Builder:
         if stage == "census" and (census := self.plan.campaign.census):
             blocks = math.ceil(count_blocks(census) / self._census_shares(pack))
             return _RUNS_PER_START * BLOCK * blocks
+        if stage == "characterize" and sector is not None and self.plan.sectors[sector].thrifty:
+            return len(self.plan.starts) + _RESCUE_RUNS * (
+                len(self.plan.sectors[sector].requests) - 1
+            )
         if stage == "follow" and sector is not None:
             roots = len(self.plan.sectors[sector].requests)
             return _RUNS_PER_ROOT * roots * len(self.plan.points[0].values)
@@ -224,11 +236,10 @@ class _Builder:
             _FOLLOWING_MEMORY if stage in ("follow", "join", "average") else 1
         )
         megabytes *= GEOMETRY_MEMORY.get(stage, 1)
-        correlated = {"full-ci", "nevpt2"} & set(self.plan.campaign.references)
-        if stage in ("properties", "relax") and correlated:
+        if stage in ("properties", "relax") and "full-ci" in self.plan.campaign.references:
             megabytes += FULL_CI_MB
-        if stage == "correlation":
-            megabytes += correlation_megabytes(self.plan)
+        if second_order := self.second_order.get(stage):
+            seconds, megabytes = seconds + second_order.seconds, megabytes + second_order.megabytes
         return Resources(
             useful_threads=_MOST_THREADS if estimate.seconds > _SECONDS_FOR_SPARE_CORES else 1,
             threads=_THREADS if seconds > _SECONDS_FOR_MORE_THREADS else 1,

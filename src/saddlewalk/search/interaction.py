@@ -27,13 +27,12 @@ class Interactor:
         runner, by_name = self._runner, {solution.name: solution for solution in solutions}
         name = name or runner.file("references", depends_on=[runner.survey_file, list(by_name)])
         tree = runner.store.tree(name, "references", lambda: self._solve(solutions))
-        names = _member_names(len(held_states(runner.surveyed)), tree["solutions"].split())
-        for (j, bra), (k, ket) in itertools.product(enumerate(names), repeat=2):
-            self._couplings[bra, ket] = Coupling(*tree["matrices"][:, j, k])
-        members = [state.wavefunction for state in held_states(runner.surveyed)]
-        members += [by_name[solution].wavefunction for solution in tree["solutions"].split()]
-        for (j, bra), (k, ket) in itertools.product(enumerate(members), repeat=2):
-            self._overlaps.kept[bra, ket] = float(tree["matrices"][0, j, k])
+        held, added = held_states(runner.surveyed), tree["solutions"].split()
+        members = [state.wavefunction for state in held] + [by_name[s].wavefunction for s in added]
+        names = _member_names(len(held), added)
+        for j, k in np.ndindex(len(names), len(names)):
+            found = self._couplings[names[j], names[k]] = Coupling(*tree["matrices"][:, j, k])
+            self._overlaps.kept[members[j], members[k]] = float(found.overlap)
         solved = tree["energies"], tree["coefficients"]
         return KnownStates(runner.surveyed, members, *solved, self._overlaps, name)
 

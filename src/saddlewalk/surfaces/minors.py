@@ -61,7 +61,10 @@ def all_minors(matrix: Array, rows: IntArray, columns: IntArray) -> Array:
 @lru_cache(maxsize=16)
 def _smaller(choices: bytes, size: int) -> list[tuple[IntArray, IntArray]]:
     """Return, from size 1 up: the choices, and where each stands one size down without a member."""
-    own, steps = np.frombuffer(choices, np.int64).reshape(-1, size), []
+    own, steps = (
+        np.frombuffer(choices, np.int64).reshape(-1, size),
+        list[tuple[IntArray, IntArray]](),
+    )
     while own.shape[1]:
         shorter = np.stack([np.delete(own, k, axis=1) for k in range(own.shape[1])], axis=1)
         masks = (1 << shorter).sum(axis=2).ravel()
