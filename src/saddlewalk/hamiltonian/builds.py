@@ -51,8 +51,11 @@ class ExactBuilds:
 
     def mean_field(self, members: slice, density: Array) -> Array:
         orbitals = self._occupied[:, members]
-        coulomb, exchange = self._contract((orbitals @ density @ orbitals.T)[None], True)
-        return coulomb[0] - exchange[0] / 2
+        return self._field((orbitals @ density @ orbitals.T)[None], +1)[0] / 4
+
+    def _field(self, densities: Array, parity: int) -> Array:
+        coulomb, exchange = self._contract(densities, True)
+        return 2 * (1 + parity) * coulomb - exchange - parity * exchange.transpose(0, 2, 1)
 
     def three_active(self) -> Array:
         active = self._occupied[:, self._n_core :]
@@ -77,8 +80,7 @@ class ExactBuilds:
     def response(self, changes: Array, parity: int) -> Array:
         core, active = np.hsplit(self._occupied, [self._n_core])
         densities = [changes @ self._occupied.T, changes[:, :, : self._n_core] @ core.T]
-        coulomb, exchange = self._contract(np.concatenate(densities), True)
-        fock = 2 * (1 + parity) * coulomb - exchange - parity * exchange.transpose(0, 2, 1)
+        fock = self._field(np.concatenate(densities), parity)
         return np.concatenate([fock[: len(changes)] @ core, fock[len(changes) :] @ active], axis=2)
 
 

@@ -16,7 +16,7 @@ import numpy as np
 from pyscf import ao2mo, df, gto, scf
 
 from saddlewalk.arrays import Array, IntArray
-from saddlewalk.hamiltonian import slabs
+from saddlewalk.hamiltonian import slabs, supermatrix
 from saddlewalk.hamiltonian.blocked import BlockedIntegrals, blocking_pays
 from saddlewalk.hamiltonian.builds import Builds, ExactBuilds, FittedBuilds
 from saddlewalk.hamiltonian.packed import transformed
@@ -89,7 +89,14 @@ class StoredRepulsion:
         return partial(slabs.stored_slabs, self.values), slabs.groups(np.arange(self.mol.nao + 1))
 
     def builds(self, occupied: Array, n_core: int) -> Builds:
-        return ExactBuilds(self._contract, occupied, n_core)
+        if self.mol.nao > supermatrix.MOST_FUNCTIONS:
+            return ExactBuilds(self._contract, occupied, n_core)
+        sources = self._supermatrices, partial(slabs.of_pairs, *self._slabs), self._contract
+        return supermatrix.SupermatrixBuilds(*sources, occupied, n_core)
+
+    @cached_property
+    def _supermatrices(self) -> supermatrix.Supermatrices:
+        return supermatrix.Supermatrices(self.values, self.mol.nao)
 
     def _contract(self, densities: Array, with_exchange: bool) -> tuple[Array, Array]:
         coulomb, exchange = scf.hf.dot_eri_dm(self.values, densities, 0, True, with_exchange)

@@ -79,6 +79,14 @@ def transform(
     return coulomb, exchange
 
 
+def of_pairs(slabs: Slabs, ranges: list[range], orbitals: Array) -> tuple[Array, Array]:
+    """Return (pq|μν) and (pμ|qν) for a few orbitals, both indexed [p, q, μ, ν]."""
+    packed, crossed = _occupied_pairs(slabs, np.ascontiguousarray(orbitals), ranges)
+    exchange = (crossed + crossed.transpose(2, 3, 0, 1)).swapaxes(1, 2)
+    both = (packed + packed.swapaxes(0, 1)).reshape(-1, packed.shape[2])
+    return unpacked(both).reshape(exchange.shape), exchange
+
+
 def _occupied_pairs(slabs: Slabs, occupied: Array, ranges: list[range]) -> tuple[Array, Array]:
     """Return what some slabs add to (pq|μν) = J_pq + J_qp, and to (pλ|T|qν)."""
     functions, count = occupied.shape

@@ -28,5 +28,3 @@ OPTIMIZERS: dict[str, Optimizer] = {
 }
 
 FULL_PORTFOLIO = ("trust-region", "mode-control", "keep-character")
-# One aims at an index and one at a wavefunction, so it means much if they agree.
-DEFAULT_PORTFOLIO = ("trust-region", "keep-character")

@@ -132,6 +132,8 @@ def _builds_cost(sizes: Sizes) -> _Cost:
     if sizes.fitting_functions:
         half = sizes.fitting_functions * occupied * (functions + occupied)
         return _Cost(3 * sizes.fitted_pass, 1.6 * sizes.fitted_pass, 3 * half)
+    if sizes.has_supermatrix:
+        return _Cost(8 * sizes.supermatrix_pass, sizes.supermatrix_pass, 6 * sizes.stored)
     count = pair_count(functions) ** 2 / 2
     reading, per_density = (0.0 if sizes.stored else _INTEGRAL * count), 5e-9 * count
     step = 5 * reading + (3 + 1.5 * pair_count(sizes.active)) * per_density

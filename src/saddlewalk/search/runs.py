@@ -26,7 +26,7 @@ from saddlewalk.search.request import FILE_START, Named, Sector, Settings
 from saddlewalk.search.site import Site
 from saddlewalk.search.starts import Averaged, First, FromSurvey, Like, LowestRoot, Plain, Start
 from saddlewalk.search.survey import roots_to_average, survey
-from saddlewalk.search.targets import TRUST_REGION
+from saddlewalk.search.targets import IMPATIENT, TRUST_REGION
 from saddlewalk.search.walking import optimized
 from saddlewalk.states import LOWEST, Goal
 from saddlewalk.storage.checkpoint import Tree
@@ -86,7 +86,7 @@ class Runner:
         if not self.sector.targets or self.settings.hasty:
             return []
         if self.sector.thrifty:
-            return [Run(LOWEST, TRUST_REGION, First())]
+            return [Run(LOWEST, IMPATIENT, First())]
         named = self.settings.starts if self.settings.named_starts else ()
         given = [Plain(name) for name in named if name in (FILE_START, *FROM_MEAN_FIELD)]
         usual = dict.fromkeys([self.first_start, Plain("scf"), Plain("mp2")])

@@ -54,7 +54,7 @@ class LatestIntegrals:
 def _megabytes(hamiltonian: Hamiltonian) -> float:
     """Count the integrals in all their forms: unpacked, they take eight times the room."""
     size = hamiltonian.repulsion.values.nbytes / 2**20
-    return 1 + size * (9 if len(hamiltonian.overlap) <= FEW_FUNCTIONS else 3)
+    return 1 + size * (9 if len(hamiltonian.overlap) <= FEW_FUNCTIONS else 5)
 
 
 class Site:

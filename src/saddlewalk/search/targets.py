@@ -1,7 +1,7 @@
 """The roots that a search goes for, and with what unless the user says otherwise."""
 
 from saddlewalk.inputs.optimizer_choice import OptimizerChoice
-from saddlewalk.optimizers.registry import DEFAULT_PORTFOLIO, FULL_PORTFOLIO
+from saddlewalk.optimizers.registry import FULL_PORTFOLIO
 from saddlewalk.search.request import Target
 from saddlewalk.spaces.definition import Space
 
@@ -12,7 +12,7 @@ KEEP_NEAREST = OptimizerChoice(
 NEWTON = OptimizerChoice.plain("newton")
 TRUST_REGION = OptimizerChoice.plain("trust-region")
 # Where no point has the index, a walk would wander on, and rounding would decide where it ends.
-IMPATIENT = TRUST_REGION.model_copy(update={"options": {"patience": 25}})
+IMPATIENT = TRUST_REGION.model_copy(update={"options": {"patience": 20}})
 BY_INDEX = (OptimizerChoice.plain("mode-control"), IMPATIENT)
 FOR_NAMED_STATES = (KEEP, KEEP_NEAREST)
 
@@ -24,7 +24,8 @@ def may_be_thrifty(space: Space) -> bool:
 
 def portfolio(thrifty: bool) -> tuple[OptimizerChoice, ...]:
     """Return the optimizers that run side by side for each root."""
-    return tuple(map(OptimizerChoice.plain, DEFAULT_PORTFOLIO if thrifty else FULL_PORTFOLIO))
+    # One aims at an index and one at a wavefunction, so it means much if they agree.
+    return (IMPATIENT, KEEP) if thrifty else tuple(map(OptimizerChoice.plain, FULL_PORTFOLIO))
 
 
 def from_root_one(requested: dict[int, Target], thrifty: bool) -> tuple[Target, ...]:

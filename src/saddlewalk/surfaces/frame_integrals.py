@@ -101,8 +101,9 @@ class TransformedIntegrals:
         self.three_active = self.two_active[0][..., active].transpose(2, 3, 0, 1)
 
         self._responses = []
-        for irrep in np.unique(products[layout.pairs]):
-            pairs = np.flatnonzero(products[layout.pairs] == irrep)
+        can_turn = np.maximum(*layout.pairs) >= layout.n_core  # two core orbitals never mix
+        for irrep in np.unique(products[layout.pairs][can_turn]):
+            pairs = np.flatnonzero((products[layout.pairs] == irrep) & can_turn)
             a, p = (index[pairs] for index in layout.pairs)
             k, b, j = sum_of[p], a[p < layout.n_core], p[p < layout.n_core]
             parts = (
@@ -128,8 +129,6 @@ class TransformedIntegrals:
 
     def response_matrix(self, parity: int) -> Array:
         """Return L, shape (pairs, core pairs)."""
-        if len(self._responses) == 1:
-            return self._responses[0].by_parity[parity]
         matrix = np.zeros((len(self._layout.pairs[0]), self._layout.core_pairs))
         for pairs, by_parity in self._responses:
             matrix[np.ix_(pairs, pairs[: by_parity[parity].shape[1]])] = by_parity[parity]

@@ -8,6 +8,8 @@ from __future__ import annotations
 from enum import StrEnum
 from typing import NamedTuple
 
+from saddlewalk.hamiltonian.supermatrix import MOST_FUNCTIONS
+
 _FLOP = 1 / 40e9  # in a product of narrow matrices
 _UNPACK = 1.2e-9  # to spread one number of a packed matrix
 _GATHER = 2.5e-8  # to assemble one element of the orbital block
@@ -66,6 +68,15 @@ class Sizes(NamedTuple):
         return self.fitting_functions * self.functions * (_UNPACK * self.functions + _FLOP * flops)
 
     @property
+    def has_supermatrix(self) -> bool:
+        return bool(self.stored and not self.fitting_functions and self.functions <= MOST_FUNCTIONS)
+
+    @property
+    def supermatrix_pass(self) -> float:
+        """The time of one build from a supermatrix, which has twice the distinct integrals."""
+        return 2 * _UNPACK * self.stored + _CALL
+
+    @property
     def diagonalization(self) -> float:
         """The time to build and diagonalize the orbital block."""
         return (_EIGH * self.rotations + _GATHER) * self.rotations**2
@@ -78,6 +89,9 @@ def cheapest_path(sizes: Sizes) -> Path:
         return Path.BUILDS
     builds = _PRODUCTS_PER_FRAME * (sizes.fitted_pass + _CALL)
     if sizes.fitting_functions and builds < sizes.fitted_transformation:
+        return Path.BUILDS
+    sorting = _GATHER * sizes.sums * sizes.occupied * sizes.functions**2
+    if sizes.has_supermatrix and _PRODUCTS_PER_FRAME * sizes.supermatrix_pass < sorting:
         return Path.BUILDS
     product = _CALL + _CI * sizes.csfs * sizes.active**2
     return Path.BLOCK if sizes.diagonalization < _PRODUCTS_SAVED * product else Path.INTEGRALS
