@@ -12,12 +12,14 @@ from functools import cached_property
 
 import numpy as np
 from pyscf import ao2mo
+from scipy.linalg.blas import dsymv
 
 from saddlewalk.arrays import Array, IntArray
 from saddlewalk.hamiltonian.builds import CoulombExchange, ExactBuilds
 from saddlewalk.hamiltonian.packed import pair_count, unpacked
 
 MOST_FUNCTIONS = 100  # a supermatrix of so many takes 200 MB
+_FEW = 4  # densities
 
 
 class Supermatrices:
@@ -33,7 +35,11 @@ class Supermatrices:
             self._by_parity[parity] = self._built(parity)
         p, q = self._lower
         distinct = (densities[:, p, q] + parity * densities[:, q, p]) * np.where(p == q, 0.5, 1)
-        lower, result = distinct @ self._by_parity[parity], np.empty_like(densities)
+        matrix, result = self._by_parity[parity], np.empty_like(densities)
+        if len(distinct) <= _FEW:  # a matrix product would first copy the whole of it
+            lower = np.array([dsymv(1, matrix.T, row) for row in distinct])
+        else:
+            lower = distinct @ matrix
         result[:, q, p], result[:, p, q] = parity * lower, lower
         return result
 

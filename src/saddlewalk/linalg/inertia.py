@@ -52,7 +52,14 @@ def lowest_modes(space: Subspace, model: Preconditioner, flat: float) -> Eigenpa
     if space.complete:
         return Eigenpairs(space.eigenpairs[0], space.eigenpairs[1] @ space.basis, True)
     likely = min(int((model.eigenvalues < -flat).sum()), _MOST_NEGATIVE)
-    space.extend(soft_directions(model, likely + int((abs(model.eigenvalues) <= flat).sum()) + 1))
+    idle = np.flatnonzero(abs(model.eigenvalues) <= flat)
+    guesses = soft_directions(model, likely + len(idle) + 1)
+    if len(idle) and likely < _MOST_NEGATIVE:
+        # The model has the zero modes of an idle orbital exactly, and noise would only spoil them.
+        guesses[likely : likely + len(idle)] = model.from_modes(
+            1.0 * (idle[:, None] == range(len(model.eigenvalues)))
+        )
+    space.extend(guesses)
     while True:
         too_many = _count_below(space, -flat) > _MOST_NEGATIVE
         count = (_MOST_NEGATIVE if too_many else _count_below(space, flat)) + 1
