@@ -113,6 +113,17 @@ def test_a_whole_pi_system_is_chosen_in_any_orientation_and_can_be_pasted():
     assert planned(pasted).spaces == plain.spaces
 
 
+@pytest.mark.parametrize(("angles", "parts"), [([0, 5], ()), ([0, 45, 90], ("bond C1-C2",))])
+def test_a_twisted_double_bond_gets_its_sigma_bond(angles, parts):
+    atoms = "C; C 1 1.34; H 1 1.08 2 121; H 1 1.08 2 121 3 180"
+    molecule = {
+        "geometry": atoms + "; H 2 1.08 1 121 3 {a}; H 2 1.08 1 121 4 {a}",
+        "basis": "sto-3g",
+    }
+    found = planned({"molecule": molecule, "scan": {"a": angles}, "states": {"triplets": 1}})
+    assert set(found.plan.campaign.space.parts) == {"pi C1", *parts}
+
+
 def test_counts_give_the_lowest_levels(tmp_path):
     """LiH has X, a, then A and b, and then B."""
     mapping = diatomic("Li", "H", [1.6], states={"singlets": 2, "triplets": 1})

@@ -5,6 +5,7 @@ The result is a campaign that says everything, in lines that the user could have
 
 from __future__ import annotations
 
+import itertools
 from collections import Counter
 from collections.abc import Iterable, Iterator
 from functools import cached_property
@@ -32,6 +33,7 @@ from saddlewalk.wording import RAISED
 # Active orbitals. Each further one costs four times as much, and CASPT2's memory doubles.
 _SMALL, _MOST = 8, 10
 _BREAKS = 1.4  # times a bond's length where the molecule is most nearly at rest
+_TWISTS = 0.2  # change of a dihedral angle's squared cosine; about 30° from the plane
 _HELD = 0.5  # share of a state's hole, and of its particle, that the space must hold
 _CONJUGATED = 0.2  # share from which a π system is needed, whatever else is
 _ALIKE = 0.02  # shares that differ by less are those of equivalent parts
@@ -198,6 +200,33 @@ class Choosing:
             > _BREAKS * np.linalg.norm(rest[a] - rest[b])
         ]
 
+    @cached_property
+    def _twisted(self) -> list[tuple[int, int]]:
+        """The bonds of π systems about which the scan turns the neighbouring atoms."""
+        shapes = np.array([m.coordinates for m in self._molecules])
+        bonds = [*bonds_of(self._molecule.symbols, np.array(self._molecule.coordinates))]
+        both = bonds + [bond[::-1] for bond in bonds]
+
+        def turns(a: int, b: int) -> bool:
+            ends = [
+                [shapes[:, k] - shapes[:, j] for j, k in both if j == own and k not in (a, b)]
+                for own in (a, b)
+            ]
+            axis = shapes[:, b] - shapes[:, a]
+            for pair in itertools.product(*ends):
+                left, right = (np.cross(axis, arm) for arm in pair)
+                sizes = np.linalg.norm(left, axis=1) * np.linalg.norm(right, axis=1)
+                if (
+                    sizes.min() > 1
+                    and np.ptp(np.square((left * right).sum(axis=1) / sizes)) > _TWISTS
+                ):
+                    return True
+            return False
+
+        return [
+            bond for bond in bonds if set(bond) <= self._resolver.parts.conjugated and turns(*bond)
+        ]
+
     def _active(self, needed: list[LowState], margin: list[LowState]) -> tuple[str, ...]:
         """Return the parts of an affordable space.
 
@@ -291,6 +320,8 @@ class Choosing:
                 yield name, "a metal's states differ in it"
             elif name in (f"{BOND} {labels[a]}-{labels[b]}" for a, b in self._broken):
                 yield name, "the scan breaks it"
+            elif name in (f"{BOND} {labels[a]}-{labels[b]}" for a, b in self._twisted):
+                yield name, "the scan twists it, which makes a state ionic"
             elif name in (f"{LONE_PAIR} {atom}" for atom in ends):
                 yield name, "the fragment's electron may sit there"
             elif name.startswith(PI) and len(self._molecules) > 1:

@@ -69,7 +69,7 @@ class LowStates:
         )
         start = Wavefunction(space, orbitals, np.eye(csf_basis(space).size)[0])
         self._window = Window(self._hamiltonian, self._canonical, [start])
-        (self._zero, *_), (self._ground, *_) = self._window.roots()
+        (self._zero, *_), (self._ground, *_) = self._window.roots(1)
         self._density = density_matrix(self._ground, self._window.active_density(self._ground))
         self._singles = None
         if isinstance(self._hamiltonian.system, Molecule) and is_closed_shell(listed):
@@ -113,7 +113,7 @@ class LowStates:
         if not (window := self._window.in_symmetry(multiplicity, irrep)):
             return
         first = int((multiplicity, irrep) == (self.multiplicity, self.irrep))
-        energies, roots = (part[first : first + count] for part in window.roots())
+        energies, roots = (part[first:] for part in window.roots(first + count))
         for energy, root in zip((1 - _CI_EXCESS) * (energies - self._zero), roots, strict=True):
             if energy > ceiling or (only_doubles and self._doubles(root) < _DOUBLY):
                 continue

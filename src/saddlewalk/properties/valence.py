@@ -118,6 +118,13 @@ class Valence:
                 named |= self._lone_pairs(atom, [v for part in named.values() for v in part.T])
         return {VALENCE: self.whole} | {name: self.atomic @ v for name, v in named.items()}
 
+    @cached_property
+    def conjugated(self) -> set[int]:
+        """The atoms of all π systems."""
+        systems = [own for name, own in self.parts.items() if name.startswith(PI)]
+        inside = self.atomic.T @ self.listed.overlap @ np.hstack([self.open[:, :0], *systems])
+        return set(np.flatnonzero(np.bincount(self._atoms, np.square(inside).sum(axis=1)) > 0.5))
+
     def _unit(self, atom: int, momentum: int | None = None) -> Array:
         own = (self._atoms == atom) & ((self._momenta == momentum) | (momentum is None))
         return np.eye(len(own))[:, own]

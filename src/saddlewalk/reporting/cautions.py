@@ -38,6 +38,8 @@ def cautions(results: Results) -> list[str]:
 
 def _held_by_symmetry(results: Results) -> list[str]:
     """Name the states from which the energy falls once their symmetry is given up."""
+    if not results.scan and "chosen" in results.about:
+        return []  # a chosen orbital is meant to stay, though one of another irrep would gain more
     places: dict[Term, dict[str, None]] = defaultdict(dict)
     for row in results.table("stability").to_dict("records"):
         if row.get("breaking_directions", 0) > 0:

@@ -199,7 +199,7 @@ def _outside(
     window = Window(hamiltonian, canonical, [state.wavefunction for state in inside])
     if not window.added:
         return
-    gaps, found = window.roots()
+    gaps, found = window.roots(len(inside) + 2 * limits.MOST_ROOTS)
     # The window's energies are tied to the estimates at the lowest state that both know.
     outside = np.array([window.weight_outside(root) for root in found])
     energies = inside[0].energy + gaps - gaps[np.argmax(outside < limits.OUTSIDE)]

@@ -11,6 +11,8 @@ from dataclasses import dataclass, replace
 from functools import cached_property
 
 import numpy as np
+from scipy import sparse
+from scipy.linalg import eigh
 from scipy.special import comb
 
 from saddlewalk.analysis import start_thresholds as limits
@@ -142,11 +144,13 @@ class Window:
             else None
         )
 
-    def roots(self) -> tuple[Array, list[Wavefunction]]:
-        """Return every root, with its energy above that of the window's core."""
+    def roots(self, count: int) -> tuple[Array, list[Wavefunction]]:
+        """Return the lowest roots, with their energies above that of the window's core."""
         basis = csf_basis(self._space)
-        matrix = basis.project(basis.project(self._determinants.hamiltonian(*self._integrals)).T)
-        energies, vectors = np.linalg.eigh(matrix)
+        matrix = self._determinants.hamiltonian(*self._integrals)
+        matrix = sparse.csr_array(basis.project(basis.project(matrix).T))
+        lowest = 0, min(matrix.shape[0], count) - 1
+        energies, vectors = eigh(matrix.toarray(), subset_by_index=lowest)
         return energies, [Wavefunction(self._space, self._orbitals, c) for c in vectors.T]
 
     def active_density(self, root: Wavefunction) -> Array:

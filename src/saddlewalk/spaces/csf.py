@@ -153,7 +153,11 @@ class CsfBasis:
         return self.project(values[position[:count]].astype(float))
 
 
-@lru_cache(maxsize=8)
 def csf_basis(space: Space) -> CsfBasis:
     """Return the basis of a space. It does not depend on the geometry, so it is built once."""
-    return CsfBasis(space)
+    return (_small_basis if space.n_active <= _SMALL else _large_basis)(space)
+
+
+# A campaign has many symmetries, and each survey has a wide space that must not displace them.
+_SMALL = 8  # active orbitals
+_small_basis, _large_basis = (lru_cache(kept)(CsfBasis) for kept in (32, 8))

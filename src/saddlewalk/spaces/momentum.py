@@ -45,14 +45,21 @@ def _of_classes(
     turned = _azimuthal_derivative(space, determinants) @ expansion
     order = np.argsort(classes, kind="stable")
     squared = sparse.csr_array(turned.T @ turned)[order][:, order]
-    blocks, owners = [], []
     starts = np.flatnonzero(np.diff(classes[order], prepend=-1))
-    for start, end in zip(starts, [*starts[1:], len(order)], strict=True):
-        values, vectors = conventional_eigh(squared[start:end, start:end].toarray())
+    sizes, entries = np.diff([*starts, len(order)]), sparse.coo_array(squared)
+    block = np.repeat(np.arange(len(starts)), sizes)[entries.row]
+    # The blocks end to end, since slicing a sparse matrix for each would take most of the time.
+    offsets, flat = np.cumsum([0, *sizes**2]), np.zeros((sizes**2).sum())
+    inside = (entries.row - starts[block]) * sizes[block] + entries.col - starts[block]
+    np.add.at(flat, offsets[block] + inside, entries.data)
+    blocks, owners = [], []
+    for start, size, offset in zip(starts, sizes, offsets, strict=False):
+        values, vectors = conventional_eigh(flat[offset : offset + size**2].reshape(size, size))
         vectors = vectors[np.rint(np.sqrt(abs(values))) == space.symmetry.momentum].T
-        blocks.append(sparse.coo_array(np.where(abs(vectors) > ROUNDED_ZERO, vectors, 0.0)))
+        blocks.append(np.where(abs(vectors) > ROUNDED_ZERO, vectors, 0.0))
         owners += [classes[order[start]]] * vectors.shape[1]
     functions = sparse.csr_array(sparse.block_diag(blocks, "csr"))[np.argsort(order)]
+    functions.eliminate_zeros()
     return functions, np.array(owners, dtype=np.int64)
 
 
