@@ -3,12 +3,14 @@ PYTHON ?= python3
 CORES ?= all
 BIN := .venv/bin
 READY := .venv/.ready
+RUN := $(BIN)/saddlewalk run $(if $(filter all,$(CORES)),,--cores $(CORES))
 PYTEST := OMP_NUM_THREADS=1 $(BIN)/pytest -q -n 2
 
-.PHONY: run setup lint test test-slow test-slurm papers bench curves quest format pin
+.PHONY: run setup lint test test-slow test-slurm papers bench curves quest lowest format pin
 
 run: $(READY)
-	$(BIN)/saddlewalk run config/config.yaml $(if $(filter all,$(CORES)),,--cores $(CORES))
+	$(RUN) config/config.yaml
+	$(RUN) config/ch.yaml
 
 setup: $(READY)
 
@@ -43,6 +45,7 @@ papers: $(READY)
 	$(BIN)/python benchmarks/papers.py
 
 bench: $(READY)
+	$(BIN)/python benchmarks/scans/run.py
 	$(BIN)/python benchmarks/speed.py
 	$(BIN)/python benchmarks/speed.py threads
 	$(BIN)/python benchmarks/speed.py large
@@ -60,6 +63,9 @@ curves: $(READY)
 # On a cluster: make quest QUEST='--cluster slurm'
 quest: $(READY)
 	$(BIN)/python benchmarks/quest/run.py $(QUEST)
+
+lowest: $(READY)
+	$(BIN)/python benchmarks/quest/lowest.py
 
 format: $(READY)
 	$(BIN)/ruff check --fix-only .

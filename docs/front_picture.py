@@ -1,4 +1,4 @@
-"""Join three figures of the tutorial's runs into the picture of the README.
+"""Join three figures of the tutorial's runs into its picture.
 
 python docs/front_picture.py RESULTS [PICTURE]     # RESULTS holds the folders h2co and planar
 """

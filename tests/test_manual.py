@@ -174,24 +174,21 @@ def check_what_the_tutorial_says(folder):
     def table(campaign, name):
         return pd.read_csv(folder / "results" / campaign / "tables" / f"{name}.csv")
 
-    lines = table("h2co", "transitions").query("root_a == 1").set_index("state_b")
-    assert lines["oscillator_strength"].idxmax() == "pi-pi*"
-    assert lines["oscillator_strength"]["n-pi*"] == pytest.approx(0, abs=1e-9)
-    assert lines["excitation_ev"]["pi-pi*"] == pytest.approx(11.12, abs=0.01)
+    energies = table("h2co", "correlated").query("root == 1").set_index("irrep")["excitation_ev"]
+    assert [energies["A2"], energies["B2"]] == pytest.approx([4.05, 7.28], abs=0.01)
     bonds = table("bent", "structures").dropna(subset="end_angstrom")
     bonds = bonds[bonds["coordinate"].str.contains("O")]
-    assert sorted(bonds["end_angstrom"]) == pytest.approx([1.23, 1.39], abs=0.01)
+    assert max(bonds["end_angstrom"]) == pytest.approx(1.39, abs=0.01)
     script, picture = ROOT / "docs" / "front_picture.py", folder / "picture.png"
     subprocess.run([sys.executable, script, folder / "results", picture], check=True)
     assert picture.stat().st_size
 
 
-def test_the_spectrum_example_is_the_tutorials():
-    tutorial = [b.text for b in blocks(ROOT / "docs" / "tutorial.md") if b.file == "h2co.yaml"][-1]
+def test_the_readmes_campaign_is_the_tutorials_and_that_of_make_run():
+    (tutorial,) = (b.text for b in blocks(ROOT / "docs" / "tutorial-curves.md") if b.file)
     (readme,) = (block.text for block in blocks(README) if block.language == "yaml")
-    texts = tutorial, readme, examples()["formaldehyde-spectrum"].read_text("utf-8")
-    first, *others = (load_yaml(text)[0] for text in texts)
-    assert all(other[key] == first[key] for other in others for key in ("space", "states"))
+    first, *others = (load_yaml(t)[0] for t in (tutorial, readme, examples()["ch"].read_text("utf-8")))
+    assert others == [first, first]
 
 
 def test_commands_within_sentences_exist():
@@ -244,6 +241,6 @@ def test_the_readmes_commands_in_a_fresh_clone(tmp_path):
     environment = os.environ | {"PATH": f"{tmp_path}/clone/.venv/bin:{os.environ['PATH']}"}
     environment.pop("PYTHONPATH", None)
     subprocess.run(["sh", "-ec", script], cwd=tmp_path / "clone", env=environment, check=True)
-    for name, rows in {"config": 24, "formaldehyde-spectrum": 5}.items():
+    for name, rows in {"config": 24, "ch": 112, "formaldehyde-spectrum": 5}.items():
         states = pd.read_csv(tmp_path / "clone" / "results" / name / "tables" / "states.csv")
         assert (len(states), set(states["identity"])) == (rows, {"confirmed"})

@@ -2,7 +2,9 @@
 
 Both write the orbitals as T = Y M with M = (YᵀSY)^(−1/2), and move Y by −λ T G M, where
 G = F − Fᵀ. Method B starts each step from Y = T, so its step is T (1+K) [(1+K)ᵀ(1+K)]^(−1/2) with
-K = −λG. Method C keeps Y, which drifts away from T.
+K = −λG. Method C keeps Y, which drifts away from T. Unlike the paper, whose examples have S = 1, it
+multiplies its gradient by S⁻¹, so that the step does not depend on the basis. In both, a step that
+would raise the energy is halved.
 """
 
 from __future__ import annotations

@@ -3,7 +3,9 @@
 That root makes the multipliers ε positive, but those of bound orbitals are negative, and the
 iteration favours the largest in size. So B is replaced by σ S T P₁ − B. This belongs to the energy
 σN − E, which has the same stationary points; for a large shift σ its multipliers are positive,
-and the lowest orbitals have the largest.
+and the lowest orbitals have the largest. The shift starts halfway between the lowest and highest
+empty orbital energies, and is raised whenever the energy would rise. A nearly empty orbital makes ε
+nearly singular, so the inverse root is taken by a singular value decomposition.
 """
 
 from __future__ import annotations

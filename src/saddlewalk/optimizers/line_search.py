@@ -2,6 +2,16 @@
 
 After Hoffmann, Sherrill, Leininger and Schaefer, "Optimization of MCSCF excited states using
 directions of negative curvature", Chem. Phys. Lett. 355 (2002) 183, figure 1.
+
+We depart from the paper in these ways:
+
+- Its equation 14 has a plus sign where a minus is needed, and its equation 13 means outer products.
+- It leaves the length of d open. Ours is the larger of √|λ| and |g·d̂/λ|, at most 1/√2, for the
+  eigenvalue λ.
+- A step must gain 1e-4 of g·x + ½ α⁴ d·Gd. The paper's equation 12 asks for no gain at a saddle
+  point.
+- A stationary point is always tested with the partitioned Hessian, since the other two can miss a
+  saddle point.
 """
 
 from __future__ import annotations

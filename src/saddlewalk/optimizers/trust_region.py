@@ -2,6 +2,17 @@
 
 After Golab, Yeager and Jørgensen, "Proper characterization of MC SCF stationary points",
 Chem. Phys. 78 (1983) 175, section 4.
+
+We depart from the paper in these ways:
+
+- The radius never exceeds 1, since the energy is periodic.
+- On the way to a minimum, a fall larger than predicted is accepted.
+- Where rises and falls cancel in the prediction, r is measured against their sizes.
+- If the gradient vanishes along mode N or N − 1, |s| = h may have no solution. The step is then
+  filled up along that mode.
+- If these two modes are degenerate, the modes to climb and those to descend get separate shifts.
+- Zero modes are never climbed.
+- A large Hessian is not built. It acts on a subspace that grows until the step is accurate.
 """
 
 from __future__ import annotations
