@@ -187,7 +187,9 @@ def check_what_the_tutorial_says(folder):
 def test_the_readmes_campaign_is_the_tutorials_and_that_of_make_run():
     (tutorial,) = (b.text for b in blocks(ROOT / "docs" / "tutorial-curves.md") if b.file)
     (readme,) = (block.text for block in blocks(README) if block.language == "yaml")
-    first, *others = (load_yaml(t)[0] for t in (tutorial, readme, examples()["ch"].read_text("utf-8")))
+    first, *others = (
+        load_yaml(t)[0] for t in (tutorial, readme, examples()["ch"].read_text("utf-8"))
+    )
     assert others == [first, first]
 
 

@@ -16,6 +16,7 @@ from saddlewalk.exchange.molden_text import MoldenError, parse_molden
 from saddlewalk.exchange.natural_orbitals import natural_orbitals
 from saddlewalk.files import write_if_changed
 from saddlewalk.hamiltonian.molecule import Molecule
+from saddlewalk.hamiltonian.operator import one_particle_basis
 from saddlewalk.inputs.text import read_text
 from saddlewalk.surfaces.wavefunction import Wavefunction
 
@@ -24,7 +25,7 @@ MAX_MOLDEN_MB = 200
 
 def write_molden(path: Path, molecule: Molecule, wavefunction: Wavefunction) -> None:
     """Write the core, the active natural orbitals, fullest first, and the virtual orbitals."""
-    mol, natural = molecule.to_pyscf(), natural_orbitals(wavefunction, molecule)
+    mol, natural = one_particle_basis(molecule)[0], natural_orbitals(wavefunction, molecule)
     text = io.StringIO()
     text.write(_header(mol))
     molden.orbital_coeff(

@@ -15,6 +15,7 @@ from saddlewalk.failures import FAILURES, Product, contained
 from saddlewalk.geometry.completion import complete_geometries
 from saddlewalk.inputs.settings import OWN, SHARED
 from saddlewalk.jobs.chosen_states import settle_chosen
+from saddlewalk.jobs.index import Columns, Index
 from saddlewalk.jobs.solution_rows import FOLLOWED, JOINED, SEARCHED, WAYS
 from saddlewalk.properties.declaration import Scan, Tables
 from saddlewalk.properties.registry import complete_tables
@@ -23,7 +24,6 @@ from saddlewalk.reporting.catalogue import TABLES
 from saddlewalk.reporting.names import ROOT_AND_STATE, with_names
 from saddlewalk.reporting.variables import key_of
 from saddlewalk.spin_orbit.tables import spin_orbit_tables
-from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.tables import TARGET, Row
 from saddlewalk.timings import Timing, write_timings
 from saddlewalk.vibronic.tables import vibronic_tables
@@ -76,21 +76,27 @@ def gather_tables(plan: Plan, results: Path) -> Tables:
 
 def _recorded(plan: Plan, results: Path) -> Tables:
     """Return the rows of all jobs, and write down their times."""
-    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
     timings: dict[str, Timing] = {}
-    for job in plan.jobs:
-        index = read_checkpoint(results / job.output, "job")
-        seconds, peak = (index["usage"][key] for key in ("cpu_seconds", "peak_mb"))
+    alike: dict[tuple[str, ...], Columns] = defaultdict(lambda: defaultdict(list))
+    for number, job in enumerate(plan.jobs):
+        index = Index.read(results / job.output)
         before = max((timings[need].chain_seconds for need in job.needs), default=0)
-        timings[job.output] = Timing(job.stage, job.name, seconds, peak, before + seconds)
-        for name, columns in index["tables"].items():
-            if columns and name not in _BETWEEN_JOBS:
-                parts[name].append(_worded(with_names(pd.DataFrame(columns))))
+        cost = index.cpu_seconds, int(index.peak_mb), before + index.cpu_seconds
+        timings[job.output] = Timing(job.stage, job.name, *cost)
+        for name, columns in index.tables.items():
+            if name not in _BETWEEN_JOBS:
+                for key, values in (columns | {"job": [number] * len(columns["point"])}).items():
+                    alike[name, *columns][key] += values
     write_timings(results, timings.values())
+    parts: dict[str, list[pd.DataFrame]] = defaultdict(list)
+    for (name, *_), columns in alike.items():
+        parts[name].append(_worded(with_names(pd.DataFrame(columns))))
     always = [name for name, table in TABLES.items() if table.always]
     always += ["events"] if len(plan.points) > 1 else []
     return {name: pd.DataFrame(columns=["point"]) for name in always} | {
-        name: pd.concat(frames).sort_values("point", kind="stable", ignore_index=True)
+        name: pd.concat(frames)
+        .sort_values(["point", "job"], kind="stable", ignore_index=True)
+        .drop(columns="job")
         for name, frames in parts.items()
     }
 

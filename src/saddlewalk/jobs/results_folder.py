@@ -11,13 +11,14 @@ from saddlewalk.campaign.study import StudyCampaign
 from saddlewalk.errors import CheckpointError, InputError, NewerFormatError
 from saddlewalk.files import write_if_changed
 from saddlewalk.hamiltonian.model import ModelIntegrals
+from saddlewalk.jobs.index import Index
 from saddlewalk.jobs.provenance import about_campaign, about_study, write_about
 from saddlewalk.jobs.work import awaits_integrals
 from saddlewalk.planning.planner import Planned
 from saddlewalk.search.site import INTEGRALS_FILE
 from saddlewalk.storage.archive import contents
 from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
-from saddlewalk.storage.records import MODEL_FILE, read_rows, system_tree
+from saddlewalk.storage.records import MODEL_FILE, system_tree
 
 _MOST_REMARKS = 10
 
@@ -72,10 +73,10 @@ def finished_jobs(plan: Plan, results: Path) -> tuple[set[str], list[str]]:
     for output in filter(lambda output: (results / output).exists(), plan.by_output):
         if isinstance(index := _opened(results / output), str):
             remarks.append(index)
-        elif index["provisional"]:
+        elif Index.of(index).provisional:
             thorough = True  # a job may have failed on damage that left size and date alone
         else:
-            stamps[output] = {row["path"]: row["stamp"] for row in read_rows(index["checkpoints"])}
+            stamps[output] = Index.of(index).stamps
 
     @cache
     def undisturbed(folder: Path) -> dict[str, str]:

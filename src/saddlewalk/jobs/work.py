@@ -19,6 +19,7 @@ from pathlib import Path
 from saddlewalk.analysis.branches import Grid
 from saddlewalk.campaign.plan import Job, Plan
 from saddlewalk.hamiltonian.operator import System
+from saddlewalk.jobs.index import Index, columns_of
 from saddlewalk.jobs.tidying import pack_crowded
 from saddlewalk.locking import stop_with_run
 from saddlewalk.logs import logging_to
@@ -28,13 +29,11 @@ from saddlewalk.search.runs import Runner
 from saddlewalk.search.site import INTEGRALS_FILE, LatestIntegrals, Site
 from saddlewalk.states import Goal
 from saddlewalk.storage.archive import locate
-from saddlewalk.storage.checkpoint import Tree, read_checkpoint, write_checkpoint
+from saddlewalk.storage.checkpoint import read_checkpoint
 from saddlewalk.storage.records import (
     MODEL_FILE,
     molecule_from_plain,
-    read_rows,
     read_system,
-    table_tree,
 )
 from saddlewalk.storage.store import DiskStore, Ledger, RecentlyRead
 from saddlewalk.tables import Row, Rows
@@ -121,27 +120,26 @@ class Work:
         """Return the rows that the needed jobs recorded, by point, multiplicity and irrep."""
         grouped = defaultdict(list)
         for index in self._needed:
-            for row in read_rows(index["tables"].get(table, {})):
+            for row in index.rows(table):
                 grouped[row.pop("point"), row.pop("multiplicity"), row.pop("irrep")].append(row)
         return grouped
 
     @cached_property
-    def _needed(self) -> list[Tree]:
-        return [read_checkpoint(self.results / need, "job") for need in self.job.needs]
+    def _needed(self) -> list[Index]:
+        return [Index.read(self.results / need) for need in self.job.needs]
 
     def close(self, failed: bool = False) -> None:
         """Write the job's output. It is provisional if it rests on anything that failed."""
         pack_crowded(self._ledger.written)
-        files = [
-            {"path": path.relative_to(self.results).as_posix(), "stamp": stamp(path)}
-            for path in sorted(self._ledger.used)
-        ]
-        tables = {name: table_tree(rows) for name, rows in self._tables.items()}
-        tree = {"failed": failed, "checkpoints": table_tree(files), "tables": tables}
-        tree["usage"] = usage_since(self.began)
-        inherited = any(index["provisional"] for index in self._needed)
-        tree["provisional"] = failed or inherited or self._ledger.failures > 0
-        write_checkpoint(self.results / self.job.output, "job", tree)
+        used = sorted(self._ledger.used)
+        inherited = any(index.provisional for index in self._needed)
+        Index(
+            failed,
+            provisional=failed or inherited or self._ledger.failures > 0,
+            stamps={path.relative_to(self.results).as_posix(): stamp(path) for path in used},
+            tables={name: columns_of(rows) for name, rows in self._tables.items()},
+            **usage_since(self.began),
+        ).write(self.results / self.job.output)
         if self.job.stage in _SEARCH and not self._still_searching():
             for position in self.positions:
                 self._store(position).discard(INTEGRALS_FILE)

@@ -32,27 +32,24 @@ def export_orbitals(folder: str | Path) -> None:
     results = Results(folder)
     stale = {path for pattern in _OURS for path in results.folder.glob(pattern)}
     failures: list[Row] = []
-    for term in results.terms:
-        rows = [row for row in results.rows("states", term).to_dict("records") if row["checkpoint"]]
-        shown: Row = min(rows, key=_representative, default={})
-        for row in rows:
-            place, state = {name: row[name] for name in (*results.scan, *TARGET)}, None
-            with contained(failures, Product.ORBITALS, "Molden file", place):
-                state = load_state(results.folder / row["checkpoint"])
-                if isinstance(state.system, Molecule):
-                    write_molden(
-                        path := molden_file(results, row), state.system, state.wavefunction
-                    )
-                    stale.discard(path)
-            if row is not shown or not state or not state.wavefunction.space.n_active:
-                continue
+    rows = [row for row in results.states.to_dict("records") if row["checkpoint"]]
+    shown = {term_of(row): row for row in sorted(rows, key=_representative)[::-1]}
+    for row in rows:
+        place, state = {name: row[name] for name in (*results.scan, *TARGET)}, None
+        with contained(failures, Product.ORBITALS, "Molden file", place):
+            state = load_state(results.folder / row["checkpoint"])
             if isinstance(state.system, Molecule):
-                with contained(failures, Product.ORBITALS, "picture of the orbitals", place):
-                    picture = _draw(results, row, state, state.system)
-                    stale -= {picture, picture.with_suffix(".txt")}
-                with contained(failures, Product.ORBITALS, "picture of the excitation", place):
-                    if change := _draw_change(results, row, state.system):
-                        stale -= {change, change.with_suffix(".txt")}
+                write_molden(path := molden_file(results, row), state.system, state.wavefunction)
+                stale.discard(path)
+        if row is not shown[term_of(row)] or not state or not state.wavefunction.space.n_active:
+            continue
+        if isinstance(state.system, Molecule):
+            with contained(failures, Product.ORBITALS, "picture of the orbitals", place):
+                picture = _draw(results, row, state, state.system)
+                stale -= {picture, picture.with_suffix(".txt")}
+            with contained(failures, Product.ORBITALS, "picture of the excitation", place):
+                if change := _draw_change(results, row, state.system):
+                    stale -= {change, change.with_suffix(".txt")}
     record_failures(folder, Product.ORBITALS, failures)
     for path in filter(Path.is_file, stale):
         path.unlink()
