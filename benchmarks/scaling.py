@@ -10,7 +10,6 @@ a command's processes of their proportional set sizes, sampled five times a seco
 from __future__ import annotations
 
 import os
-import resource
 import subprocess
 import sys
 import tempfile
@@ -22,6 +21,7 @@ from typing import NamedTuple
 import psutil
 import yaml
 from markdown_table import print_table
+from openmolcas import children_cpu
 
 DRY_RUN_POINTS = 10_000
 ONE_PROCESS = """
@@ -81,12 +81,6 @@ def cost_of(words: list[str], folder: Path) -> Cost:
     if process.returncode:
         raise SystemExit(f"This failed: python {' '.join(words)}")
     return Cost(time.perf_counter() - wall, children_cpu() - cpu, peak / 2**20)
-
-
-def children_cpu() -> float:
-    """Return the CPU seconds of all finished children."""
-    usage = resource.getrusage(resource.RUSAGE_CHILDREN)
-    return usage.ru_utime + usage.ru_stime
 
 
 def main() -> None:

@@ -1,7 +1,8 @@
 """Our speed against PySCF's, from the same SCF orbitals to the same gradient norm.
 
 Each measurement has its own process and one thread. The SCF is not timed, and both programs
-inherit its integrals. Both run on the same BLAS kernels.
+inherit its integrals. Both run on the same BLAS kernels. OpenMolcas is a second peer, if it is
+installed, with its own thresholds.
 
     python benchmarks/speed.py [CASE ...]           # a case is named by the start of its name
     python benchmarks/speed.py threads [CASE ...]   # ours on two cores against one
@@ -23,7 +24,9 @@ from typing import Any
 
 import kernels
 import numpy as np
+import openmolcas
 from markdown_table import print_table
+from pyscf import gto
 from speed_cases import CASES, LARGE_CASES, URACIL, Case
 from threadpoolctl import threadpool_limits
 
@@ -31,6 +34,7 @@ from saddlewalk import characterize, optimize
 
 GRADIENT = 1e-5
 AGREEMENT = 1e-7  # hartree
+LOOSE_AGREEMENT = 1e-5  # OpenMolcas stops at a larger gradient
 PEERS = ("CASSCF", "CASSCF.newton()")
 ALL = CASES | URACIL | LARGE_CASES
 
@@ -72,6 +76,23 @@ def measure_peer(case: Case, name: str, patience: float) -> dict[str, Any]:
         "energy": casscf.e_tot,
         "converged": bool(casscf.converged),
     }
+
+
+def measure_openmolcas(case: Case, energy: float) -> str:
+    """Return the seconds that RASSCF adds to the SCF, marked if it misses the energy."""
+    if not openmolcas.PYMOLCAS or case.group not in openmolcas.GROUPS:
+        return ""
+    mol = gto.M(atom=case.atoms, unit="bohr", basis=case.basis)
+    start = openmolcas.gateway(mol, case.group) + "&SCF\n"
+    electrons = mol.nelectron - 2 * sum(case.core.values())
+    alone = f"1 {case.root}; {case.root}"
+    before, _ = openmolcas.run(start)
+    seconds, output = openmolcas.run(
+        start + openmolcas.rasscf(case.group, case.core, case.active, electrons, alone)
+    )
+    found = openmolcas.energies(output, "RASSCF")[case.root - 1 :]
+    same = found and abs(found[0] - energy) < LOOSE_AGREEMENT
+    return f"{seconds - before:.1f}{'' if same else '†'}"
 
 
 def in_own_process(
@@ -120,6 +141,7 @@ def compare(names: list[str]) -> None:
                 f"{best['seconds']:.1f}{'' if best['converged'] else '*'}",
                 peer,
                 f"{ratios[name]:.1f}",
+                measure_openmolcas(ALL[name], ours["energy"]),
                 f"{ours['characterize'] / ours['seconds']:.2f}",
                 f"{ours['megabytes']} / {best['megabytes']}",
                 ours["transformations"],
@@ -133,6 +155,7 @@ def compare(names: list[str]) -> None:
             "PySCF / s",
             "Faster peer",
             "Speed-up",
+            "OpenMolcas / s",
             "Characterize / optimize",
             "Peak MB, ours / PySCF",
             "Transformations",
@@ -147,6 +170,8 @@ def compare(names: list[str]) -> None:
         print(f"Geometric mean of the speed-ups with symmetry: {mean:.1f}")
     if any("*" in row[2] for row in rows):
         print("* PySCF reached the energy, but did not call itself converged.")
+    if any("†" in row[5] for row in rows):
+        print("† OpenMolcas did not reach this energy.")
 
 
 def product_seconds(threads: int) -> float:
