@@ -73,6 +73,15 @@ def test_a_doubt_gets_a_band_and_a_missing_point_a_gap(make_results):
     assert list(np.isnan(y)) == list((x > 5.5) & (x < 6.5))
 
 
+def test_the_vertical_energies_are_seen_where_a_scan_begins_at_the_minimum(make_results):
+    def twist(table):
+        rise = (table["R"] - 1) ** 2 / 490
+        excited = (table["root"] == 2) | (table["multiplicity"] == 3)
+        table["energy_hartree"] = np.where(excited, 0.15 + (table["R"] - 8) ** 2 / 245, rise)
+
+    assert draw(correlated(make_results, change=twist)).figure.axes[0].get_ylim()[1] > 0.35 * 27.2
+
+
 def test_twenty_labels_fit_one_column(make_results):
     terms = list(itertools.product((1, 3), ("Sigma+", "Sigma-", "Pi", "Delta", "Phi"), (1, 2)))
     figure = draw(correlated(make_results, terms)).figure

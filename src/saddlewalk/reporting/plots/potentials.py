@@ -180,7 +180,12 @@ def _limits(settings: FigureSettings, scale: EnergyScale, curves: list[_Curve]) 
     if settings.energy_range and settings.energy_zero != "absolute":
         ratio = PER_HARTREE[scale.unit] / PER_HARTREE[settings.energy_unit]
         return np.array(settings.energy_range) * ratio
-    heights = scale(np.array([height for curve in curves for height in _features(curve.y)]))
+    seen = [height for curve in curves for height in _features(curve.y)]
+    # An end at which the ground state rests is no wall, as at the start of a torsion.
+    ground = min(curves, key=lambda curve: np.nanmin(curve.y)).y
+    if (rest := int(np.nanargmin(ground))) in (0, len(ground) - 1):
+        seen += [curve.y[-1 if rest else 0] for curve in curves]
+    heights = scale(np.array(seen)[~np.isnan(seen)])
     span = np.ptp(heights) or 1.0
     return np.array([heights.min() - span * _HEADROOM / 2, heights.max() + span * _HEADROOM])
 
