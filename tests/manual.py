@@ -76,9 +76,10 @@ def write_files_for_fragments(folder):
 
 def check_fragment(text, folder):
     given = load_yaml(text)[0]
-    campaign = {} if "study" in given else dict(MINIMAL)
+    is_whole = "study" in given or given.keys() >= {"molecule", "states"}
+    campaign = {} if is_whole else dict(MINIMAL)
     if given.keys() & {"fcidump", "ppp", "hydrogenic"}:
-        del campaign["molecule"]
+        campaign.pop("molecule", None)
     rest = {key: value for key, value in campaign.items() if key not in given}
     (folder / "fragment.yaml").write_text(text + (yaml.safe_dump(rest) if rest else ""), "utf-8")
     parsed = read_campaign(folder / "fragment.yaml")

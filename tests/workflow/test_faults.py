@@ -193,12 +193,13 @@ def test_a_crash_costs_only_its_own_rows(undisturbed, tmp_path):
         wait_for(lambda: job_process(process, "characterize"), process).send_signal(signal.SIGSEGV)
         complaint = process.communicate()[1]
     assert process.returncode == 1
-    (log,) = folder.glob("logs/characterize/*3Sigma_u*")
-    assert (str(log) in complaint, "Traceback" in complaint) == (True, False)
+    (log,) = (log for log in folder.glob("logs/characterize/*") if str(log) in complaint)
+    assert "Traceback" not in complaint
+    spin = 3 if "3Sigma_u" in log.name else 1  # Snakemake may start either first
     assert "crashed or was killed" in log.read_text()
     assert str(log) in succeed([*SADDLEWALK, "status", folder]).stdout
     states = pd.read_csv(folder / "tables" / "states.csv")
-    assert list(states["verdict"] == "failed") == list(states["multiplicity"] == 3)
+    assert list(states["verdict"] == "failed") == list(states["multiplicity"] == spin)
     succeed(words)
     assert pd.read_csv(folder / "tables" / "states.csv")["energy_hartree"].notna().all()
 
