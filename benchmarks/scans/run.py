@@ -17,7 +17,6 @@ import tempfile
 from pathlib import Path
 from typing import Any
 
-import numpy as np
 import pandas as pd
 import yaml
 from cases import LIF, LONG, SCANS
@@ -55,7 +54,7 @@ def against_pyscf(names: list[str]) -> None:
         theirs, printed = timed(_HERE / "pyscf_script.py", name)
         plain, states = ours(SCANS[name] | {"references": ["nevpt2"]}, "tables/states")
         mixed, _ = ours(SCANS[name] | {"correlation": "nevpt2"}, "tables/states")
-        gap = np.median(abs(states["nevpt2_hartree"] - json.loads(printed)))
+        gap = abs(states["nevpt2_hartree"] - json.loads(printed)).median()
         ratios.append((theirs / plain, theirs / mixed))
         times = (f"{seconds:.0f}" for seconds in (theirs, plain, mixed))
         rows.append(
