@@ -156,7 +156,8 @@ def test_density_fitting_couples_by_the_same_integrals_as_the_energy():
 def test_states_in_the_same_orbitals_share_their_integrals():
     hamiltonian, kept = surface("wide").hamiltonian, {}
     first, ket = (random_point(surface("wide"), seed, 0.2).wavefunction for seed in (1, 2))
-    for bra, count in ((first, 1), (turned(first, []), 1), (turned(first, [(1, 3, 0.1)]), 2)):
+    # A field and a set of active integrals; then the second again, for other active orbitals.
+    for bra, count in ((first, 2), (turned(first, []), 2), (turned(first, [(1, 3, 0.1)]), 3)):
         shared = coupling(hamiltonian, bra, ket, kept)
         assert shared == pytest.approx(coupling(hamiltonian, bra, ket), abs=1e-12)
         assert len(kept) == count

@@ -42,6 +42,10 @@ class Listed:
         history = solution.found_by, solution.sought, solution.hits
         return cls(solution.name, solution.energy, pool.is_stationary(solution), *history)
 
+    def credit(self, place: str) -> tuple[list[tuple[str, str]], set[Goal]]:
+        """Return ``found_by`` and ``sought`` for what this solution leads to from its place."""
+        return [(FOLLOW, place)], {self.travels_as} if self.travels_as else self.sought
+
 
 @dataclass(eq=False)
 class Listing:
@@ -113,8 +117,7 @@ def link(listings: list[Listing], grid: Grid, ways: Ways) -> None:
         for away in grid.neighbours[home]:
             heir = leads[parent, away].reached if (parent, away) in leads else None
             if heir and heir not in credited:
-                heir.found_by = [(FOLLOW, grid.place(home, away))]
-                heir.sought = {parent.travels_as} if parent.travels_as else parent.sought
+                heir.found_by, heir.sought = parent.credit(grid.place(home, away))
                 credited.add(heir)
                 reached.append((away, heir))
 

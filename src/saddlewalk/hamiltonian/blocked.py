@@ -68,6 +68,10 @@ class BlockedIntegrals:
                     blocks[first] = _Block(first, second, pairs, values)
             self._blocks.append(list(blocks.values()))
 
+    @property
+    def nbytes(self) -> int:
+        return sum(b.integrals.nbytes for own in self._blocks for b in own if b.first <= b.second)
+
     def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
         """Do as ``Repulsion.transform``."""
         (count, n_occupied), size = sums.shape, orbitals.shape[1]

@@ -21,7 +21,7 @@ from saddlewalk.hamiltonian.blocked import BlockedIntegrals, blocking_pays
 from saddlewalk.hamiltonian.builds import Builds, ExactBuilds, FittedBuilds
 from saddlewalk.hamiltonian.packed import transformed
 
-FEW_FUNCTIONS = 44  # up to here, all n⁴ integrals take 30 MB and are faster than slabs
+_FEW_FUNCTIONS = 44  # up to here, all n⁴ integrals take 30 MB and are faster than slabs
 _FITTING_BUFFER_MB = 100  # beside the factors, while they are computed
 
 
@@ -55,6 +55,11 @@ class StoredRepulsion:
     values: Array
     mol: gto.Mole
 
+    @property
+    def nbytes(self) -> int:
+        """The memory of all the forms of the integrals that have been made."""
+        return sum(getattr(form, "nbytes", 0) for form in vars(self).values())
+
     @cached_property
     def _blocked(self) -> BlockedIntegrals:
         return BlockedIntegrals(self.mol, self.values)
@@ -62,7 +67,7 @@ class StoredRepulsion:
     def transform(self, orbitals: Array, irreps: IntArray, sums: Array) -> tuple[Array, Array]:
         if blocking_pays([f.shape[1] for f in self.mol.symm_orb]):
             return self._blocked.transform(orbitals, irreps, sums)
-        if len(orbitals) > FEW_FUNCTIONS:
+        if len(orbitals) > _FEW_FUNCTIONS:
             return slabs.transform(*self._slabs, orbitals, sums)
         occupied = orbitals[:, : sums.shape[1]]
         once = np.tensordot(sums @ occupied.T, self._whole, 1)
@@ -73,7 +78,7 @@ class StoredRepulsion:
         return coulomb, exchange
 
     def between(self, left: Array, right: Array) -> Array:
-        if len(left) > FEW_FUNCTIONS:
+        if len(left) > _FEW_FUNCTIONS:
             return slabs.between(*self._slabs, left, right)
         result = self._whole
         for orbitals in (left, right) * 2:

@@ -29,6 +29,10 @@ class Supermatrices:
         self._values, self._functions, self._lower = values, functions, np.tril_indices(functions)
         self._by_parity: dict[int, Array] = {}
 
+    @property
+    def nbytes(self) -> int:
+        return sum(matrix.nbytes for matrix in self._by_parity.values())
+
     def field(self, densities: Array, parity: int) -> Array:
         """Return 2(1+η) J − K − η Kᵀ of each density."""
         if parity not in self._by_parity:

@@ -71,12 +71,12 @@ def finished_jobs(plan: Plan, results: Path) -> tuple[set[str], list[str]]:
     stamps: dict[str, dict[str, str]] = {}  # of the checkpoints of each finished job
     remarks, thorough = [], False
     for output in filter(lambda output: (results / output).exists(), plan.by_output):
-        if isinstance(index := _opened(results / output), str):
-            remarks.append(index)
-        elif Index.of(index).provisional:
+        if isinstance(tree := _opened(results / output), str):
+            remarks.append(tree)
+        elif (index := Index.of(tree)).provisional:
             thorough = True  # a job may have failed on damage that left size and date alone
         else:
-            stamps[output] = Index.of(index).stamps
+            stamps[output] = index.stamps
 
     @cache
     def undisturbed(folder: Path) -> dict[str, str]:

@@ -71,7 +71,6 @@ class Choosing:
         self._molecules = molecules = [s for s in systems if isinstance(s, Molecule)]
         self._molecule = molecules[most_bonded(molecules)]
         self._reasons: list[str] = []
-        self._surveyed: list[LowState] = []
         shells = [valence_of(symbol) for symbol in self._molecule.symbols]
         self._size = sum(2 * m + 1 for own in shells for _, m in own.shells)
         # The ground state's spin is open in a small molecule, such as O2, and at a metal.
@@ -88,12 +87,12 @@ class Choosing:
     def result(self, asked: States) -> Completed:
         """Choose for some counts, or else for the campaign's listed states."""
         campaign, limits, self._asked, self._reasons = self._campaign, list[Asymptote](), asked, []
-        needed, margin = list[LowState](), list[LowState]()
+        needed, margin, surveyed = list[LowState](), list[LowState](), list[LowState]()
         if asked.asymptotes:
             limits = asymptotes_of(self._molecule, asked.asymptotes)
             self._reasons += [f"{len(a.states)} states dissociate to {a.name}." for a in limits]
         elif asked.counts:
-            needed, margin = self._lowest_levels()
+            needed, margin, surveyed = self._lowest_levels()
         elif not (self._broken and self._size <= _MOST):
             needed = self._listed_states()
         space = campaign.space
@@ -103,7 +102,7 @@ class Choosing:
         if asked.asymptotes:
             states = self._entries([state[:2] for limit in limits for state in limit.states])
         elif asked.counts:
-            margin += self._rivals(needed + margin, space.parts) if space.parts else []
+            margin += self._rivals(needed + margin, surveyed, space.parts) if space.parts else []
             states = self._roots(needed + margin)
             self._reasons.append(
                 f"A survey puts {len(needed)} states in these levels. A margin of "
@@ -142,9 +141,9 @@ class Choosing:
                 needed += self.survey.lowest(states.multiplicity, count, irrep)[:count]
         return needed
 
-    def _lowest_levels(self) -> tuple[list[LowState], list[LowState]]:
-        """Return the states of the levels that were asked for, and those that may come below."""
-        needed, margin, self._surveyed = [], [], []
+    def _lowest_levels(self) -> tuple[list[LowState], list[LowState], list[LowState]]:
+        """Return the states of the levels asked for, those that may come below, and all."""
+        needed, margin, surveyed = [], [], []
         for spin, count in self._asked.counts.items():
             if spin % 2 != self.survey.multiplicity % 2:
                 electrons = self._resolver.electrons
@@ -154,7 +153,7 @@ class Choosing:
             if self._broken and self._size <= _MOST:  # a valence space does not hold the others
                 found = [s for s in found if not s.character.endswith("→Rydberg")] or found
             levels = levels_of(found)
-            self._surveyed += found
+            surveyed += found
             if len(levels) < count:
                 problem = f"the survey finds {len(levels)} levels of multiplicity {spin}."
                 raise InputError("states", f"{problem} Ask for fewer.")
@@ -162,9 +161,11 @@ class Choosing:
             top = max(state.excitation_energy + state.uncertainty for state in sure)
             needed += sure
             margin += [s for own in levels[count:] for s in own if _least_energy(own[0]) < top]
-        return needed, sorted(margin, key=_least_energy)
+        return needed, sorted(margin, key=_least_energy), surveyed
 
-    def _rivals(self, wanted: list[LowState], parts: tuple[str, ...]) -> list[LowState]:
+    def _rivals(
+        self, wanted: list[LowState], surveyed: list[LowState], parts: tuple[str, ...]
+    ) -> list[LowState]:
         """Return the other states of the space that MCSCF may put below a wanted one.
 
         Each takes a root, so the wanted state would be passed over.
@@ -181,7 +182,7 @@ class Choosing:
 
         return [
             state
-            for state in self._surveyed
+            for state in surveyed
             if id(state) not in listed
             and may_pass(state)
             and min(self._share(side, active) for side in self.survey.sides(state)) > _HELD

@@ -6,6 +6,7 @@ from collections import defaultdict
 from collections.abc import Iterator
 
 from saddlewalk.analysis.character import MIXTURE
+from saddlewalk.inputs.parts import part_named
 from saddlewalk.properties.character import GROUND_STATE
 from saddlewalk.reporting.property_sheets import pair_of
 from saddlewalk.reporting.results import Results, term_of
@@ -38,8 +39,9 @@ def cautions(results: Results) -> list[str]:
 
 def _held_by_symmetry(results: Results) -> list[str]:
     """Name the states from which the energy falls once their symmetry is given up."""
-    if not results.scan and "chosen" in results.about:
-        return []  # a chosen orbital is meant to stay, though one of another irrep would gain more
+    active = results.about.get("campaign", {}).get("space", {}).get("active")
+    if not results.scan and isinstance(active, list) and any(map(part_named, map(str, active))):
+        return []  # a part, such as a lone pair, stays though another irrep's orbital gains more
     places: dict[Term, dict[str, None]] = defaultdict(dict)
     for row in results.table("stability").to_dict("records"):
         if row.get("breaking_directions", 0) > 0:

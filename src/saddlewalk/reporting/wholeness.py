@@ -4,8 +4,11 @@ from __future__ import annotations
 
 import itertools
 from collections import defaultdict
+from collections.abc import Iterable
 
+import numpy as np
 import pandas as pd
+from numpy.typing import NDArray
 
 from saddlewalk.reporting.results import Results, select
 from saddlewalk.reporting.sheets import Cell, Sheet
@@ -48,6 +51,22 @@ def _flaws(line: pd.DataFrame) -> dict[str, list[bool]]:
 def changes_branch(line: pd.DataFrame) -> list[bool]:
     """For n rows of ``Results.best`` in order, tell at which of the n − 1 steps the curve jumps."""
     return list(line["branch"].diff().abs().gt(0))[1:]
+
+
+def joined_steps(
+    results: Results, rows: pd.DataFrame, terms: Iterable[Term], cut: dict[str, float]
+) -> NDArray[np.bool_]:
+    """Tell which steps a line may join, for the rows of a matrix element in the scan's order.
+
+    Their points are adjacent, the sign is carried on, and none of the ``terms`` changes branch.
+    """
+    along = results.varying[0]
+    adjacent = np.diff(np.searchsorted(np.unique(results.states[along]), rows[along])) == 1
+    steps = adjacent & rows["continuous"].to_numpy()[1:]
+    for term in terms:
+        states = select(results.best, term._asdict() | cut).set_index(along)
+        steps &= ~np.array(changes_branch(states.loc[rows[along]]), bool)
+    return steps
 
 
 def _some(places: list[str]) -> str:

@@ -14,7 +14,7 @@ from functools import lru_cache
 
 from saddlewalk.analysis import thresholds
 from saddlewalk.analysis.branches import Grid, Lead
-from saddlewalk.analysis.listing import FOLLOW, Listed, Listing, Way, Ways, travellers
+from saddlewalk.analysis.listing import Listed, Listing, Way, Ways, travellers
 from saddlewalk.analysis.solutions import Pool, Solution
 from saddlewalk.progress import begin_point
 from saddlewalk.search.carrying import carry
@@ -92,8 +92,7 @@ class Follower:
         source, count = self._listings[way.home][way.name], len(pool.solutions)
         lead = carry(read_solution(home, source), home, Collector(self._runner(way.away), pool))
         for new in pool.solutions[count:]:
-            new.found_by = [(FOLLOW, self._grid.place(way.home, way.away))]
-            new.sought = {source.travels_as} if source.travels_as else source.sought
+            new.found_by, new.sought = source.credit(self._grid.place(way.home, way.away))
             listing.solutions.append(listed := replace(Listed.of(new, pool), arrived=True))
             listed.travels_as = travellers(self._beside_the_search(new, way.away)).get(new.name)
             self._set_out(way.away, listed)

@@ -48,6 +48,7 @@ class Interactor:
                 added.append(new)
         members = [state.wavefunction for state in held] + [s.wavefunction for s in added]
         names = _member_names(len(held), [solution.name for solution in added])
+        self._couplings |= {(s.name, s.name): Coupling(1.0, s.energy) for s in added}
         matrices = np.empty((2, len(members), len(members)))
         for j, k in itertools.combinations_with_replacement(range(len(members)), 2):
             if is_coupled:

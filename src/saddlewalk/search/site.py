@@ -16,7 +16,7 @@ from saddlewalk.hamiltonian.operator import (
     one_particle_basis,
 )
 from saddlewalk.hamiltonian.orbitals import SpeciesOrbitals
-from saddlewalk.hamiltonian.repulsion import FEW_FUNCTIONS
+from saddlewalk.hamiltonian.repulsion import StoredRepulsion
 from saddlewalk.search.request import Guide, Sector
 from saddlewalk.spaces.definition import Space
 from saddlewalk.storage.checkpoint import Tree
@@ -40,8 +40,7 @@ class LatestIntegrals:
 
     def of(self, key: str, build: Callable[[], Hamiltonian]) -> Hamiltonian:
         found = self._kept.pop(key, None)
-        if not found:
-            self.make_room()  # first, or there would be two large ones in memory
+        self.make_room()  # first, or there would be two large ones in memory
         self._kept[key] = found = found or build()
         return found
 
@@ -52,9 +51,9 @@ class LatestIntegrals:
 
 
 def _megabytes(hamiltonian: Hamiltonian) -> float:
-    """Count the integrals in all their forms: unpacked, they take eight times the room."""
-    size = hamiltonian.repulsion.values.nbytes / 2**20
-    return 1 + size * (9 if len(hamiltonian.overlap) <= FEW_FUNCTIONS else 5)
+    repulsion = hamiltonian.repulsion
+    held = repulsion.nbytes if isinstance(repulsion, StoredRepulsion) else repulsion.values.nbytes
+    return 1 + held / 2**20
 
 
 class Site:

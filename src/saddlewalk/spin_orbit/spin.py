@@ -50,7 +50,7 @@ def spin_density(bra: Wavefunction, ket: Wavefunction, basis_overlap: Array) -> 
     """Return Q, half the α less the β transition density, exactly, whatever the two orbitals."""
     spaces = sorted((bra.space, ket.space), key=lambda space: space.multiplicity)
     space, density = _CommonProjection.around(*spaces), np.zeros_like(basis_overlap)
-    for left, right, _ in biorthogonal_pairs(space, bra, ket, basis_overlap):
+    for left, right, *_ in biorthogonal_pairs(space, bra, ket, basis_overlap):
         alpha, beta = direct_spin1.trans_rdm1s(left.ci, right.ci, space.n_active, space.electrons)
         density += left.active @ (alpha - beta).T @ right.active.T / 2
     return density

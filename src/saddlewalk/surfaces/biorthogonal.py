@@ -24,6 +24,7 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 
 MOST_DETERMINANTS = 12_000_000  # 14 electrons in 14 orbitals
 _SINGULAR = 0.01  # dividing by a smaller singular value would cost too many digits
+_ROUNDING = 1e-13  # of the largest singular value
 
 
 class CompleteSpace(NamedTuple):
@@ -91,11 +92,14 @@ class Pair(NamedTuple):
     Attributes:
         core_admixture: The ket's active orbitals have gained its core orbitals times this. That
             changes neither the ket nor its coefficients.
+        span: Orthonormal columns that hold the bra's active orbitals, in all terms with this core.
+            Those terms can then share one pass over the integrals.
     """
 
     bra: Expansion
     ket: Expansion
     core_admixture: Array
+    span: Array
 
 
 def biorthogonal_pairs(
@@ -114,13 +118,15 @@ def biorthogonal_pairs(
         admixture = -dual_core.T @ basis_overlap @ right.active
         cleared = right._replace(active=right.active + right.core @ admixture)
         projected = left.active - dual_core @ (right.core.T @ basis_overlap @ left.active)
-        for weight, active in _regular_terms(projected, cleared.active, basis_overlap):
+        terms = _regular_terms(projected, cleared.active, basis_overlap)
+        u, values, _ = svd(np.hstack([active for _, active in terms]), full_matrices=False)
+        span = u[:, values > _ROUNDING * values[0]]
+        for weight, active in terms:
             matrix = active.T @ basis_overlap @ cleared.active
             factor = core_weight * weight * np.linalg.det(core_overlap) ** 2
             ci = factor * space.substitute(left.ci, matrix)
-            yield Pair(
-                Expansion(dual_core, active @ np.linalg.inv(matrix).T, ci), cleared, admixture
-            )
+            term = Expansion(dual_core, active @ np.linalg.inv(matrix).T, ci)
+            yield Pair(term, cleared, admixture, span)
 
 
 def _regular_terms(left: Array, right: Array, basis_overlap: Array) -> list[tuple[float, Array]]:

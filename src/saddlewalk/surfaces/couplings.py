@@ -7,13 +7,14 @@ products in the complete space of their active orbitals; beyond ``within_reach``
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Callable, Iterator, Sequence
 from functools import cached_property
 from hashlib import sha256
 from math import nan
 from typing import NamedTuple
 
 import numpy as np
+from pyscf import scf
 from pyscf.fci import direct_spin1
 
 from saddlewalk.arrays import Array
@@ -30,8 +31,8 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 _QUICK = 100_000  # determinants
 _DISPROPORTION = 200  # determinants per CSF; spin and symmetry alone account for fewer
 
-# The inactive Fock matrix and the active two-electron integrals, by a digest of the orbitals.
-KeptIntegrals = dict[bytes, tuple[Array, Array]]
+# Fields of cores, and integrals among active orbitals, by a digest of those orbitals.
+KeptIntegrals = dict[bytes, Array]
 
 
 class Coupling(NamedTuple):
@@ -134,6 +135,12 @@ def _density(space: CompleteSpace, bra: Array, ket: Array) -> Array:
     return direct_spin1.trans_rdm1(bra, ket, space.n_active, space.electrons).T
 
 
+def _recalled(kept: KeptIntegrals, compute: Callable[..., Array], *arrays: Array) -> Array:
+    if (key := sha256(np.hstack(arrays).tobytes()).digest()) not in kept:
+        kept[key] = compute(*arrays)
+    return kept[key]
+
+
 class _Term:
     """The Hamiltonian between one biorthogonal pair.
 
@@ -155,14 +162,13 @@ class _Term:
         kept: KeptIntegrals,
     ) -> None:
         self._hamiltonian, self._space, self._pair = hamiltonian, space, pair
-        self._solver = pyscf_solver(hamiltonian)
         bra, ket = pair.bra, pair.ket
         core_density = 2 * bra.core @ ket.core.T
-        key = sha256(np.hstack([core_density, bra.active, ket.active]).tobytes()).digest()
-        if key not in kept:
-            fock = hamiltonian.one_electron + self._potential(core_density)
-            kept[key] = fock, hamiltonian.repulsion.between(ket.active, bra.active)
-        self._inactive_fock, two = kept[key]
+        field = _recalled(kept, self._potential, core_density)
+        self._inactive_fock = hamiltonian.one_electron + field
+        two = _recalled(kept, hamiltonian.repulsion.between, ket.active, pair.span)
+        within = pair.span.T @ bra.active
+        two = (two.swapaxes(1, 3) @ within).swapaxes(1, 3) @ within
         core_energy = hamiltonian.constant + (
             np.vdot(hamiltonian.one_electron + self._inactive_fock, core_density) / 2
         )
@@ -171,6 +177,10 @@ class _Term:
         self._ci = complete_ci(space, own, bra.ci, one, two)
         self.projections = np.array([bra.ci, self._ci.product() + core_energy * bra.ci])
         self.values: Array = np.tensordot(self.projections, ket.ci, 2)
+
+    @cached_property
+    def _solver(self) -> scf.hf.SCF:
+        return pyscf_solver(self._hamiltonian)
 
     def _potential(self, density: Array) -> Array:
         """Return J − K/2 of a transition density; like it, with the bra's index first."""
@@ -190,7 +200,7 @@ class _Term:
         A change of b_p outside the ket's occupied orbitals meets the generalized Fock matrix.
         One along b_q gives ⟨bra|E_qp|ket⟩ and ⟨bra|H E_qp|ket⟩.
         """
-        space, (bra, ket, admixture) = self._space, self._pair
+        space, (bra, ket, admixture, _) = self._space, self._pair
         core, active = slice(space.n_core), slice(space.n_core, None)
         ket_fock, bra_fock = self._generalized_focks()
         within = np.multiply.outer(2 * self.values, np.eye(space.n_core + space.n_active))
@@ -204,7 +214,7 @@ class _Term:
 
     def _generalized_focks(self) -> tuple[Array, Array]:
         """Differentiate the integrals in ⟨bra|H|ket⟩ by each b_p, and by each active ã_t."""
-        bra, ket, _ = self._pair
+        bra, ket = self._pair.bra, self._pair.ket
         one, two = self._ci.densities(ket.ci)
         inactive = self._inactive_fock
         total = self.values[0] * inactive + self._potential(bra.active @ one @ ket.active.T)

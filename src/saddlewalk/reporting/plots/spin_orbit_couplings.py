@@ -11,7 +11,7 @@ from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import FAINT, PALETTE, colour, key
 from saddlewalk.reporting.results import Results, select
 from saddlewalk.reporting.spectroscopy_sheets import ends_of
-from saddlewalk.reporting.wholeness import changes_branch
+from saddlewalk.reporting.wholeness import joined_steps
 from saddlewalk.tables import TARGET
 
 NAME = "spin_orbit_couplings"
@@ -35,11 +35,7 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     grid, keys = np.unique(results.states[along]), dict[str, Artist]()
     for position, rows in enumerate(shown):
         a, b = ends_of(rows.iloc[0].to_dict())
-        adjacent = np.diff(np.searchsorted(grid, rows[along])) == 1
-        steps = adjacent & rows["continuous"].to_numpy()[1:]
-        for term in (a, b):
-            states = select(results.best, term._asdict() | cut).set_index(along)
-            steps &= ~np.array(changes_branch(states.loc[rows[along]]), bool)
+        steps = joined_steps(results, rows, (a, b), cut)
         dots = {"color": colour(position), "marker": "o", "ms": 2.5 if len(grid) <= 40 else 0.8}
         canvas.join(panel, rows[along], rows["coupling_per_cm"], steps, color=dots["color"])
         panel.plot(rows[along], rows["coupling_per_cm"], linestyle="none", **dots)

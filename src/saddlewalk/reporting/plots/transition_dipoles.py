@@ -11,7 +11,7 @@ from saddlewalk.reporting.plots import canvas
 from saddlewalk.reporting.plots.style import FAINT, colour, key
 from saddlewalk.reporting.property_sheets import BETWEEN, pair_of
 from saddlewalk.reporting.results import Results, select
-from saddlewalk.reporting.wholeness import changes_branch
+from saddlewalk.reporting.wholeness import joined_steps
 
 NAME = "transition_dipoles"
 TABLES = ("transitions",)
@@ -39,12 +39,9 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     grid, keys = np.unique(results.states[along]), dict[str, Artist]()
     for position, rows in enumerate(shown):
         a, b = pair_of(rows.iloc[0].to_dict())
-        adjacent = np.diff(np.searchsorted(grid, rows[along])) == 1
-        steps = adjacent & rows["continuous"].to_numpy()[1:]
         # An orthogonal state holds all chosen states of its symmetry, and jumps with any of them.
-        for term in (term for term in results.terms if term[:2] in (a[:2], b[:2])):
-            states = select(results.best, term._asdict() | cut).set_index(along)
-            steps &= ~np.array(changes_branch(states.loc[rows[along]]), bool)
+        mixed = (term for term in results.terms if term[:2] in (a[:2], b[:2]))
+        steps = joined_steps(results, rows, mixed, cut)
         for axis, (line, marker) in _LOOKS.items():
             if (values := rows[f"dipole_{axis}_au"]).abs().max() > _ALLOWED:
                 ink = colour(position)
