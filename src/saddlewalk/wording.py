@@ -241,8 +241,8 @@ SENTENCES: dict[str, Callable[..., str]] = {
         f"Points in doubt: {own} in own orbitals, {shared} in shared ones."
     ),
     "varies less": lambda own, shared: (
-        f"Doubts do not decide. Along the scan the correction varies by {own * EV:.2f} eV in own "
-        f"orbitals and by {shared * EV:.2f} eV in shared ones, which must be clearly steadier."
+        f"Along the scan the correction varies by {own * EV:.2f} eV in own orbitals, and by "
+        f"{shared * EV:.2f} eV in shared ones."
     ),
     "one limit": lambda gap: (
         f"In own orbitals, curves with a common limit would end {gap * EV:.2f} eV apart."

@@ -97,3 +97,11 @@ def test_a_line_through_falling_points_never_rises(falls):
     x = np.arange(len(falls), dtype=float)
     line = potentials.smooth(x, -np.cumsum(falls))(np.linspace(0, x[-1], 300))
     assert np.diff(line).max() <= 1e-12
+
+
+@pytest.mark.parametrize("sense", [1, -1])
+def test_a_coarse_tail_keeps_flattening(sense):
+    r = np.array([1.2, 1.5, 1.8, 2.2, 2.5, 2.8, 3.2, 3.8, 5.0])
+    morse = (1 - np.exp(-2.2 * (r - 1.5))) ** 2
+    line = potentials.smooth((sense * r)[::sense], morse[::sense])
+    assert line(sense * np.linspace(3.81, 4.99, 50), 2).max() <= 1e-12

@@ -27,17 +27,19 @@ def _lifetime(nanoseconds: float) -> str:
 def _print_vibrations(results: Results) -> None:
     if (table := results.table("vibrational_levels")).empty:
         return
-    rows, notes = [], []
+    rows, notes, constants = [], [], results.table("constants")
     for _, own in table.groupby(TARGET, sort=False):
         lowest, *higher = own.to_dict("records")
         gap = f"{higher[0]['g_per_cm'] - lowest['g_per_cm']:.0f}" if higher else ""
         cells = str(len(own)), gap, f"{lowest['b_per_cm']:.2f}", _lifetime(lowest["lifetime_ns"])
         rows.append([term_of(lowest), *cells])
+        own_constants = select(constants, term_of(lowest)._asdict() | {"method": lowest["method"]})
+        notes += [f"{term_of(lowest)}: {note}" for note in own_constants["levels_note"]]
         notes += [f"{term_of(lowest)}, v = 0: {lowest['note']}"] * bool(lowest["note"])
     print_table(["curve", "levels", "G(1) - G(0) / cm-1", "B(0) / cm-1", "lifetime of v = 0"], rows)
     out.print()
     if table["lifetime_ns"].notna().any():
-        notes.append("Lifetimes rest on MCSCF dipoles, and may be off two- or threefold.")
+        notes.append("Lifetimes rest on MCSCF dipoles, and may be off two- to fourfold.")
     for note in notes:
         out.print(note)
 

@@ -44,7 +44,9 @@ def _held_by_symmetry(results: Results) -> list[str]:
         return []  # a part, such as a lone pair, stays though another irrep's orbital gains more
     places: dict[Term, dict[str, None]] = defaultdict(dict)
     for row in results.table("stability").to_dict("records"):
-        if row.get("breaking_directions", 0) > 0:
+        # Fragments lie on the axis, so no solution that they need breaks the symmetry about it.
+        is_off_axis = row["irrep"].startswith("Sigma") and not row["towards"].startswith("Sigma")
+        if row.get("breaking_directions", 0) > 0 and not is_off_axis:
             places[term_of(row)][results.place(row)] = None
     states = [
         f"{term}{f' at {first}' if first else ''}{f' and {len(more)} more' if more else ''}"

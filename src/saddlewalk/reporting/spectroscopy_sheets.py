@@ -95,7 +95,7 @@ def levels_sheets(results: Results) -> list[Sheet]:
         f"Vibrational levels of {results.title}, for {isotopes_in_words(results)}, without rotation"
         " or spin–orbit coupling. G is measured from each curve's minimum; in brackets is its error"
         " from the scan's points. A lifetime counts electric-dipole decay to the campaign's other"
-        " states alone, with the dipoles of MCSCF, and may be off two- or threefold."
+        " states alone, with the dipoles of MCSCF, and may be off two- to fourfold."
     )
     header: list[Cell] = ["State", "v", "G / cm⁻¹", "B / cm⁻¹", "τ / ns"]
     return _with_notes(caption, header, rows, table.get("note", ()))

@@ -77,8 +77,10 @@ def _constants(curve: Curve, levels: Levels, mass: float) -> Row:
     spread = np.abs([rival.rotation(mass) - rotation for rival in potential.rivals]).max(axis=0)
     values = dict(zip(("b_e", "alpha_e"), zip(rotation, SAFETY * spread, strict=True), strict=True))
     depth, error = values["d_e"] = potential.depth() if curve.reaches_last_point else (nan, nan)
-    if isnan(depth):
+    if not curve.reaches_last_point:
         notes.append("Dₑ needs a curve that is sound out to where it is flat.")
+    elif isnan(depth):
+        notes.append("Dₑ needs three last points where the curve is flat.")
     elif len(levels.energies):
         zero_point = levels.energies[0] - potential.minimum.energy
         values["d_0"] = depth - zero_point, error + levels.errors[0]

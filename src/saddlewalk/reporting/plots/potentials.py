@@ -164,6 +164,9 @@ def smooth(x: Array, y: Array) -> CubicHermiteSpline:
         if abs(np.sign(around).sum()) == len(around):
             sign = np.sign(around[0])
             slopes[k] = sign * np.clip(sign * slopes[k], 0, 3 * abs(beside).min())
+    for end, inner, secant in ((0, 1, secants[0]), (-1, -2, secants[-1])):
+        if secant and (steeper := slopes[inner] / secant) > 1:  # a tail, which must keep flattening
+            slopes[end] = secant * min(slopes[end] / secant, max(3 - steeper, 0) / 2)
     return CubicHermiteSpline(x, y, slopes)
 
 
