@@ -93,10 +93,10 @@ def run(
         from saddlewalk.campaign.reading import read_campaign
 
         campaign = read_campaign(file)
-        from saddlewalk.cli.launch import run_campaign
+        from saddlewalk.cli.groups import run_whole_or_in_groups
 
     results = folder or default_folder(file)
-    finished = run_campaign(campaign, results, cores, cluster, snakemake_args or [])
+    finished = run_whole_or_in_groups(campaign, results, cores, cluster, snakemake_args or [])
     raise typer.Exit(0 if finished else 1)
 
 

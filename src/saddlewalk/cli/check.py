@@ -6,8 +6,9 @@ from collections import Counter
 
 from saddlewalk.campaign.schema import Campaign
 from saddlewalk.cli.check_orbitals import print_axes, print_orbitals, spelt
+from saddlewalk.cli.groups import print_groups
 from saddlewalk.cli.terminal import out, print_table
-from saddlewalk.planning.automatic import chosen_lines
+from saddlewalk.planning.automatic import GroupsNeededError, chosen_lines
 from saddlewalk.planning.description import describe
 from saddlewalk.planning.planner import plan_campaign
 from saddlewalk.spaces.csf import csf_basis
@@ -17,7 +18,14 @@ _MOST_FUNCTIONS = 400  # above this, an SCF is no longer part of a quick check
 
 def print_check(campaign: Campaign, all_orbitals: bool = False) -> None:
     """Validate a campaign, and say what running it would do."""
-    planned = plan_campaign(campaign)
+    try:
+        planned = plan_campaign(campaign)
+    except GroupsNeededError as needed:
+        print_groups(needed.groups)
+        for group in needed.groups:
+            plan_campaign(group)
+        out.print("The campaign is valid.")
+        return
     plan = planned.plan
     for label, text in describe(planned, spelt).items():
         out.print(f"{label.capitalize()}: {text}")

@@ -49,6 +49,12 @@ class Completed(NamedTuple):
     resolver: SpaceResolver | None = None
 
 
+class GroupsNeededError(InputError):
+    """No one space is affordable, but each of the ``groups`` is a campaign that is."""
+
+    groups: tuple[Campaign, ...] = ()
+
+
 def completed(campaign: Campaign, systems: list[System]) -> Completed:
     """Return the campaign with a space and listed states, and what was chosen if anything was."""
     if not (campaign.space.is_auto or campaign.states[0].is_auto):
@@ -97,7 +103,10 @@ class Choosing:
             needed = self._listed_states()
         space = campaign.space
         if space.is_auto:
-            space = SpaceSection.model_validate({"active": self._active(needed, margin)})
+            try:
+                space, margin = self._space(needed, margin)
+            except InputError as refusal:
+                raise self._with_groups(refusal, needed, margin, surveyed) from None
         states = campaign.states
         if asked.asymptotes:
             states = self._entries([state[:2] for limit in limits for state in limit.states])
@@ -228,8 +237,10 @@ class Choosing:
             bond for bond in bonds if set(bond) <= self._resolver.parts.conjugated and turns(*bond)
         ]
 
-    def _active(self, needed: list[LowState], margin: list[LowState]) -> tuple[str, ...]:
-        """Return the parts of an affordable space.
+    def _space(
+        self, needed: list[LowState], margin: list[LowState]
+    ) -> tuple[SpaceSection, list[LowState]]:
+        """Return an affordable space of parts, and what it holds of the margin.
 
         The ``margin`` shrinks until there is one, and never makes a small space a large one.
         """
@@ -244,47 +255,74 @@ class Choosing:
                 most = max(least, _SMALL) if margin and VALENCE not in reasons else _MOST
                 if (size := parts.choose(reasons).active.shape[1]) <= min(most, _MOST):
                     self._reasons += [f"{name}: {why}." for name, why in reasons.items()]
-                    return tuple(reasons)
+                    return SpaceSection.model_validate({"active": tuple(reasons)}), margin
             if not margin:
                 break
             last = margin[-1].excitation_energy
-            margin[:] = [
-                state for state in margin if abs(state.excitation_energy - last) > _ONE_LEVEL
-            ]
+            margin = [state for state in margin if abs(state.excitation_energy - last) > _ONE_LEVEL]
         if not options[-1]:
             raise InputError(
                 "space", "the states need no active orbital. Write 'space: {active: {}}'."
             )
-        problem = (
+        raise InputError(
+            "space",
             f"no sound space is affordable: the states need {size} active orbitals, and at most "
             f"{_MOST} are chosen. Ask for fewer states, or to run it anyway write "
-            f"'{space_line(options[-1])}'."
+            f"'{space_line(options[-1])}'.",
         )
-        if groups := self._groups(needed):
-            problem += " Or run each of these in a file of its own:\n\n" + "\n\n".join(groups)
-        raise InputError("space", problem)
 
-    def _groups(self, needed: list[LowState]) -> list[str]:
-        """Return affordable campaigns, each with its own ground state, that share out the states.
+    def _with_groups(
+        self,
+        refusal: InputError,
+        needed: list[LowState],
+        margin: list[LowState],
+        surveyed: list[LowState],
+    ) -> InputError:
+        """Add to a refusal the campaigns, each with its own ground state, that share the states."""
+        groups, campaigns, texts = self._groups(needed), [], []
+        for group in groups:
+            others = {state[:2] for other in groups if other is not group for state in other}
+            space, own = self._space(group, [state for state in margin if state[:2] not in others])
+            own += self._rivals(group + own, surveyed, space.parts)
+            margin = [state for state in margin if state[:2] not in {s[:2] for s in own}]
+            states = self._roots(group + own)
+            campaigns.append(self._campaign.model_copy(update={"space": space, "states": states}))
+            texts.append("\n".join([space_line(space.parts), *state_lines(states)]))
+        if not groups:
+            return refusal
+        problem = "\n\n".join(
+            [f"{refusal.problem} Or run each of these in a file of its own:", *texts]
+        )
+        if len(self._molecules) > 1 or not self._asked.counts:  # curves need one scale of energy
+            return InputError(refusal.place, problem)
+        error = GroupsNeededError(refusal.place, problem)
+        error.groups = tuple(campaigns)
+        return error
 
-        The roots of one symmetry stay together. There are none if those alone cost too much.
+    def _groups(self, needed: list[LowState]) -> list[list[LowState]]:
+        """Share out the states among affordable spaces; none, if that cannot be done.
+
+        The roots of one symmetry stay together, and so do the components of a level.
         """
 
         def fits(states: list[LowState]) -> bool:
             return self._resolver.parts.choose(self._parts_for(states, {})).active.shape[1] <= _MOST
 
+        linked: list[set[tuple[int, str]]] = []
+        for _, of_spin in itertools.groupby(needed, lambda state: state.multiplicity):
+            for level in levels_of(sorted(of_spin, key=lambda state: state.excitation_energy)):
+                own = {state[:2] for state in level}
+                joined = own.union(*(other for other in linked if other & own))
+                linked = [*(other for other in linked if not other & own), joined]
         groups: list[list[LowState]] = []
-        for symmetry in dict.fromkeys(state[:2] for state in needed):
-            own = [state for state in needed if state[:2] == symmetry]
-            if not fits(own):
+        for symmetries in linked:
+            states = [state for state in needed if state[:2] in symmetries]
+            if not fits(states):
                 return []
-            if (group := next((g for g in groups if fits(g + own)), None)) is None:
+            if (group := next((g for g in groups if fits(g + states)), None)) is None:
                 groups.append(group := [])
-            group += own
-        return [
-            "\n".join([space_line(self._parts_for(group, {})), *state_lines(self._roots(group))])
-            for group in groups
-        ]
+            group += states
+        return groups
 
     def _roots(self, states: list[LowState]) -> tuple[States, ...]:
         return self._entries([self._scf.ground_symmetry(), *(state[:2] for state in states)])

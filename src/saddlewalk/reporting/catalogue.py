@@ -8,7 +8,7 @@ from saddlewalk.properties.registry import PROPERTIES
 from saddlewalk.reporting.names import ROOT_AND_STATE
 from saddlewalk.search import tables as search
 from saddlewalk.spin_orbit import tables as spin_orbit
-from saddlewalk.tables import OF_STATE, Kind, Table, flags, numbers, texts
+from saddlewalk.tables import OF_STATE, Kind, Table, counts, flags, numbers, texts
 from saddlewalk.vibronic import tables as vibronic
 
 COMPARISON = Table(
@@ -21,6 +21,15 @@ COMPARISON = Table(
 )
 
 MARGIN = Table("margin", (*OF_STATE, *numbers("energy_hartree", "excitation_ev")))
+GROUPS = Table(
+    "groups",
+    (
+        *OF_STATE,
+        *texts("identity", "character"),
+        *numbers("excitation_ev", "oscillator_strength"),
+        *counts("group"),
+    ),
+)
 ASYMPTOTES = Table(
     "asymptotes",
     (*OF_STATE, *texts("limit"), *numbers("energy_hartree", "deviation_ev"), *flags("meets")),
@@ -37,6 +46,7 @@ TABLES = {
         *spin_orbit.TABLES,
         *geometry.TABLES,
         MARGIN,
+        GROUPS,
         ASYMPTOTES,
         COMPARISON,
         FAILURES,

@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import io
-from collections.abc import Callable, Iterator
+from collections.abc import Callable, Iterable, Iterator
 from functools import partial
 from pathlib import Path
 from typing import Any
@@ -56,15 +56,20 @@ def draw_figures(folder: str | Path, settings: FigureSettings | None = None) -> 
         for name, draw in _plots(results, settings):
             with contained(failures, Product.FIGURE, name):
                 if plot := draw():
-                    written += _save(plot, target / name)
+                    written += save_plot(plot, target / name)
                     captions[name] = plot.caption
     record_failures(folder, Product.FIGURE, failures)
-    stale = {*read_captions(results.folder), *(row["quantity"] for row in failures)} - {*captions}
-    for path in list(target.glob("*")):
+    keep_only(results.folder, captions, [row["quantity"] for row in failures])
+    return written
+
+
+def keep_only(folder: Path, captions: dict[str, str], failed: Iterable[str] = ()) -> None:
+    """Record the figures that now exist, and remove those of earlier or failed drawings."""
+    stale = {*read_captions(folder), *failed} - {*captions}
+    for path in list((folder / "figures").glob("*")):
         if path.stem in stale and path.suffix[1:] in (*_METADATA, "csv") and path.is_file():
             path.unlink()
-    write_captions(results.folder, captions)
-    return written
+    write_captions(folder, captions)
 
 
 def _plots(
@@ -88,7 +93,8 @@ def _campaign_settings(results: Results) -> FigureSettings:
         raise InputError(place, f"{first['msg']} (in campaign.json)") from None
 
 
-def _save(plot: Plot, stem: Path) -> list[Path]:
+def save_plot(plot: Plot, stem: Path) -> list[Path]:
+    """Write a figure in each format, and its data."""
     fix_layout(plot.figure)
     written = []
     for suffix, metadata in _METADATA.items():

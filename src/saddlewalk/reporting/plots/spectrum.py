@@ -2,8 +2,6 @@
 
 from __future__ import annotations
 
-from collections.abc import Collection
-
 import numpy as np
 import pandas as pd
 from matplotlib.axes import Axes
@@ -47,21 +45,38 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
     if found.empty:
         return None
     place = found.loc[found["energy_hartree"].idxmin(), results.scan].to_dict()
-    lines, method = (_correlated_lines if is_correlated else _lines)(results, place, ground)
-    if lines.empty:
+    lines, method = lines_from(results, place, ground)
+    if _strengths(results, place, ground).keys().isdisjoint(map(term_of, lines.to_dict("records"))):
         return None
+    source = f"{ground}{' at ' * bool(place)}{results.place(place)}, with {method}"
+    return plot_of(lines, results.terms, source, settings)
+
+
+def lines_from(results: Results, place: dict[str, float], ground: Term) -> tuple[pd.DataFrame, str]:
+    """Return one row for each excited state, by energy, and where the energies come from."""
+    read = _lines if results.table("correlated").empty else _correlated_lines
+    lines, method = read(results, place, ground)
+    lines = lines[(lines["excitation_ev"] > _ABSORBS) & (lines["character"] != "ground state")]
+    columns = [*results.scan, *TARGET, "identity", "character"]
+    lines = lines[[*columns, "excitation_ev", "oscillator_strength"]]
+    return lines.sort_values("excitation_ev", kind="stable"), method
+
+
+def plot_of(
+    lines: pd.DataFrame, terms: list[Term], source: str, settings: FigureSettings
+) -> canvas.Plot:
+    """Draw such lines. The ``terms`` fix their colours, and the caption names their ``source``."""
     edges = [
         part for _, part in lines.groupby((lines["excitation_ev"].diff() > _OTHER_EDGE).cumsum())
     ]
     figure, axes = canvas.panels(settings, len(edges))
     figure.set_figheight(figure.get_figheight() * (_TALLER if len(edges) > 1 else 1))
     for panel, part in zip(axes, edges, strict=True):
-        _draw_lines(panel, part, results.terms, settings.line_width_ev)
+        _draw_lines(panel, part, terms, settings.line_width_ev)
         panel.set_xlabel("Excitation energy / eV")
     canvas.label_axes(axes, "Excitation energy / eV", "Oscillator strength")
     caption = (
-        f"Absorption from {ground}{' at ' * bool(place)}{results.place(place)}, with "
-        f"{method}. The curve gives each line a Gaussian of its own height, "
+        f"Absorption from {source}. The curve gives each line a Gaussian of its own height, "
         f"{settings.line_width_ev:g} eV wide at half of it. Only the states that were asked for "
         "are shown; one of another spin is dark."
     )
@@ -71,7 +86,6 @@ def draw(results: Results, settings: FigureSettings) -> canvas.Plot | None:
 
 
 def _lines(results: Results, place: dict[str, float], ground: Term) -> tuple[pd.DataFrame, str]:
-    """Return one row for each excited state, by energy, and where the energies come from."""
     keys = [*results.scan, *TARGET]
     states = select(results.states, place).drop(columns="energy_hartree")
     lines = select(results.table("properties"), place).merge(states, on=keys)
@@ -86,13 +100,13 @@ def _lines(results: Results, place: dict[str, float], ground: Term) -> tuple[pd.
             HARTREE_IN_EV * gaps,
             "NEVPT2 energies and MCSCF intensities",
         )
-    return _absorbing(results, lines, strengths), method
+    return lines, method
 
 
 def _correlated_lines(
     results: Results, place: dict[str, float], ground: Term
 ) -> tuple[pd.DataFrame, str]:
-    """Do the same for the correlated states. Each has the character of its heaviest part."""
+    """Each correlated state has the character of its heaviest part."""
     lines, strengths = (
         select(results.table("correlated"), place),
         _strengths(results, place, ground),
@@ -109,7 +123,7 @@ def _correlated_lines(
         oscillator_strength=[strengths.get(term_of(row), (0, 0.0))[1] for row in rows],
     )
     method = f"{' and '.join(lines['method'].unique())} energies"
-    return _absorbing(results, lines, strengths), method
+    return lines, method
 
 
 def _strengths(
@@ -121,16 +135,6 @@ def _strengths(
         for row in select(results.table(results.best_transitions), place).to_dict("records")
         if ground in (pair := pair_of(row))
     }
-
-
-def _absorbing(results: Results, lines: pd.DataFrame, reached: Collection[Term]) -> pd.DataFrame:
-    if not any(term_of(row) in reached for row in lines.to_dict("records")):
-        lines = lines[:0]
-    lines = lines[(lines["excitation_ev"] > _ABSORBS) & (lines["character"] != "ground state")]
-    columns = [*results.scan, *TARGET, "identity", "character"]
-    return lines[[*columns, "excitation_ev", "oscillator_strength"]].sort_values(
-        "excitation_ev", kind="stable"
-    )
 
 
 def _draw_lines(panel: Axes, lines: pd.DataFrame, terms: list[Term], width: float) -> None:
