@@ -102,7 +102,7 @@ def roots_to_ask(space: dict[str, Any], folder: Path) -> dict[tuple[int, str], i
     With orbitals of their own, Rydberg states may come below a state that the space was made for.
     """
     counts = root_counts(space)
-    if not (folder / "tables/properties.csv").exists():
+    if not all((folder / f"tables/{name}.csv").exists() for name in ("states", "properties")):
         return counts
     asked = _states(folder).groupby(["multiplicity", "irrep"])["root"].max()
     rows = [row for row in matched(space, folder) if row["identity"] == "missing"]

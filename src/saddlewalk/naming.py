@@ -31,3 +31,8 @@ def name_at(values: Mapping[str, float], *words: str) -> str:
         for name, value in values.items()
     )
     return slug(*words, *place, longest=_LONGEST_STEM)
+
+
+def molden_name(values: Mapping[str, float], multiplicity: int, irrep: str, label: str) -> str:
+    """Return where a state's orbitals at a scan point go, within the results."""
+    return f"orbitals/{name_at(values, f'{multiplicity}{irrep}', label)}.molden"

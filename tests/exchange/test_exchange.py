@@ -50,13 +50,17 @@ def test_pyscf_reads_back_the_natural_orbitals(space, cartesian, tmp_path):
 def test_a_campaign_leaves_molden_files_and_a_full_report(tmp_path):
     given = campaign(diatomic("Li", "H", "{R}"), "sto-3g", {"A1": 1}, {"A1": 2})
     run_tables(given | {"scan": {"R": [3, 4.5]}, "census": {"starts": 2}}, tmp_path)
-    (tmp_path / "orbitals").mkdir()
+    by_jobs = {path: path.read_text() for path in tmp_path.glob("orbitals/*")}
+    assert len(by_jobs) == 2
+    for path, text in by_jobs.items():  # as if another form of the campaign had left them
+        path.write_text(text.replace("-root1-", "-other-"))
     for name in ("1A1-root7-R_3.molden", "mine.molden"):
         (tmp_path / "orbitals" / name).touch()
     export_orbitals(tmp_path)
     assert {path.stem for path in tmp_path.glob("orbitals/*")} == {
         "1A1-root1-R_3", "1A1-root1-R_4.5", "mine",
     }  # fmt: skip
+    assert {path: path.read_text() for path in by_jobs} == by_jobs
     page = write_report(tmp_path).read_text("utf-8")
     for words in ("orbitals of 1 ¹A₁ at R = 3 bohr", "Not saturated", "Excitation energies"):
         assert words in page

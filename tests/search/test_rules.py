@@ -65,6 +65,15 @@ def test_what_the_neighbour_leads_to_needs_no_wider_search():
     assert asked_for(pool, ends, inherited={Goal(2): ends[1]}) == []
 
 
+def test_a_state_above_inherited_roots_is_relaxed_but_not_retried():
+    ends = [proper(1, 0), proper(2, 0.2)]
+    pool = pool_of(ends, [0, 0.2, 0.2005], roots=2)
+    assert "reference-1" in asked_for(pool, ends)
+    starts = asked_for(pool, ends, inherited={Goal(1): ends[0], Goal(2): ends[1]})
+    assert "alone-3" in starts
+    assert "reference-1" not in starts
+
+
 def test_a_surveyed_state_close_above_the_last_root_is_relaxed():
     ends = [proper(1, 0), proper(2, 0.2), proper(3, 0.21)]
     assert asked_for(pool_of(ends, [0, 0.2, 0.21], roots=2), ends[:2]) == ["alone-3"]

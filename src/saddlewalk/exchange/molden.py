@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import io
+from contextlib import suppress
 from pathlib import Path
 
 import numpy as np
@@ -23,11 +24,17 @@ from saddlewalk.surfaces.wavefunction import Wavefunction
 MAX_MOLDEN_MB = 200
 
 
-def write_molden(path: Path, molecule: Molecule, wavefunction: Wavefunction) -> None:
-    """Write the core, the active natural orbitals, fullest first, and the virtual orbitals."""
+def write_molden(
+    path: Path, molecule: Molecule, wavefunction: Wavefunction, source: str = ""
+) -> None:
+    """Write the core, the active natural orbitals, fullest first, and the virtual orbitals.
+
+    Args:
+        source: The checkpoint that they come from, which the title then names.
+    """
     mol, natural = one_particle_basis(molecule)[0], natural_orbitals(wavefunction, molecule)
     text = io.StringIO()
-    text.write(_header(mol))
+    text.write(_header(mol, source))
     molden.orbital_coeff(
         mol,
         text,
@@ -35,18 +42,32 @@ def write_molden(path: Path, molecule: Molecule, wavefunction: Wavefunction) -> 
         symm=[shell.label for shell in natural.shells],
         ene=np.zeros(len(natural.shells)),  # natural orbitals have none
         occ=natural.occupations,
+        ignore_h=_is_beyond_g(mol),
     )
     write_if_changed(path, text.getvalue())
 
 
-def _header(mol: gto.Mole) -> str:
+def was_written_from(path: Path, source: str) -> bool:
+    """Tell whether a file is there, and has the orbitals of this checkpoint."""
+    with suppress(OSError), path.open(encoding="utf-8", errors="replace") as file:
+        return f" from {source}\n" in file.readline() + file.readline()
+    return False
+
+
+def _is_beyond_g(mol: gto.Mole) -> bool:
+    """The format ends there. PySCF builds the molecule anew to drop the rest, even if none is."""
+    return max(map(mol.bas_angular, range(mol.nbas))) > 4
+
+
+def _header(mol: gto.Mole, source: str) -> str:
     """Return PySCF's header with atomic numbers, by which viewers tell the elements.
 
     PySCF writes the charge that a core potential leaves. Its section [core] tells that too.
     """
     text = io.StringIO()
-    molden.header(mol, text)
+    molden.header(mol, text, ignore_h=_is_beyond_g(mol))
     lines = text.getvalue().split("\n")
+    lines[1] += f" from {source}" * bool(source)
     first = next(k for k, line in enumerate(lines) if line.startswith("[Atoms]")) + 1
     for k in range(first, first + mol.natm):
         symbol, number, _, position = lines[k].split(maxsplit=3)

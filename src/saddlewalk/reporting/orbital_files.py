@@ -5,11 +5,11 @@ from __future__ import annotations
 from pathlib import Path
 from typing import Any
 
-from saddlewalk.exchange.molden import write_molden
+from saddlewalk.exchange.molden import was_written_from, write_molden
 from saddlewalk.exchange.natural_orbitals import natural_orbitals
 from saddlewalk.failures import Product, contained
 from saddlewalk.hamiltonian.molecule import Molecule
-from saddlewalk.naming import name_at
+from saddlewalk.naming import molden_name
 from saddlewalk.planning.description import symbols
 from saddlewalk.reporting.failures import record_failures
 from saddlewalk.reporting.orbital_pictures import draw_orbitals
@@ -36,10 +36,14 @@ def export_orbitals(folder: str | Path) -> None:
     shown = {term_of(row): row for row in sorted(rows, key=_representative)[::-1]}
     for row in rows:
         place, state = {name: row[name] for name in (*results.scan, *TARGET)}, None
+        path, source = molden_file(results, row), row["checkpoint"]
+        if row is not shown[term_of(row)] and was_written_from(path, source):  # by its job
+            stale.discard(path)
+            continue
         with contained(failures, Product.ORBITALS, "Molden file", place):
-            state = load_state(results.folder / row["checkpoint"])
+            state = load_state(results.folder / source)
             if isinstance(state.system, Molecule):
-                write_molden(path := molden_file(results, row), state.system, state.wavefunction)
+                write_molden(path, state.system, state.wavefunction, source)
                 stale.discard(path)
         if row is not shown[term_of(row)] or not state or not state.wavefunction.space.n_active:
             continue
@@ -63,8 +67,7 @@ def _representative(row: dict[str, Any]) -> tuple[int, float]:
 def molden_file(results: Results, row: dict[str, Any]) -> Path:
     """Return where the orbitals of a row of states.csv are written."""
     term, place = term_of(row), {name.strip(): row[name] for name in results.scan}
-    name = name_at(place, f"{term.multiplicity}{term.irrep}", term.goal.label(results.names))
-    return results.folder / "orbitals" / f"{name}.molden"
+    return results.folder / molden_name(place, *term[:2], term.goal.label(results.names))
 
 
 def _draw(results: Results, row: dict[str, Any], state: State, molecule: Molecule) -> Path:

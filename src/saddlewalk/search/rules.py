@@ -81,12 +81,18 @@ class Assessment:
             <= top + thresholds.MAY_SINK * (not state.purities)
         ]
 
+    def is_inherited(self, goal: Goal) -> bool:
+        """Tell whether a root is confirmed, and is what the previous point's state leads to."""
+        choice = self.chosen.get(goal)
+        is_confirmed = choice and choice.identity == Identity.CONFIRMED
+        return bool(choice and is_confirmed and choice.solution is self.inherited.get(goal))
+
     def is_settled(self, goal: Goal, is_retried: bool) -> bool:
         """Tell whether a root is confirmed and, unless it is retried, its first runs agree."""
         choice = self.chosen.get(goal)
         if not choice or choice.identity != Identity.CONFIRMED:
             return False
-        if choice.solution is self.inherited.get(goal):  # the search has been made there
+        if self.is_inherited(goal):  # the search has been made there
             return True
         levels = [state.level for state in self.held[: goal.root + 1]]
         if goal.root <= thresholds.UNCROWDED_ROOTS and len(set(levels)) == len(levels):
@@ -120,11 +126,14 @@ def vary_the_survey(now: Assessment) -> Offers:
 
 def retry_from_the_reference(now: Assessment) -> Offers:
     """Start a state without a pure solution from its reference: as it is, by index, then shaken."""
-    tried = {made.run.start for made in now.made}
+    tried, roots = {made.run.start for made in now.made}, now.assignment.states[: len(now.roots)]
+    # Above roots that their neighbours lead to, the neighbours' search has been made.
+    is_inherited = all(now.is_inherited(goal) for goal in now.roots)
+    wanting = [pair for pair in now.wanting if not is_inherited or any(pair[1] is s for s in roots)]
     for retry in range(1, thresholds.RETRIES + 1):
         yield [
             Run(Goal(state.reference + 1), optimizer, start)
-            for number, state in now.wanting
+            for number, state in wanting
             if now.pool.known
             and (start := FromReference(number, retry, now.pool.known, state.reference))
             not in tried
