@@ -105,6 +105,7 @@ PRODUCTS = {
 )
 def test_a_failed_export_costs_no_other(module, function, quantity, folder, monkeypatch):
     monkeypatch.setattr(module, function, raising(RuntimeError("the cause")))
+    shutil.rmtree(folder / "orbitals")  # as if the jobs had failed to write them too
     export_tables(folder)
     present(folder)
     assert set(failures_in(folder)["quantity"]) == {quantity}
